@@ -1,0 +1,1 @@
+"""Networks, their weighted bipartite graph, subspaces and channels."""

@@ -1,0 +1,31 @@
+"""The errors that iagraph raises on purpose."""
+
+from collections.abc import Iterable, Mapping
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+class InputError(ValueError):
+    """The input is not valid. The message names the place and the cause."""
+
+
+class LimitError(InputError):
+    """The input is valid but larger than a stated limit."""
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a misspelt name, with the nearest right one."""
+    from difflib import get_close_matches
+
+    names = list(known)
+    near = get_close_matches(str(name), names, n=1)
+    hint = f"did you mean {near[0]!r}?" if near else "choose from " + ", ".join(names)
+    return InputError(f"unknown {kind} {name!r}; {hint}")
+
+
+def choose(kind: str, name: object, options: Mapping[str, T]) -> T:
+    """Look `name` up in `options`."""
+    if not isinstance(name, str) or name not in options:
+        raise unknown(kind, name, options)
+    return options[name]

@@ -1,0 +1,127 @@
+"""Subspaces over the Gaussian rationals, with no tolerance at all."""
+
+from __future__ import annotations
+
+import re
+from fractions import Fraction
+from functools import cached_property
+from numbers import Complex, Rational
+from typing import Any
+
+import numpy as np
+import sympy
+from sympy.polys.domains import QQ, QQ_I
+from sympy.polys.matrices import DomainMatrix
+
+from iagraph.model.arrays import Complexes, frozen
+from iagraph.model.errors import InputError
+from iagraph.model.subspace import RTOL, Subspace
+
+_FRACTION = r"[0-9]{1,4000}(?:/[1-9][0-9]{0,4000})?"
+_TEXT = re.compile(rf"(?P<real>-?{_FRACTION})(?:(?P<imag>[+-]{_FRACTION})j)?")
+
+
+class ExactSubspace(Subspace):
+    """A subspace spanned by independent rows of Gaussian rationals."""
+
+    exact = True
+
+    def __init__(self, rows: DomainMatrix) -> None:
+        self.rows = rows.to_dense()
+        self.rtol = RTOL  # for meeting a floating-point subspace
+        self.dim, self.ambient = rows.shape
+
+    @classmethod
+    def from_rows(cls, rows: Any) -> ExactSubspace:
+        entries = [[_gaussian(entry) for entry in row] for row in rows.tolist()]
+        return cls(_independent(DomainMatrix(entries, rows.shape, QQ_I)))
+
+    @cached_property
+    def basis(self) -> Complexes:
+        # Orthogonalising before rounding keeps nearly parallel vectors apart.
+        done: list[DomainMatrix] = []
+        columns = np.zeros((self.ambient, self.dim), np.complex128)
+        for k in range(self.dim):
+            row = self.rows[k, :]
+            for earlier in done:
+                row = row - earlier * (_inner(row, earlier) / _inner(earlier, earlier))
+            done.append(row)
+            entries = row.to_list()[0]
+            scale = max(max(abs(z.x), abs(z.y)) for z in entries)
+            columns[:, k] = [complex(float(z.x / scale), float(z.y / scale)) for z in entries]
+        columns /= np.linalg.norm(columns, axis=0)
+        return frozen(columns)
+
+    def conjugate(self) -> Subspace:
+        return ExactSubspace(_conjugate(self.rows))
+
+    def complement(self) -> Subspace:
+        return self._complement
+
+    @cached_property
+    def _complement(self) -> ExactSubspace:
+        if self.dim == 0:
+            return ExactSubspace(DomainMatrix.eye(self.ambient, QQ_I))
+        return ExactSubspace(_conjugate(self.rows).nullspace(divide_last=True))
+
+    def head(self, dim: int) -> Subspace:
+        return ExactSubspace(self.rows[:dim, :])
+
+    def __and__(self, other: Subspace) -> Subspace:
+        if not other.exact:
+            return super().__and__(other)
+        return (self.complement() + other.complement()).complement()
+
+    def __add__(self, other: Subspace) -> Subspace:
+        if not isinstance(other, ExactSubspace):
+            return super().__add__(other)
+        self._require_same_ambient(other)
+        return ExactSubspace(_independent(self.rows.vstack(other.rows)))
+
+    def vectors(self) -> list[list[Any]]:
+        """A basis, with entries as text such as '1/2-3j', which `span(exact=True)` reads."""
+        return [
+            [f"{z.x}" + (f"{'+' if z.y > 0 else ''}{z.y}j" if z.y else "") for z in row]
+            for row in self.rows.to_list()
+        ]
+
+    def to_sympy(self) -> sympy.Matrix:
+        """The basis vectors as the columns of a SymPy matrix."""
+        return self.rows.to_Matrix().T
+
+    def __repr__(self) -> str:
+        return f"Subspace.span({self.vectors()!r}, ambient={self.ambient}, exact=True)"
+
+
+def _independent(rows: DomainMatrix) -> DomainMatrix:
+    """Each row that the rows before it do not span."""
+    if rows.shape[0] == 0:
+        return rows
+    return rows.extract(list(rows.transpose().rref()[1]), list(range(rows.shape[1])))
+
+
+def _conjugate(rows: DomainMatrix) -> DomainMatrix:
+    return rows.applyfunc(lambda z: QQ_I(z.x, -z.y))
+
+
+def _inner(a: DomainMatrix, b: DomainMatrix) -> Any:
+    return (a * _conjugate(b).transpose()).to_list()[0][0]
+
+
+def _gaussian(entry: Any) -> Any:
+    """An entry as a Gaussian rational. A float passes only if it is whole: 0.1 is not 1/10."""
+    parts: tuple[Any, ...] = ()
+    if isinstance(entry, str):
+        if match := _TEXT.fullmatch(entry):
+            parts = Fraction(match["real"]), Fraction(match["imag"] or 0)
+    elif isinstance(entry, sympy.Expr):
+        parts = entry.as_real_imag()
+    elif isinstance(entry, Complex):
+        parts = entry.real, entry.imag
+    parts = tuple(int(x) if isinstance(x, float) and x.is_integer() else x for x in parts)
+    if not parts or not all(isinstance(x, Rational) for x in parts):
+        raise InputError(
+            f"{entry!r:.40} is not a rational or Gaussian-rational number; "
+            "write it as a fraction, or work in floating point"
+        )
+    return QQ_I(*(QQ(int(x.numerator), int(x.denominator)) for x in parts))

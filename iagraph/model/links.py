@@ -1,0 +1,82 @@
+"""Lists of links, and the direct links that say who serves whom."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from iagraph.model.arrays import Ints, counts, frozen
+from iagraph.model.errors import InputError
+from iagraph.model.graph import link_ends
+
+
+class Links(NamedTuple):
+    """Link `k` goes from transmitter `tx[k]` to receiver `rx[k]`. No `rank` means full rank."""
+
+    tx: Any
+    rx: Any
+    rank: Any = None
+
+    def take(self, index: Any) -> Links:
+        return Links(*(None if column is None else frozen(column[index]) for column in self))
+
+    def keys(self) -> Ints:
+        """One integer a link, which sorts by receiver and then by transmitter."""
+        return np.asarray(np.asarray(self.rx, np.int64) << 32 | np.asarray(self.tx, np.int64))
+
+    def index_pairs(self) -> list[tuple[int, int]]:
+        """`(rx, tx)` of each link, as channels and null spaces are indexed."""
+        return list(zip(self.rx.tolist(), self.tx.tolist(), strict=True))
+
+
+def as_links(links: Any, name: str, num_tx: int, num_rx: int) -> Links:
+    """`links` with both ends checked."""
+    if not isinstance(links, Links):
+        raise InputError(f"{name} must be Links(tx=[...], rx=[...]), not {links!r:.40}")
+    try:
+        return Links(*link_ends(links.tx, links.rx, num_tx, num_rx), links.rank)
+    except InputError as error:
+        raise type(error)(f"{name}: {error}") from None
+
+
+def direct_links(direct: Links | None, num_tx: int, num_rx: int) -> Links:
+    """Checked direct links; without any, transmitter k serves receiver k.
+
+    Several direct links may meet at a base station, but one end of each is its own.
+    """
+    if direct is None:
+        if num_tx != num_rx:
+            raise InputError(
+                f"there are {num_tx} transmitters and {num_rx} receivers, "
+                "so the direct links must be given"
+            )
+        direct = Links(np.arange(num_tx), np.arange(num_rx))
+    direct = as_links(direct, "direct", num_tx, num_rx)
+    shared = (np.bincount(direct.tx)[direct.tx] > 1) & (np.bincount(direct.rx)[direct.rx] > 1)
+    if shared.any():
+        k = int(shared.argmax())
+        raise InputError(
+            f"direct link {k} (transmitter {direct.tx[k]}, receiver {direct.rx[k]}) shares both "
+            "ends with other direct links; only a base station may have several"
+        )
+    return direct
+
+
+def cell_links(cells: Any, uplink: bool) -> Links:
+    """The direct links of users whose base stations are `cells[user]`."""
+    stations = counts(cells, "cells")
+    users = np.arange(stations.size)
+    return Links(users, stations) if uplink else Links(stations, users)
+
+
+def cell_of_nodes(direct: Links, num_tx: int, num_rx: int) -> tuple[Ints, Ints]:
+    """A cell number for each transmitter and receiver. Only links between cells interfere.
+
+    A pair is a cell of one user, and a node without a direct link is a cell of its own.
+    """
+    tx_cell, rx_cell = np.arange(num_tx), num_tx + np.arange(num_rx)
+    uplink = np.bincount(direct.rx)[direct.rx] > 1
+    tx_cell[direct.tx[uplink]] = rx_cell[direct.rx[uplink]]
+    rx_cell[direct.rx[~uplink]] = tx_cell[direct.tx[~uplink]]
+    return tx_cell, rx_cell

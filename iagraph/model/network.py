@@ -1,0 +1,331 @@
+"""A network: antennas, streams, and who hears whom."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from iagraph.model import builders
+from iagraph.model.arrays import Ints, frozen, sum_by, vector
+from iagraph.model.errors import InputError
+from iagraph.model.graph import LARGEST_PRINTED, ConstraintGraph, names_of
+from iagraph.model.limits import MAX_ANTENNAS, MAX_LINKS, MAX_NODES, require_at_most
+from iagraph.model.links import Links, as_links, cell_of_nodes, direct_links
+from iagraph.model.names import Names, node_names
+from iagraph.model.notation import format_notation, parse_notation
+from iagraph.model.null_spaces import NullSpaces, checked_spaces, settle_ranks
+from iagraph.model.subspace import RTOL
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+@dataclass(frozen=True, init=False, repr=False, eq=False)
+class Network:
+    """The topology of a MIMO interference network; its channels are generic otherwise.
+
+    A *pair* is a transmitter and a receiver joined by a direct link, and `streams` has one
+    entry a pair. By default transmitter k serves receiver k. In a cell, several pairs share
+    their base station. `links` are the interfering links; by default there is one wherever
+    the two ends belong to different cells.
+
+    `null_spaces[rx, tx]` fixes {v: H v = 0} of a link, and `left_null_spaces[rx, tx]` fixes
+    {u: u^H H = 0}. Null spaces that are not given lie in general position.
+
+    >>> Network(2, 2, [1, 1, 1], links=Links(tx=[0, 1, 2], rx=[1, 2, 0])).num_links
+    3
+    """
+
+    tx_antennas: Ints
+    rx_antennas: Ints
+    streams: Ints
+    links: Links
+    direct: Links
+    null_spaces: NullSpaces
+    left_null_spaces: NullSpaces
+    tx_names: Names
+    rx_names: Names
+
+    def __init__(
+        self,
+        tx_antennas: ArrayLike,
+        rx_antennas: ArrayLike,
+        streams: ArrayLike,
+        *,
+        links: Links | None = None,
+        direct: Links | None = None,
+        null_spaces: Mapping[tuple[int, int], Any] | None = None,
+        left_null_spaces: Mapping[tuple[int, int], Any] | None = None,
+        tx_names: Iterable[Hashable] | None = None,
+        rx_names: Iterable[Hashable] | None = None,
+    ) -> None:
+        num_tx, num_rx = builders.node_counts(tx_antennas, rx_antennas, streams, direct)
+        require_at_most(max(num_tx, num_rx), MAX_NODES, "nodes on one side")
+        m = vector(tx_antennas, "tx_antennas", num_tx, low=1, high=MAX_ANTENNAS)
+        n = vector(rx_antennas, "rx_antennas", num_rx, low=1, high=MAX_ANTENNAS)
+        direct = direct_links(direct, num_tx, num_rx)
+        tx_cell, rx_cell = cell_of_nodes(direct, num_tx, num_rx)
+        if links is None:
+            require_at_most(num_tx * num_rx - len(direct.tx), MAX_LINKS, "links")
+            rx, tx = np.nonzero(rx_cell[:, None] != tx_cell)
+            links = Links(tx, rx)
+        links = as_links(links, "links", num_tx, num_rx)
+        _require_interfering(links, tx_cell, rx_cell)
+        right = checked_spaces(null_spaces, "null_spaces", (n, m), 1)
+        left = checked_spaces(left_null_spaces, "left_null_spaces", (n, m), 0)
+        links, direct = settle_ranks(links, direct, m, n, right, left)
+        names = node_names(tx_names, rx_names, num_tx, num_rx)
+        vars(self).update(
+            tx_antennas=m,
+            rx_antennas=n,
+            streams=vector(streams, "streams", len(direct.tx), high=MAX_ANTENNAS),
+            links=links,
+            direct=direct,
+            null_spaces=MappingProxyType(right),
+            left_null_spaces=MappingProxyType(left),
+            tx_names=names[0],
+            rx_names=names[1],
+        )
+        for kind, name, wanted, antennas in (
+            ("transmitter", self.tx_names, self.tx_streams, m),
+            ("receiver", self.rx_names, self.rx_streams, n),
+        ):
+            if (wanted > antennas).any():
+                k = int((wanted > antennas).argmax())
+                raise InputError(
+                    f"{kind} {name[k]!r} has more streams ({wanted[k]}) "
+                    f"than antennas ({antennas[k]})"
+                )
+
+    @classmethod
+    def parse(cls, notation: str) -> Network:
+        """Fully connected pairs from `(MxN,d)^K` notation.
+
+        >>> Network.parse("(2x3,1)^2(3x2,1)^2").tx_antennas.tolist()
+        [2, 2, 3, 3]
+        """
+        m, n, d = np.array(parse_notation(notation)).T
+        return cls(m, n, d)
+
+    @classmethod
+    def from_pairs(
+        cls,
+        tx_antennas: ArrayLike,
+        rx_antennas: ArrayLike,
+        streams: ArrayLike,
+        interference: Any = None,
+        ranks: Any = None,
+        **options: Any,
+    ) -> Network:
+        """Pairs in which transmitter k serves receiver k.
+
+        Antennas and streams are a number or one a pair. `interference[rx, tx]` says which
+        links exist; it may be sparse, and its diagonal is ignored. `ranks[rx, tx]` gives
+        their ranks, with the direct links on its diagonal. `options` are null spaces and
+        names, as the constructor takes them.
+        """
+        sizes = tx_antennas, rx_antennas, streams
+        return cls(**builders.from_pairs(sizes, interference, ranks, options))
+
+    @classmethod
+    def from_channels(
+        cls,
+        channels: Any,
+        streams: ArrayLike,
+        *,
+        snr_db: float | None = None,
+        rtol: float = RTOL,
+        exact: bool = False,
+    ) -> Network:
+        """The ranks and null spaces of channel matrices.
+
+        A mode counts if it reaches `rtol` times the strongest of its own link and, with
+        `snr_db`, arrives at or above the noise. `exact=True` reads nested lists of rational
+        or Gaussian-rational matrices and uses no threshold.
+        """
+        return cls(streams=streams, **builders.from_channels(channels, snr_db, rtol, exact))
+
+    def arguments(self) -> dict[str, Any]:
+        """The keyword arguments that build this network."""
+        return {
+            "tx_antennas": self.tx_antennas,
+            "rx_antennas": self.rx_antennas,
+            "streams": self.streams,
+            "links": self.links,
+            "direct": self.direct,
+            "null_spaces": dict(self.null_spaces),
+            "left_null_spaces": dict(self.left_null_spaces),
+            **names_of(self.tx_names, self.rx_names),
+        }
+
+    def replace(self, **changes: Any) -> Network:
+        """A copy with other constructor arguments. Full-rank links stay at full rank.
+
+        >>> Network.parse("(2x2,1)^3").replace(rx_antennas=3)
+        Network.parse('(2x3,1)^3')
+        """
+        arguments = self.arguments()
+        if "tx_antennas" in changes or "rx_antennas" in changes:
+            m = changes.get("tx_antennas", self.tx_antennas)
+            n = changes.get("rx_antennas", self.rx_antennas)
+            m, n = vector(m, "tx_antennas", self.num_tx), vector(n, "rx_antennas", self.num_rx)
+            changes.update(tx_antennas=m, rx_antennas=n)
+            for key in ("links", "direct"):
+                old = arguments[key]
+                full = np.minimum(m[old.tx], n[old.rx])
+                rank = np.where(old.rank == self.full_ranks(old), full, np.minimum(old.rank, full))
+                arguments[key] = old._replace(rank=rank)
+        return Network(**arguments | changes)
+
+    def reversed(self) -> Network:
+        """The reciprocal network, whose channels are the conjugate transposes."""
+        return Network(
+            self.rx_antennas,
+            self.tx_antennas,
+            self.streams,
+            links=Links(self.links.rx, self.links.tx, self.links.rank),
+            direct=Links(self.direct.rx, self.direct.tx, self.direct.rank),
+            null_spaces={(t, r): space for (r, t), space in self.left_null_spaces.items()},
+            left_null_spaces={(t, r): space for (r, t), space in self.null_spaces.items()},
+            **names_of(self.rx_names, self.tx_names),
+        )
+
+    @property
+    def num_tx(self) -> int:
+        return len(self.tx_antennas)
+
+    @property
+    def num_rx(self) -> int:
+        return len(self.rx_antennas)
+
+    @property
+    def num_pairs(self) -> int:
+        return len(self.streams)
+
+    @property
+    def num_links(self) -> int:
+        return len(self.links.tx)
+
+    @cached_property
+    def tx_streams(self) -> Ints:
+        return frozen(sum_by(self.direct.tx, self.streams, self.num_tx))
+
+    @cached_property
+    def rx_streams(self) -> Ints:
+        return frozen(sum_by(self.direct.rx, self.streams, self.num_rx))
+
+    def full_ranks(self, links: Links) -> Ints:
+        """The ranks that the antennas allow these links."""
+        return np.asarray(np.minimum(self.tx_antennas[links.tx], self.rx_antennas[links.rx]))
+
+    @property
+    def notation(self) -> str | None:
+        """The `(MxN,d)^K` form, if this network has one; names are not part of it."""
+        k = self.num_pairs
+        plain = (
+            k == self.num_tx == self.num_rx > 0
+            and self.num_links == k * (k - 1)
+            and not (self.null_spaces or self.left_null_spaces)
+            and all(np.array_equal(end, np.arange(k)) for end in self.direct[:2])
+            and all((x.rank == self.full_ranks(x)).all() for x in (self.links, self.direct))
+        )
+        columns = self.tx_antennas.tolist(), self.rx_antennas.tolist(), self.streams.tolist()
+        return format_notation(zip(*columns, strict=True)) if plain else None
+
+    def constraint_graph(self) -> ConstraintGraph:
+        """The weighted graph. A node with S antennas and d streams has d(S - d) freedoms.
+
+        A link has d_t·d_r constraints at full rank, and min(d_t, ρ)·min(d_r, ρ) at a lower rank ρ.
+        """
+        tx, rx, rank = self.links
+        rank = np.where(rank == self.full_ranks(self.links), MAX_ANTENNAS, rank)
+        return ConstraintGraph(
+            self.tx_streams * (self.tx_antennas - self.tx_streams),
+            self.rx_streams * (self.rx_antennas - self.rx_streams),
+            tx,
+            rx,
+            np.minimum(self.tx_streams[tx], rank) * np.minimum(self.rx_streams[rx], rank),
+            **names_of(self.tx_names, self.rx_names),
+        )
+
+    def to_networkx(self) -> nx.Graph:
+        """The weighted graph, with `antennas`, `streams` and `rank` beside the weights."""
+        graph = self.constraint_graph().to_networkx()
+        for names, antennas, streams in (
+            (self.tx_names, self.tx_antennas, self.tx_streams),
+            (self.rx_names, self.rx_antennas, self.rx_streams),
+        ):
+            for name, m, d in zip(names, antennas.tolist(), streams.tolist(), strict=True):
+                graph.nodes[name].update(antennas=m, streams=d)
+        for t, r, rank in zip(*(column.tolist() for column in self.links), strict=True):
+            graph.edges[self.tx_names[t], self.rx_names[r]]["rank"] = rank
+        return graph
+
+    def _key(self) -> tuple[bytes, ...]:
+        links = self.links.take(np.argsort(self.links.keys()))
+        arrays = self.tx_antennas, self.rx_antennas, self.streams, *links, *self.direct
+        return tuple(array.tobytes() for array in arrays)
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Network)
+            and self._key() == other._key()
+            and (self.tx_names, self.rx_names) == (other.tx_names, other.rx_names)
+            and self.null_spaces == other.null_spaces
+            and self.left_null_spaces == other.left_null_spaces
+        )
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuild, (self.arguments(),)
+
+    def __repr__(self) -> str:
+        if self.notation and not names_of(self.tx_names, self.rx_names):
+            return f"Network.parse({self.notation!r})"
+        if self.num_tx + self.num_rx + self.num_links > LARGEST_PRINTED:
+            return f"<Network: {self.num_tx} Tx, {self.num_rx} Rx, {self.num_links} links>"
+        return builders.as_code(self.arguments())
+
+
+def _rebuild(arguments: dict[str, Any]) -> Network:
+    return Network(**arguments)
+
+
+def _require_interfering(links: Links, tx_cell: Ints, rx_cell: Ints) -> None:
+    keys = links.keys()
+    faulty = tx_cell[links.tx] == rx_cell[links.rx]
+    fault = "is a direct link, so it cannot interfere"
+    if not faulty.any() and (np.diff(keys) <= 0).any():
+        ordered = np.sort(keys)
+        faulty, fault = np.isin(keys, ordered[1:][np.diff(ordered) == 0]), "is listed twice"
+    if faulty.any():
+        k = int(faulty.argmax())
+        raise InputError(
+            f"the link from transmitter {links.tx[k]} to receiver {links.rx[k]} {fault}"
+        )
+
+
+GraphLike: TypeAlias = "Network | ConstraintGraph | nx.Graph"
+
+
+def as_constraint_graph(model: GraphLike) -> ConstraintGraph:
+    """The array form of a network, a constraint graph or a weighted networkx graph."""
+    if isinstance(model, ConstraintGraph):
+        return model
+    if isinstance(model, Network):
+        return model.constraint_graph()
+    if hasattr(model, "nodes") and hasattr(model, "edges"):
+        return ConstraintGraph.from_networkx(model)
+    hint = "; Network.parse reads notation" if isinstance(model, str) else ""
+    raise InputError(
+        "expected a Network, a ConstraintGraph or a networkx graph, "
+        f"not {type(model).__name__}{hint}"
+    )

@@ -1,0 +1,85 @@
+"""Explicit null spaces of links, and the ranks that follow from them."""
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from iagraph.model.arrays import Ints, count, frozen, vector
+from iagraph.model.errors import InputError
+from iagraph.model.links import Links
+from iagraph.model.subspace import Subspace
+
+NullSpaces: TypeAlias = Mapping[tuple[int, int], Subspace]
+
+
+def checked_spaces(
+    spaces: Mapping[tuple[int, int], Any] | None, name: str, antennas: tuple[Ints, Ints], end: int
+) -> dict[tuple[int, int], Subspace]:
+    """Subspaces, or lists of vectors, that lie at `end` (0 Rx, 1 Tx) of their `(rx, tx)` link."""
+    if not isinstance(spaces, Mapping | None):
+        raise InputError(f"{name} must map (rx, tx) to a subspace")
+    checked = {}
+    for key, space in (spaces or {}).items():
+        try:
+            if not isinstance(key, tuple) or len(key) != 2:
+                raise InputError("the key must be (rx, tx)")
+            rx = count(key[0], "the receiver", high=len(antennas[0]) - 1)
+            tx = count(key[1], "the transmitter", high=len(antennas[1]) - 1)
+            ambient = int(antennas[end][(rx, tx)[end]])
+            if not isinstance(space, Subspace):
+                space = Subspace.span(space, ambient=ambient)
+            if space.ambient != ambient:
+                raise InputError(f"it lies in C^{space.ambient}; the node has {ambient} antennas")
+        except InputError as error:
+            raise InputError(f"{name}[{key!r}]: {error}") from None
+        checked[rx, tx] = space
+    return checked
+
+
+def settle_ranks(
+    links: Links, direct: Links, m: Ints, n: Ints, *spaces: dict[tuple[int, int], Subspace]
+) -> tuple[Links, Links]:
+    """Both lists with their ranks filled in and checked.
+
+    An interfering link of rank 0 is no link: it is dropped, and so are its null spaces.
+    """
+    implied: dict[tuple[int, int], int] = {}
+    for side in spaces:
+        for key, space in side.items():
+            rank = space.ambient - space.dim
+            if implied.setdefault(key, rank) != rank:
+                raise InputError(
+                    f"link [rx, tx] = {list(key)}: its null spaces give ranks "
+                    f"{implied[key]} and {rank}"
+                )
+    links, direct = _ranked(links, m, n, implied), _ranked(direct, m, n, implied)
+    if not links.rank.all():
+        links = links.take(links.rank > 0)
+    if implied:
+        for key in implied.keys() - {*links.index_pairs(), *direct.index_pairs()}:
+            if implied[key]:
+                raise InputError(f"link [rx, tx] = {list(key)} has a null space but does not exist")
+            for side in spaces:
+                side.pop(key, None)
+    return links, direct
+
+
+def _ranked(links: Links, m: Ints, n: Ints, implied: dict[tuple[int, int], int]) -> Links:
+    full = np.minimum(m[links.tx], n[links.rx])
+    rank = full.copy() if links.rank is None else vector(links.rank, "rank", len(full)).copy()
+    for k, key in enumerate(links.index_pairs() if implied else ()):
+        if key in implied:
+            if links.rank is not None and rank[k] != implied[key]:
+                raise InputError(
+                    f"link [rx, tx] = {list(key)} has rank {rank[k]}, "
+                    f"but its null space gives rank {implied[key]}"
+                )
+            rank[k] = implied[key]
+    if (rank > full).any():
+        k = int((rank > full).argmax())
+        raise InputError(
+            f"link [rx, tx] = [{links.rx[k]}, {links.tx[k]}] has rank {rank[k]}, "
+            f"but its antennas allow at most {full[k]}"
+        )
+    return Links(links.tx, links.rx, frozen(rank))

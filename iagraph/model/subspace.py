@@ -1,0 +1,179 @@
+"""Linear subspaces of C^n, in floating point. `exact_subspace` has their exact twin."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from iagraph.model.arrays import Complexes, adjoint, count, frozen, real
+from iagraph.model.errors import InputError
+from iagraph.model.limits import MAX_ANTENNAS
+
+RTOL = 1e-6
+"""A singular value below this part of the largest is zero.
+
+It is the same for every data type, and above the rounding of single precision, so that
+storing a channel as complex64 does not change its topology.
+"""
+
+ANGLE_FACTOR = 10
+"""Directions less than `ANGLE_FACTOR * rtol` radians apart are the same. Rounding turns a
+null space by the rounding error times the matrix's condition number, hence the margin."""
+
+
+class Subspace:
+    """A subspace of C^n with an orthonormal `basis` of shape `(n, dim)`.
+
+    `a & b` is the intersection, `a + b` the sum, and `a <= b` inclusion. The result is
+    exact when both sides are.
+
+    >>> plane = Subspace.span([[1, 0, 0], [0, 1, 0]])
+    >>> plane & Subspace.null_space([[1, 1, 1]]) == Subspace.span([[1, -1, 0]])
+    True
+    """
+
+    exact = False
+
+    def __init__(self, basis: Complexes, rtol: float = RTOL) -> None:
+        """Wrap columns that are orthonormal already; `span` takes any vectors."""
+        self._basis = frozen(np.array(basis, np.complex128))
+        self.rtol = rtol
+        self.ambient: int = basis.shape[0]
+        self.dim: int = basis.shape[1]
+
+    @staticmethod
+    def span(
+        vectors: Any, *, ambient: int | None = None, exact: bool | None = None, rtol: float = RTOL
+    ) -> Subspace:
+        """The span of a list of vectors (the rows of a matrix). An empty list needs `ambient`.
+
+        `exact=None` means exact where an entry is a `Fraction` or a SymPy number.
+        """
+        rtol = real(rtol, "rtol", low=0, high=0.01)
+        rows = _rows(vectors, ambient)
+        if holds_exact_numbers(rows) if exact is None else exact:
+            from iagraph.model.exact_subspace import ExactSubspace
+
+            return ExactSubspace.from_rows(rows)
+        matrix = complex_matrix(rows, "the vectors")
+        directions, values, _ = np.linalg.svd(matrix.T, full_matrices=False)
+        return Subspace(directions[:, values > rtol * values.max(initial=0)], rtol)
+
+    @staticmethod
+    def null_space(matrix: Any, *, exact: bool | None = None, rtol: float = RTOL) -> Subspace:
+        """All v with `matrix @ v = 0`."""
+        return Subspace.span(matrix, exact=exact, rtol=rtol).conjugate().complement()
+
+    @staticmethod
+    def zero(ambient: int, *, exact: bool = False) -> Subspace:
+        return Subspace.span([], ambient=ambient, exact=exact)
+
+    @staticmethod
+    def full(ambient: int, *, exact: bool = False) -> Subspace:
+        return Subspace.zero(ambient, exact=exact).complement()
+
+    @property
+    def basis(self) -> Complexes:
+        return self._basis
+
+    @property
+    def angle_tolerance(self) -> float:
+        return ANGLE_FACTOR * self.rtol
+
+    def conjugate(self) -> Subspace:
+        return Subspace(self.basis.conj(), self.rtol)
+
+    def complement(self) -> Subspace:
+        """The orthogonal complement."""
+        return Subspace(np.linalg.qr(self.basis, mode="complete")[0][:, self.dim :], self.rtol)
+
+    def head(self, dim: int) -> Subspace:
+        """The span of the first `dim` basis vectors."""
+        return Subspace(self.basis[:, :dim], self.rtol)
+
+    def _outside(self, other: Subspace) -> tuple[Complexes, Complexes]:
+        """New directions that `other` adds to this space, and the part of it that adds none."""
+        self._require_same_ambient(other)
+        rest = other.basis - self.basis @ (adjoint(self.basis) @ other.basis)
+        directions, sines, mix = np.linalg.svd(rest, full_matrices=False)
+        new = sines > self.angle_tolerance
+        return directions[:, new], other.basis @ adjoint(mix[~new])
+
+    def _require_same_ambient(self, other: Subspace) -> None:
+        if other.ambient != self.ambient:
+            raise InputError(f"a subspace of C^{self.ambient} meets one of C^{other.ambient}")
+
+    def __and__(self, other: Subspace) -> Subspace:
+        return Subspace(self._outside(other)[1], self.rtol)
+
+    def __add__(self, other: Subspace) -> Subspace:
+        """The sum. Its basis starts with this space's, so `head` gives nested subspaces."""
+        joined = np.hstack([self.basis, self._outside(other)[0]])
+        return Subspace(np.linalg.qr(joined)[0], self.rtol)
+
+    def __le__(self, other: Subspace) -> bool:
+        return (other & self).dim == self.dim
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Subspace)
+            and (self.ambient, self.dim) == (other.ambient, other.dim)
+            and self <= other
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.ambient, self.dim))
+
+    def vectors(self) -> list[list[Any]]:
+        """A basis, as `span` takes it."""
+        return list(self.basis.T.tolist())
+
+    def __repr__(self) -> str:
+        tolerance = "" if self.rtol == RTOL else f", rtol={self.rtol!r}"
+        return f"Subspace.span({self.vectors()!r}, ambient={self.ambient}{tolerance})"
+
+
+def holds_exact_numbers(rows: Any) -> bool:
+    """Whether an entry is a `Fraction` or comes from SymPy."""
+    return rows.dtype == object and any(
+        isinstance(entry, Fraction) or type(entry).__module__.startswith("sympy")
+        for entry in rows.flat
+    )
+
+
+def complex_matrix(values: Any, name: str) -> Complexes:
+    """`values` as finite complex numbers."""
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind not in "biufcO":
+            raise TypeError
+        array = array.astype(np.complex128)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} must hold numbers, in rows of equal length") from None
+    if not np.isfinite(array).all():
+        index = tuple(np.argwhere(~np.isfinite(array))[0].tolist())
+        raise InputError(f"{name}: entry {list(index)} is not finite")
+    return array
+
+
+def _rows(vectors: Any, ambient: int | None) -> Any:
+    try:
+        rows = np.asarray(vectors)
+    except ValueError:
+        raise InputError("the vectors must have equal lengths") from None
+    if rows.dtype.kind == "f" and isinstance(vectors, Sequence):
+        rows = np.asarray(vectors, dtype=object)  # keeps integers beyond 64 bits whole
+    if ambient is not None:
+        ambient = count(ambient, "ambient", low=1, high=MAX_ANTENNAS)
+        if rows.size == 0:
+            return rows.reshape(0, ambient)
+    if rows.ndim == 1:
+        rows = rows[None]
+    if rows.ndim != 2 or rows.shape[1] == 0:
+        raise InputError("a subspace needs a list of vectors, or `ambient` if there are none")
+    if ambient not in (None, rows.shape[1]):
+        raise InputError(f"the vectors have {rows.shape[1]} entries where {ambient} are needed")
+    return rows
