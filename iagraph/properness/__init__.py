@@ -1,0 +1,1 @@
+"""Properness checkers, their certificates and the verifier."""

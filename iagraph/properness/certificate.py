@@ -1,0 +1,66 @@
+"""The evidence for a deficit."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from iagraph.model.arrays import Ints, frozen, total
+from iagraph.model.graph import ConstraintGraph
+from iagraph.model.names import Names
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Certificate:
+    """Bounds the deficit from both sides, so that `verify` can confirm it in linear time.
+
+    The *split* puts `tx_share[k]` constraints of link `k`, from `tx[k]` to `rx[k]`, on the
+    transmitter and the rest on the receiver. Its total overload is `deficit`, so no node set
+    exceeds its freedoms by more. The *violating set* does exceed them by `deficit`, and is
+    the smallest set that does. In a proper network it is empty.
+    """
+
+    deficit: int
+    tx: Ints
+    rx: Ints
+    tx_share: Ints
+    violating_tx: Ints
+    violating_rx: Ints
+    tx_names: Names
+    rx_names: Names
+
+    @property
+    def proper(self) -> bool:
+        return self.deficit == 0
+
+    @property
+    def violating_nodes(self) -> Names:
+        """The names of the nodes in the violating set, transmitters first."""
+        return [self.tx_names[t] for t in self.violating_tx.tolist()] + [
+            self.rx_names[r] for r in self.violating_rx.tolist()
+        ]
+
+    def __repr__(self) -> str:
+        size = len(self.violating_tx) + len(self.violating_rx)
+        return (
+            f"<Certificate: deficit {self.deficit}, {size} violating nodes, {len(self.tx)} links>"
+        )
+
+
+def certify(
+    graph: ConstraintGraph, tx_share: ArrayLike, pressure: ArrayLike, violating: ArrayLike
+) -> Certificate:
+    """Package a checker's final state. Nodes are numbered transmitters first."""
+    pressure, violating = np.asarray(pressure, np.int64), np.asarray(violating, bool)
+    return Certificate(
+        total(-pressure[pressure < 0]),
+        graph.tx,
+        graph.rx,
+        frozen(np.asarray(tx_share, np.int64)),
+        frozen(violating[: graph.num_tx].nonzero()[0]),
+        frozen(violating[graph.num_tx :].nonzero()[0]),
+        graph.tx_names,
+        graph.rx_names,
+    )

@@ -1,0 +1,89 @@
+"""All properness checkers behind one signature."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from iagraph.model.arrays import Seed, generator
+from iagraph.model.errors import InputError, choose
+from iagraph.model.graph import ConstraintGraph
+from iagraph.model.network import GraphLike, as_constraint_graph
+from iagraph.properness.auto import auto
+from iagraph.properness.certificate import Certificate
+from iagraph.properness.exhaustive import exhaustive
+from iagraph.properness.maxflow import maxflow, maxflow_networkx
+from iagraph.properness.result import PropernessResult
+from iagraph.properness.tree import TraceStep, tree
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+METHODS: dict[str, Callable[[ConstraintGraph, Counter[str]], Certificate]] = {
+    "auto": auto,
+    "tree": tree,
+    "maxflow": maxflow,
+    "maxflow-networkx": maxflow_networkx,
+    "exhaustive": exhaustive,
+}
+
+Checker: TypeAlias = "str | Callable[[nx.Graph], Any]"
+"""A method's name, or a function from the weighted networkx graph to a boolean, a
+`Certificate` or a `PropernessResult`."""
+
+
+def check_properness(
+    network: GraphLike, method: str = "auto", *, trace: bool = False, rng: Seed = None
+) -> PropernessResult:
+    """Decide whether any set of nodes has more constraints than freedoms.
+
+    Every method gives the same deficit and the same violating set; their splits may differ.
+    Proper is a count, and does not mean feasible.
+
+    Parameters
+    ----------
+    network : Network, ConstraintGraph or weighted networkx graph
+    method : "auto", "tree", "maxflow", "maxflow-networkx" or "exhaustive"
+    trace : for "tree": keep each step in `result.trace`
+    rng : for "tree": start from a random split, as the paper does, instead of an even one
+
+    Examples
+    --------
+    >>> import iagraph as ia
+    >>> ia.check_properness(ia.Network.parse("(2x2,1)^4")).deficit
+    4
+
+    References
+    ----------
+    L. Ruan and V. K. N. Lau, arXiv:1105.0286.
+    """
+    checker = choose("method", method, METHODS)
+    graph = as_constraint_graph(network)
+    operations: Counter[str] = Counter()
+    if not trace and rng is None:
+        return PropernessResult(graph, checker(graph, operations), method, operations)
+    if method != "tree":
+        raise InputError(f"only method 'tree' has a trace or a random start, not {method!r}")
+    steps: list[TraceStep] = []
+    start = None if rng is None else generator(rng).integers(0, graph.constraints + 1)
+    certificate = tree(graph, operations, start=start, trace=steps if trace else None)
+    return PropernessResult(graph, certificate, method, operations, tuple(steps) if trace else None)
+
+
+def is_proper(graph: ConstraintGraph, checker: Checker) -> bool:
+    """The verdict of one of our checkers or of the user's own."""
+    if not callable(checker):
+        return check_properness(graph, checker).proper
+    return verdict_of(checker(graph.to_networkx()))
+
+
+def verdict_of(answer: Any) -> bool:
+    """A checker's answer as a boolean. A tuple or a number would only look like one."""
+    if isinstance(answer, Certificate | PropernessResult):
+        return answer.proper
+    if not isinstance(answer, bool | np.bool_):
+        raise InputError(f"a checker must return True, False or a certificate, not {answer!r:.60}")
+    return bool(answer)

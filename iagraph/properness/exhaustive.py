@@ -1,0 +1,78 @@
+"""The definition of properness itself, over all sets of transmitters and receivers."""
+
+from collections import Counter
+
+import numpy as np
+
+from iagraph.model.arrays import Ints
+from iagraph.model.errors import LimitError
+from iagraph.model.graph import ConstraintGraph
+from iagraph.model.limits import MAX_WEIGHT
+from iagraph.properness.certificate import Certificate
+
+MAX_NODES = 24
+
+
+def exhaustive(graph: ConstraintGraph, operations: Counter[str]) -> Certificate:
+    """Compare constraints with freedoms in each of the 2^n node sets.
+
+    Reference: Ruan and Lau, arXiv:1105.0286, the definition of a proper system.
+    """
+    if graph.num_nodes > MAX_NODES:
+        raise LimitError(
+            f"method 'exhaustive' takes at most {MAX_NODES} nodes, and this network has "
+            f"{graph.num_nodes:,}; method 'auto' gives the same answer at any size"
+        )
+    weights = graph.tx_freedoms, graph.rx_freedoms, graph.constraints
+    if sum(sum(array.tolist()) for array in weights) > 4 * MAX_WEIGHT:
+        raise LimitError(
+            "method 'exhaustive' needs weights that add up to 2^62 at most; use 'auto'"
+        )
+
+    constraints = np.zeros((graph.num_rx, graph.num_tx), np.int64)
+    np.add.at(constraints, (graph.rx, graph.tx), graph.constraints)
+    # excess[R, T], where bit k of R or T says whether receiver or transmitter k is in the set.
+    excess = _subset_sums(_subset_sums(constraints.T).T)
+    excess -= _subset_sums(graph.rx_freedoms)[:, None]
+    excess -= _subset_sums(graph.tx_freedoms)
+    operations["node sets"] += excess.size
+
+    deficit = int(excess.max())
+    worst = np.flatnonzero(excess == deficit)
+    smallest = int(worst[np.bitwise_count(worst).argmin()])
+    members = np.array([smallest >> node & 1 for node in range(graph.num_nodes)], bool)
+    return Certificate(
+        deficit,
+        graph.tx,
+        graph.rx,
+        _split(graph, excess.reshape(-1), deficit),
+        np.flatnonzero(members[: graph.num_tx]),
+        np.flatnonzero(members[graph.num_tx :]),
+        graph.tx_names,
+        graph.rx_names,
+    )
+
+
+def _subset_sums(rows: Ints) -> Ints:
+    """Entry `s` is the sum of the rows whose bit is set in `s`."""
+    sums = np.zeros((2 ** len(rows), *rows.shape[1:]), np.int64)
+    for k, row in enumerate(rows):
+        np.add(sums[: 2**k], row, out=sums[2**k : 2 ** (k + 1)])
+    return sums
+
+
+def _split(graph: ConstraintGraph, excess: Ints, deficit: int) -> Ints:
+    """Fix the links one by one, each so that no set's excess rises above the deficit.
+
+    Once a link is fixed, its share counts against a set that holds only one of its ends.
+    """
+    shares = []
+    for t, r, constraints in graph.link_list():
+        between = 2 ** (graph.num_tx + r - t - 1)
+        sets = excess.reshape(-1, 2, between, 2, 2**t)
+        with_tx_only, with_rx_only = sets[:, 0, :, 1], sets[:, 1, :, 0]
+        share = min(constraints, deficit - int(with_tx_only.max()))
+        with_tx_only += share
+        with_rx_only += constraints - share
+        shares.append(share)
+    return np.array(shares, np.int64)

@@ -1,0 +1,156 @@
+"""The loops of method `auto`. Each runs on lists as it stands, or on arrays under Numba.
+
+Nodes are numbered transmitters first, and `rx` holds such node numbers. Link `k` has two
+ends, `2k` at its transmitter and `2k + 1` at its receiver.
+"""
+
+from typing import Any
+
+
+def balanced_start(tx: Any, rx: Any, constraints: Any, share: Any, pressure: Any) -> int:
+    """Split each link so as to level its ends, counting half of each link still to come.
+
+    `pressure` holds the freedoms on entry. Returns the number of overloaded nodes.
+    """
+    for node in range(len(pressure)):
+        pressure[node] *= 2  # in halves, until the end
+    for link in range(len(tx)):
+        pressure[tx[link]] -= constraints[link]
+        pressure[rx[link]] -= constraints[link]
+    for link in range(len(tx)):
+        t, r, weight = tx[link], rx[link], constraints[link]
+        at_tx, at_rx = pressure[t] + weight, pressure[r] + weight
+        # Ties alternate between the ends, or one side would fill up.
+        level = (at_tx - at_rx + 2 * weight + 1 + (link & 1)) >> 2
+        share[link] = level = min(max(level, 0), weight)
+        pressure[t] = at_tx - 2 * level
+        pressure[r] = at_rx - 2 * (weight - level)
+    overloaded = 0
+    for node in range(len(pressure)):
+        pressure[node] >>= 1
+        overloaded += pressure[node] < 0
+    return overloaded
+
+
+def sweep(tx: Any, rx: Any, constraints: Any, share: Any, pressure: Any, tie: int) -> int:
+    """Level the two ends of each link once more. Returns the number of overloaded nodes."""
+    for link in range(len(tx)):
+        t, r, old = tx[link], rx[link], share[link]
+        at_tx, at_rx = pressure[t], pressure[r]
+        move = min(max((at_tx - at_rx + tie) >> 1, -old), constraints[link] - old)
+        share[link] = old + move
+        pressure[t] = at_tx - move
+        pressure[r] = at_rx + move
+    overloaded = 0
+    for node in range(len(pressure)):
+        overloaded += pressure[node] < 0
+    return overloaded
+
+
+def index_arcs(tx: Any, rx: Any, first: Any, arcs: Any) -> None:
+    """List the links of node v as `(neighbour << 32) | own end`, from `arcs[first[v]]` on."""
+    for link in range(len(tx)):
+        first[tx[link]] += 1
+        first[rx[link]] += 1
+    for node in range(1, len(first)):
+        first[node] += first[node - 1]
+    for link in range(len(tx) - 1, -1, -1):
+        t, r = tx[link], rx[link]
+        first[t] -= 1
+        arcs[first[t]] = r * 2**32 + 2 * link
+        first[r] -= 1
+        arcs[first[r]] = t * 2**32 + 2 * link + 1
+
+
+def push_relabel(
+    first: Any, arcs: Any, carried: Any, pressure: Any, height: Any, cursor: Any, queue: Any
+) -> int:
+    """Pass overload towards spare freedoms until none can move (Goldberg and Tarjan).
+
+    `carried[end]` is what that end of a link carries. `height` never exceeds a node's
+    distance from a spare freedom. Returns the number of arcs scanned.
+    """
+    nodes = len(pressure)
+    scanned = 0
+    for node in range(nodes):
+        height[node] = pressure[node] <= 0
+    while True:
+        head = waiting = 0
+        for node in range(nodes):
+            cursor[node] = first[node]
+            if pressure[node] < 0 and height[node] < nodes:
+                queue[waiting] = node
+                waiting += 1
+        tail = waiting % nodes
+        budget = scanned + len(arcs) // 2 + nodes
+        while waiting > 0 and scanned < budget:
+            node = queue[head]
+            head = head + 1 if head + 1 < nodes else 0
+            waiting -= 1
+            overload, level = -pressure[node], height[node]
+            position, stop = cursor[node], first[node + 1]
+            while overload > 0 and level < nodes:
+                if position == stop:
+                    level = nodes
+                    for candidate in range(first[node], stop):
+                        arc = arcs[candidate]
+                        if height[arc >> 32] < level - 1 and carried[arc & 0xFFFFFFFF] > 0:
+                            level, position = height[arc >> 32] + 1, candidate
+                    scanned += stop - first[node]
+                    continue
+                other, end = arcs[position] >> 32, arcs[position] & 0xFFFFFFFF
+                if height[other] < level and carried[end] > 0:
+                    amount = min(overload, carried[end])
+                    carried[end] -= amount
+                    carried[end ^ 1] += amount
+                    overload -= amount
+                    if 0 <= pressure[other] < amount:
+                        queue[tail] = other
+                        tail = tail + 1 if tail + 1 < nodes else 0
+                        waiting += 1
+                    pressure[other] -= amount
+                if overload > 0:
+                    position += 1
+                scanned += 1
+            pressure[node], height[node], cursor[node] = -overload, level, position
+        if waiting == 0:
+            return scanned
+
+        # Heights have drifted from the distances: measure them again, from the spare freedoms.
+        head = tail = 0
+        for node in range(nodes):
+            if pressure[node] > 0:
+                queue[tail] = node
+                tail += 1
+            height[node] = 0 if pressure[node] > 0 else nodes
+        while head < tail:
+            node = queue[head]
+            head += 1
+            for position in range(first[node], first[node + 1]):
+                other, end = arcs[position] >> 32, arcs[position] & 0xFFFFFFFF
+                if height[other] == nodes and carried[end ^ 1] > 0:
+                    height[other] = height[node] + 1
+                    queue[tail] = other
+                    tail += 1
+            scanned += first[node + 1] - first[node]
+
+
+def mark_violating(
+    first: Any, arcs: Any, carried: Any, pressure: Any, violating: Any, queue: Any
+) -> None:
+    """Mark all that the overloaded nodes can still pass constraints to."""
+    head = tail = 0
+    for node in range(len(pressure)):
+        if pressure[node] < 0:
+            violating[node] = 1
+            queue[tail] = node
+            tail += 1
+    while head < tail:
+        node = queue[head]
+        head += 1
+        for position in range(first[node], first[node + 1]):
+            other, end = arcs[position] >> 32, arcs[position] & 0xFFFFFFFF
+            if violating[other] == 0 and carried[end] > 0:
+                violating[other] = 1
+                queue[tail] = other
+                tail += 1
