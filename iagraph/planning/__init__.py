@@ -1,0 +1,1 @@
+"""Stage I, and the pipeline that joins it to Stage II."""

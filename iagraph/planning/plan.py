@@ -1,0 +1,67 @@
+"""What a planner decides: streams for each pair, and a subspace for each node."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from iagraph.model.network import Network
+from iagraph.model.report import Report, listing, plural, table
+from iagraph.model.subspace import Subspace
+from iagraph.properness.result import PropernessResult
+
+
+@dataclass(frozen=True)
+class Removal:
+    """One round of step 5. `gains[p]` is the constraints less the freedoms that pair `p` would
+    give up with one stream, or None if it has none. The totals are those before the removal."""
+
+    pair: int
+    gains: tuple[int | None, ...]
+    freedoms: int
+    constraints: int
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Plan(Report):
+    """Streams and subspaces under which the network is proper. Only a solution verifies them.
+
+    `network` holds the streams that were claimed. A precoder's columns lie in its
+    `tx_spaces`, and the columns of U^H in its `rx_spaces`. `properness` is the certified check
+    of the final weights. `bounded` names the nodes at which the search for common null spaces
+    was cut short, so that a heavier direction may exist.
+    """
+
+    network: Network
+    streams: tuple[int, ...]
+    tx_spaces: tuple[Subspace, ...]
+    rx_spaces: tuple[Subspace, ...]
+    properness: PropernessResult
+    planner: str
+    removals: tuple[Removal, ...] = ()
+    bounded: tuple[object, ...] = ()
+
+    @property
+    def planned_streams(self) -> int:
+        return sum(self.streams)
+
+    def __str__(self) -> str:
+        network = self.network
+        lines = [
+            f"Planned {self.planned_streams} of {plural(int(network.streams.sum()), 'stream')} "
+            f"claimed ({self.planner} planner); not verified until solved.",
+            f"Streams: {listing(self.streams, most=64)}",
+            f"Transmit subspace dimensions: {listing([s.dim for s in self.tx_spaces], most=64)}",
+            f"Receive subspace dimensions: {listing([s.dim for s in self.rx_spaces], most=64)}",
+        ]
+        if self.bounded:
+            lines.append(
+                f"The search for common null spaces was bounded at {listing(self.bounded)}."
+            )
+        if self.removals:
+            rows = [
+                (step, x.freedoms, x.constraints, x.pair, x.gains[x.pair])
+                for step, x in enumerate(self.removals[:64], 1)
+            ]
+            lines += ["", table(["removal", "freedoms", "constraints", "pair", "gain"], rows)]
+            lines += [f"and {len(self.removals) - 64} more"] * (len(self.removals) > 64)
+        return "\n".join(lines)

@@ -1,0 +1,1 @@
+"""Stage II: precoders and decorrelators for given streams, and what they achieve."""

@@ -1,0 +1,25 @@
+"""Alternating leakage minimisation: Stage II of Ruan and Lau, arXiv:1105.0286."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from iagraph.model.arrays import Complexes, adjoint
+from iagraph.solvers.loop import Iterate, Solver
+from iagraph.solvers.problem import Problem
+
+
+def _iterate(problem: Problem, tx: Complexes, rx: Complexes) -> Iterator[Iterate]:
+    # Each stream has the power 1/d of its transmitter.
+    gains = problem.gains / np.sqrt(problem.tx.streams[problem.tx.ends])[:, None, None]
+    reverse = adjoint(gains)
+    while True:
+        arriving = gains @ tx[problem.tx.ends]
+        leaked = adjoint(rx[problem.rx.ends]) @ arriving
+        yield Iterate(tx, rx, float(np.square(np.abs(leaked)).sum()))
+        rx = problem.rx.weakest(problem.rx.gather(arriving @ adjoint(arriving)))[0]  # step 2
+        returning = reverse @ rx[problem.rx.ends]
+        tx = problem.tx.weakest(problem.tx.gather(returning @ adjoint(returning)))[0]  # step 3
+
+
+MIN_LEAKAGE = Solver("min-leakage", _iterate, max_iterations=5000, patience=100, progress=1e-4)

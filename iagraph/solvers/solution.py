@@ -1,0 +1,177 @@
+"""Precoders and decorrelators, with the measurements that say what they are worth."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from iagraph.model.arrays import Complexes, Floats, frozen, real
+from iagraph.model.channels import Channels, as_channels
+from iagraph.model.errors import InputError
+from iagraph.model.report import Report, plural, table
+from iagraph.model.subspace import complex_matrix
+from iagraph.solvers.loop import StopReason
+from iagraph.solvers.metrics import DIRECT_BOUND, LEAKAGE_BOUND, PairFilters
+from iagraph.solvers.problem import stream_network
+
+_LONGEST_TABLE = 40
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Solution(Report):
+    """Filters for every node. Trust `verified`, not `streams` or a small leakage.
+
+    Attributes
+    ----------
+    streams : what each pair is given
+    precoders : V for each transmitter, `(M, d)`, with the power: Frobenius norm at most 1
+    decorrelators : U for each receiver, `(d, N)`, so that `U @ H @ V` is the effective channel
+    verified : each pair's streams if they pass both bounds of `solvers.metrics`, or else 0
+    leakage : Σ‖U H V‖_F²/‖H‖² over the interfering links, for orthonormal U and V
+    uncut_leakage : the same on the channels as given, before the cut at the noise floor
+    worst_leakage : for each pair, the largest ‖U H V‖/‖H‖ on a link that it hears or sends on
+    conditioning : for each pair, the smallest singular value of its direct U H V over ‖H‖
+    history : the solver's cost at the start and after each step
+    """
+
+    channels: Channels
+    streams: tuple[int, ...]
+    precoders: tuple[Complexes, ...]
+    decorrelators: tuple[Complexes, ...]
+    verified: tuple[int, ...]
+    leakage: float
+    uncut_leakage: float
+    worst_leakage: Floats
+    conditioning: Floats
+    snr_db: float | None
+    solver: str | None = None
+    stop_reason: StopReason | None = None
+    history: tuple[float, ...] = ()
+
+    @property
+    def planned_streams(self) -> int:
+        return sum(self.streams)
+
+    @property
+    def verified_streams(self) -> int:
+        return sum(self.verified)
+
+    @property
+    def aligned(self) -> bool:
+        """Whether every stream is verified."""
+        return self.verified == self.streams
+
+    @property
+    def iterations(self) -> int:
+        return max(len(self.history) - 1, 0)
+
+    @property
+    def sum_rate(self) -> float | None:
+        """In bit/s/Hz on the channels as given, at `snr_db`; None without one."""
+        return None if self.snr_db is None else float(self.rates().sum())
+
+    def rates(self, snr_db: float | None = None) -> Floats:
+        """Each pair's rate in bit/s/Hz, at `snr_db` or else at the solution's own."""
+        snr_db = self.snr_db if snr_db is None else snr_db
+        if snr_db is None:
+            raise InputError("a rate needs snr_db")
+        streams = np.array(self.streams)
+        filters = PairFilters.of(self.channels, streams, self.precoders, self.decorrelators)
+        return filters.rates(self.channels, snr_db)
+
+    def at(self, snr_db: float) -> Self:
+        """The same filters and verification, with rates reported at another SNR."""
+        return replace(self, snr_db=real(snr_db, "snr_db"))
+
+    def __str__(self) -> str:
+        lines = [f"Verified streams: {self.verified_streams} of {self.planned_streams} planned."]
+        if self.snr_db is not None:
+            lines.append(f"Sum rate: {self.sum_rate:.1f} bit/s/Hz at {self.snr_db:g} dB.")
+        uncut = f"; {self.uncut_leakage:.1e} with the modes that were cut"
+        lines.append(
+            f"Leakage: {self.leakage:.1e}{uncut * (self.uncut_leakage > 2 * self.leakage)}."
+        )
+        if self.solver:
+            steps = plural(self.iterations, "iteration")
+            lines.append(f"Solver: {self.solver}, {self.stop_reason} after {steps}.")
+        served = [pair for pair, streams in enumerate(self.streams) if streams]
+        if 0 < len(served) <= _LONGEST_TABLE:
+            columns: dict[str, Any] = {
+                "pair": range(len(self.streams)),
+                "streams": self.streams,
+                "verified": self.verified,
+                "worst leakage": [f"{value:.1e}" for value in self.worst_leakage],
+                "conditioning": [f"{value:.1e}" for value in self.conditioning],
+            }
+            if self.snr_db is not None:
+                columns["rate"] = [f"{rate:.2f}" for rate in self.rates()]
+            rows = [[column[pair] for column in columns.values()] for pair in served]
+            lines += ["", table(list(columns), rows)]
+        return "\n".join(lines)
+
+
+def evaluate(
+    channels: Any,
+    streams: ArrayLike,
+    precoders: Sequence[ArrayLike],
+    decorrelators: Sequence[ArrayLike],
+    *,
+    snr_db: float | None = None,
+) -> Solution:
+    """Measure and verify filters from anywhere, in the shapes that `Solution` documents."""
+    channels = as_channels(channels)
+    nodes = stream_network(channels, streams)
+    v = _checked(
+        precoders, "precoders", list(zip(nodes.tx_antennas, nodes.tx_streams, strict=True))
+    )
+    u = _checked(
+        decorrelators, "decorrelators", list(zip(nodes.rx_streams, nodes.rx_antennas, strict=True))
+    )
+    for node, precoder in enumerate(v):
+        if np.linalg.norm(precoder) > 1 + 1e-6:
+            raise InputError(f"precoders[{node}] breaks the power limit: its norm is above 1")
+    return measure(channels, channels.cut(snr_db), nodes.streams, v, u, snr_db)
+
+
+def measure(
+    channels: Channels,
+    reference: Channels,
+    streams: Any,
+    precoders: Sequence[Complexes],
+    decorrelators: Sequence[Complexes],
+    snr_db: float | None,
+) -> Solution:
+    """The solution of checked filters, verified on `reference`, the cut channels."""
+    filters = PairFilters.of(channels, streams, precoders, decorrelators)
+    leakage, worst, conditioning = filters.quality(reference)
+    passed = (worst <= LEAKAGE_BOUND) & (conditioning >= DIRECT_BOUND)
+    return Solution(
+        channels,
+        tuple(streams.tolist()),
+        tuple(frozen(v) for v in precoders),
+        tuple(frozen(u) for u in decorrelators),
+        tuple((streams * passed).tolist()),
+        leakage,
+        leakage if reference is channels else filters.quality(channels)[0],
+        frozen(worst),
+        frozen(conditioning),
+        None if snr_db is None else float(snr_db),
+    )
+
+
+def _checked(filters: Sequence[ArrayLike], name: str, shapes: list[Any]) -> list[Complexes]:
+    if len(filters) != len(shapes):
+        raise InputError(f"{name} has {len(filters)} entries where {len(shapes)} are needed")
+    matrices = [complex_matrix(matrix, f"{name}[{node}]") for node, matrix in enumerate(filters)]
+    for node, (rows, columns) in enumerate(shapes):
+        if matrices[node].size == rows * columns == 0:
+            matrices[node] = matrices[node].reshape(rows, columns)
+        if matrices[node].shape != (rows, columns):
+            raise InputError(
+                f"{name}[{node}] has shape {matrices[node].shape}, not ({rows}, {columns})"
+            )
+    return matrices

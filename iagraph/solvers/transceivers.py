@@ -1,0 +1,51 @@
+"""From a solver's padded filters to each node's precoder and decorrelator."""
+
+import numpy as np
+
+from iagraph.model.arrays import Complexes, Ints, adjoint, group_by
+from iagraph.solvers.metrics import stream_slices
+from iagraph.solvers.problem import Problem, Side
+
+
+def transceivers(
+    problem: Problem, tx: Complexes, rx: Complexes
+) -> tuple[list[Complexes], list[Complexes]]:
+    """Precoders with equal power in each stream, and decorrelators with unit rows."""
+    channels = problem.reference
+    v = _unpadded(problem.tx, tx, channels.tx_antennas)
+    w = _unpadded(problem.rx, rx, channels.rx_antennas)
+    direct = [channels[key] for key in channels.direct.index_pairs()]
+    _separate_users(v, w, channels.direct.tx, channels.direct.rx, direct, problem.streams)
+    reverse = [adjoint(matrix) for matrix in direct]
+    _separate_users(w, v, channels.direct.rx, channels.direct.tx, reverse, problem.streams)
+    return [x / np.sqrt(max(x.shape[1], 1)) for x in v], [adjoint(x) for x in w]
+
+
+def _unpadded(side: Side, filters: Complexes, antennas: Ints) -> list[Complexes]:
+    padded = side.basis @ filters
+    return [
+        padded[node, :m, :d] for node, (m, d) in enumerate(zip(antennas, side.streams, strict=True))
+    ]
+
+
+def _separate_users(
+    stations: list[Complexes],
+    users: list[Complexes],
+    station_of: Ints,
+    user_of: Ints,
+    direct: list[Complexes],
+    streams: Ints,
+) -> None:
+    """Turn each base station's filter, within its span, so that no user hears another's."""
+    own = stream_slices(station_of, streams)
+    for station, pairs in enumerate(group_by(station_of, len(stations))):
+        pairs = pairs[streams[pairs] > 0]
+        if len(pairs) < 2:
+            continue
+        old = stations[station]
+        heard = np.vstack([adjoint(users[user_of[p]]) @ direct[p] @ old for p in pairs])
+        heard /= np.abs(heard).max(axis=1, keepdims=True).clip(np.finfo(float).tiny)
+        stations[station] = new = np.empty_like(old)
+        for pair in pairs:
+            others = np.linalg.svd(np.delete(heard, own[pair], axis=0))[2]
+            new[:, own[pair]] = old @ adjoint(others[-streams[pair] :])
