@@ -1,0 +1,56 @@
+"""The `iagraph` command. Commands import the library inside, so that `--help` stays quick."""
+
+import os
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+import iagraph
+from iagraph.cli import checking, demo, planning
+from iagraph.cli.output import complain, show
+from iagraph.model.errors import InputError
+from iagraph.model.report import printable
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+for command in (demo.demo, checking.check, checking.verify, planning.plan, planning.align):
+    app.command()(command)
+
+
+@app.callback(invoke_without_command=True)
+def root(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Feasibility of interference alignment in MIMO networks, with evidence."""
+    if version or context.invoked_subcommand is None:
+        show(f"iagraph {iagraph.__version__}" if version else context.get_help())
+        raise typer.Exit
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command. The status is 0 for an answer, 1 for an unmet demand, 2 for bad input."""
+    try:
+        status = app(arguments, prog_name="iagraph", standalone_mode=False)
+    except InputError as error:
+        return _fail(str(error))
+    except MemoryError:
+        return _fail("the input needs more memory than this machine has")
+    except (KeyboardInterrupt, typer.Abort):
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except Exception as error:
+        if not hasattr(error, "format_message"):  # Typer does not export its usage errors
+            raise
+        return _fail(" ".join(error.format_message().split()))
+    return status if isinstance(status, int) else 0
+
+
+def _fail(message: str) -> int:
+    complain(f"iagraph: error: {printable(message)}")
+    return BAD_INPUT

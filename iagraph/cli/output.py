@@ -1,0 +1,38 @@
+"""Results go to standard output; progress and errors go to standard error."""
+
+import sys
+from typing import Any, TextIO
+
+_notes: list[str] = []
+
+
+def _write(stream: TextIO, text: str) -> None:
+    encoding = stream.encoding or "utf-8"
+    stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
+    stream.flush()
+
+
+def show(result: object) -> None:
+    _emit(f"{result}\n")
+
+
+def show_json(document: dict[str, Any]) -> None:
+    from iagraph.formats.storage import to_json
+
+    _emit(to_json(document))
+
+
+def note(text: str) -> None:
+    """Say something on standard error with the next result, so that an error stands alone."""
+    _notes.append(text)
+
+
+def complain(text: str) -> None:
+    _notes.clear()
+    _write(sys.stderr, f"{text}\n")
+
+
+def _emit(text: str) -> None:
+    while _notes:
+        _write(sys.stderr, f"{_notes.pop(0)}\n")
+    _write(sys.stdout, text)

@@ -1,0 +1,109 @@
+"""Networks and constraint graphs as JSON."""
+
+from typing import Any
+
+import numpy as np
+
+from iagraph.formats import documents
+from iagraph.formats.documents import Document
+from iagraph.model.arrays import adjoint, count
+from iagraph.model.errors import InputError
+from iagraph.model.graph import ConstraintGraph
+from iagraph.model.links import Links
+from iagraph.model.network import Network
+from iagraph.model.subspace import RTOL, Subspace
+
+_SIZES = "tx_antennas", "rx_antennas", "streams"
+_LINK_KEYS = {"links": ("links_tx_rx", "link_ranks"), "direct": ("direct_tx_rx", "direct_ranks")}
+_SPACES = "null_spaces", "left_null_spaces"
+_NAMES = "tx_names", "rx_names"
+
+
+def write_network(network: Network) -> Document:
+    document = documents.header("network") | {key: getattr(network, key).tolist() for key in _SIZES}
+    for name, (ends_key, ranks_key) in _LINK_KEYS.items():
+        links = getattr(network, name)
+        document[ends_key] = documents.write_ends(links.tx, links.rx)
+        if (links.rank != network.full_ranks(links)).any():
+            document[ranks_key] = links.rank.tolist()
+    for key in _SPACES:
+        if spaces := getattr(network, key):
+            document[key] = [{"tx": t, "rx": r} | _write_space(x) for (r, t), x in spaces.items()]
+    return document | documents.write_names(network.tx_names, network.rx_names)
+
+
+def read_network(document: Document) -> Network:
+    link_keys = [key for keys in _LINK_KEYS.values() for key in keys]
+    documents.require_format(document, "network", _SIZES, [*link_keys, *_SPACES, *_NAMES])
+    arguments = {key: document[key] for key in _SIZES} | documents.read_names(document)
+    for name, (ends_key, ranks_key) in _LINK_KEYS.items():
+        if ends_key in document:
+            arguments[name] = Links(
+                *documents.read_ends(document, ends_key), document.get(ranks_key)
+            )
+        elif ranks_key in document:
+            raise InputError(f"{ranks_key} needs {ends_key}, to say which link has which rank")
+    for key in _SPACES:
+        arguments[key] = _read_spaces(document.get(key, []), key)
+    return Network(**arguments)
+
+
+def _write_space(space: Subspace) -> Document:
+    if space.exact:
+        return {"antennas": space.ambient, "exact": True, "vectors": space.vectors()}
+    return {
+        "antennas": space.ambient,
+        "rtol": space.rtol,
+        "vectors": documents.write_matrix(space.basis.T),
+    }
+
+
+def _read_spaces(entries: Any, name: str) -> dict[tuple[int, int], Subspace]:
+    if not isinstance(entries, list):
+        raise InputError(f"{name} must be a list of objects")
+    spaces = {}
+    for k, entry in enumerate(entries):
+        try:
+            documents.require_keys(entry, ["tx", "rx", "vectors"], ["antennas", "exact", "rtol"])
+            key = count(entry["rx"], "rx"), count(entry["tx"], "tx")
+            if key in spaces:
+                raise InputError("this link has a null space already")
+            spaces[key] = _read_space(entry)
+        except InputError as error:
+            raise InputError(f"{name}[{k}]: {error}") from None
+    return spaces
+
+
+def _read_space(entry: Document) -> Subspace:
+    exact = entry.get("exact", False)
+    if not isinstance(exact, bool):
+        raise InputError("exact must be true or false")
+    vectors = entry["vectors"] if exact else documents.read_matrix(entry["vectors"], "vectors")
+    options = {"ambient": entry.get("antennas"), "rtol": entry.get("rtol", RTOL)}
+    space = Subspace.span(vectors, exact=exact, **options)
+    if exact or vectors.shape != (space.dim, space.ambient):
+        return space
+    orthonormal = np.allclose(vectors @ adjoint(vectors), np.eye(space.dim), rtol=0, atol=1e-14)
+    return Subspace(vectors.T, space.rtol) if orthonormal else space  # a stored basis is kept
+
+
+def write_graph(graph: ConstraintGraph) -> Document:
+    return documents.header("graph") | {
+        "tx_freedoms": graph.tx_freedoms.tolist(),
+        "rx_freedoms": graph.rx_freedoms.tolist(),
+        "links_tx_rx": documents.write_ends(graph.tx, graph.rx),
+        "constraints": graph.constraints.tolist(),
+        **documents.write_names(graph.tx_names, graph.rx_names),
+    }
+
+
+def read_graph(document: Document) -> ConstraintGraph:
+    required = "tx_freedoms", "rx_freedoms", "links_tx_rx", "constraints"
+    documents.require_format(document, "graph", required, _NAMES)
+    return ConstraintGraph(
+        document["tx_freedoms"],
+        document["rx_freedoms"],
+        *documents.read_ends(document, "links_tx_rx"),
+        document["constraints"],
+        **documents.read_names(document),
+    )
