@@ -1,0 +1,1 @@
+"""Property-based testing for interference alignment research."""

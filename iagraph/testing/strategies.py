@@ -1,0 +1,221 @@
+"""Hypothesis strategies for constraint graphs, networks, subspaces and channels.
+
+Uniformly random networks are nearly all far from the boundary of properness, so `kind` builds
+them on either side of it, from a split of the constraints and without asking a checker:
+
+- "proper": some split overloads no node;
+- "tight": proper, and the freedoms add up to exactly the constraints;
+- "improper": one node of a tight part is short, and other nodes may have plenty;
+- "any": a mixture of these three and unconstrained draws.
+
+Graphs and networks print as code, which runs after `from iagraph import *`.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from hypothesis import reject
+from hypothesis import strategies as st
+
+from iagraph.model.arrays import count, gaussian
+from iagraph.model.channels import Channels
+from iagraph.model.errors import InputError, unknown
+from iagraph.model.graph import ConstraintGraph
+from iagraph.model.links import Links
+from iagraph.model.network import Network
+from iagraph.model.sampling import random_channels
+from iagraph.model.subspace import Subspace
+from iagraph.testing.splits import Split
+from iagraph.testing.topologies import TOPOLOGIES, Topology, draw_topology
+
+__all__ = ["channels", "constraint_graphs", "networks", "subspaces"]
+
+KINDS = "any", "proper", "tight", "improper"
+_SEEDS = st.integers(0, 2**32 - 1)
+
+
+def _range(name: str, low: int, high: int | None, usual: int, least: int) -> range:
+    low = count(low, f"min_{name}", low=least)
+    return range(low, count(max(usual, low) if high is None else high, f"max_{name}", low=low) + 1)
+
+
+def _within(values: range) -> st.SearchStrategy[int]:
+    return st.integers(values[0], values[-1])
+
+
+def _kinds(kind: str) -> st.SearchStrategy[str]:
+    if kind not in KINDS:
+        raise unknown("kind", kind, KINDS)
+    return st.sampled_from(KINDS) if kind == "any" else st.just(kind)
+
+
+def constraint_graphs(
+    *, min_nodes: int = 2, max_nodes: int | None = None, max_constraints: int = 4, kind: str = "any"
+) -> st.SearchStrategy[ConstraintGraph]:
+    """Weighted bipartite graphs of up to 10 nodes by default, both sides counted.
+
+    They shrink towards few nodes, few links and small weights.
+    """
+    sizes = _range("nodes", min_nodes, max_nodes, 10, least=2)
+    return _graphs(sizes, count(max_constraints, "max_constraints", low=1), _kinds(kind))
+
+
+@st.composite
+def _graphs(
+    draw: st.DrawFn, sizes: range, most: int, kinds: st.SearchStrategy[str]
+) -> ConstraintGraph:
+    kind, nodes = draw(kinds), draw(_within(sizes))
+    num_tx = draw(st.integers(1, nodes - 1))
+    link = st.tuples(st.integers(0, num_tx - 1), st.integers(num_tx, nodes - 1))
+    weighted = st.tuples(link, st.integers(1, most), st.integers(0, most))
+    split = Split(nodes)
+    drawn = draw(st.lists(weighted, min_size=kind == "improper", unique_by=lambda x: x[0]))
+    for (t, r), weight, share in sorted(drawn):
+        split.add(t, r, min(share, weight), weight - min(share, weight))
+    freedoms = split.capacities(draw, kind, [range(most * nodes + 1)] * nodes, slack=most)
+    tx, rx = np.reshape(split.links, (-1, 2)).T
+    weights = [weight for _, weight, _ in sorted(drawn)]
+    return ConstraintGraph(freedoms[:num_tx], freedoms[num_tx:], tx, rx - num_tx, weights)
+
+
+def networks(
+    *,
+    min_pairs: int = 1,
+    max_pairs: int | None = None,
+    min_antennas: int = 1,
+    max_antennas: int | None = None,
+    min_streams: int = 1,
+    max_streams: int | None = None,
+    topology: str = "any",
+    rank_deficient: bool = False,
+    kind: str = "any",
+) -> st.SearchStrategy[Network]:
+    """Networks; by default of up to 5 pairs, 8 antennas a node and 3 streams a pair.
+
+    `topology` is "full", "partial", "ring", "cellular" or "any". In a cellular network each
+    user is a pair. With `rank_deficient`, interfering links may have less than full rank.
+    Networks shrink towards few pairs, links, streams and antennas, and towards full rank.
+    """
+    pairs = _range("pairs", min_pairs, max_pairs, 5, least=1)
+    streams = _range("streams", min_streams, max_streams, 3, least=0)
+    antennas = _range("antennas", min_antennas, max_antennas, max(8, 2 * streams[0]), least=1)
+    if streams[0] > antennas[-1]:
+        raise InputError("min_streams is above max_antennas")
+    if topology not in ("any", *TOPOLOGIES):
+        raise unknown("topology", topology, ("any", *TOPOLOGIES))
+    streams = range(streams[0], min(streams[-1], antennas[-1]) + 1)
+    shapes = st.sampled_from(TOPOLOGIES) if topology == "any" else st.just(topology)
+    return _networks(pairs, antennas, streams, shapes, rank_deficient, _kinds(kind), kind != "any")
+
+
+@st.composite
+def _networks(
+    draw: st.DrawFn,
+    pairs: range,
+    antennas: range,
+    stream_range: range,
+    shapes: st.SearchStrategy[str],
+    rank_deficient: bool,
+    kinds: st.SearchStrategy[str],
+    strict: bool,
+) -> Network:
+    kind = draw(kinds)
+    fewest = min(max(pairs[0], 2), pairs[-1]) if kind == "improper" else pairs[0]
+    streams = draw(st.lists(_within(stream_range), min_size=fewest, max_size=pairs[-1]))
+    while True:  # take streams and then pairs away until the antennas suffice
+        topology = draw_topology(draw, draw(shapes), streams, antennas[-1])
+        split = _split_links(draw, topology, antennas[-1])
+        if split is not None or kind == "any":
+            break
+        if max(streams) > stream_range[0]:
+            streams = [max(d - 1, stream_range[0]) for d in streams]
+        elif len(streams) > fewest:
+            streams = streams[:-1]
+        else:
+            break
+
+    d = topology.node_streams
+    spare = [range(max(antennas[0] - own, 0), antennas[-1] - own + 1) for own in d]
+    if split is None or not split.can_be(kind, spare):
+        if strict:
+            reject()
+        kind, split = "any", Split(len(d))
+    sizes = np.add(d, split.capacities(draw, kind, spare, slack=2))
+    tx, rx = np.reshape(np.array(topology.links, int), (-1, 2)).T
+    rank = np.minimum(sizes[tx], sizes[rx])
+    if rank_deficient:
+        # A rank of at least both ends' streams leaves the link's constraints as they are.
+        keep = kind in ("tight", "improper")
+        least = np.maximum(np.take(d, tx), np.take(d, rx)).clip(1) if keep else np.ones_like(rank)
+        rank -= np.array([draw(st.integers(0, x)) for x in (rank - least).clip(0).tolist()], int)
+    num_tx = topology.num_tx
+    links = Links(tx, rx - num_tx, rank)
+    return Network(sizes[:num_tx], sizes[num_tx:], streams, links=links, direct=topology.direct)
+
+
+def _split_links(draw: st.DrawFn, topology: Topology, most_antennas: int) -> Split | None:
+    """Put each link wholly on one end, at the cost of an antenna for each stream of the other."""
+    d = topology.node_streams
+    split = Split(len(d))
+    for t, r in topology.links:
+        if d[t] and d[r]:
+            fits = [d[v] + split.load[v] + d[w] <= most_antennas for v, w in ((t, r), (r, t))]
+            if not any(fits):
+                return None
+            on_tx = draw(st.booleans()) if all(fits) else fits[0]
+            split.add(t, r, d[r] * on_tx, d[t] * (not on_tx))
+    return split
+
+
+def subspaces(
+    ambient: int, *, min_dim: int = 0, max_dim: int | None = None, exact: bool = False
+) -> st.SearchStrategy[Subspace]:
+    """Subspaces of C^ambient, spanned by small Gaussian integers so that they often meet.
+
+    In floating point, some are in general position instead. They shrink towards the span of
+    the first few coordinate axes.
+    """
+    ambient = count(ambient, "ambient", low=1)
+    dims = _range("dim", min_dim, max_dim, ambient, least=0)
+    count(dims[-1], "the dimension", high=ambient)
+    return _subspaces(ambient, dims, exact)
+
+
+@st.composite
+def _subspaces(draw: st.DrawFn, ambient: int, dims: range, exact: bool) -> Subspace:
+    dim = draw(_within(dims))
+    free: Any
+    if not exact and draw(st.booleans()):
+        free = gaussian(np.random.default_rng(draw(_SEEDS)), dim, ambient - dim)
+    else:
+        size = dim * (ambient - dim)
+        entries = st.sampled_from([0, 1, -1, 2, 1j, 1 - 1j])
+        free = np.reshape(
+            draw(st.lists(entries, min_size=size, max_size=size)), (dim, ambient - dim)
+        )
+    order = draw(st.permutations(range(ambient)))
+    return Subspace.span(np.hstack([np.eye(dim), free])[:, order], ambient=ambient, exact=exact)
+
+
+def channels(
+    network: Network | st.SearchStrategy[Network] | None = None, *, max_path_loss_db: float = 0
+) -> st.SearchStrategy[Channels]:
+    """Generic channels of a network, or of networks from a strategy (`networks()` by default).
+
+    Each link is weakened by up to `max_path_loss_db`. They shrink with the network, and
+    towards no path loss.
+    """
+    source = st.just(network) if isinstance(network, Network) else network
+    losses = st.floats(0, max_path_loss_db)
+    return _channels(networks() if source is None else source, losses)
+
+
+@st.composite
+def _channels(
+    draw: st.DrawFn, source: st.SearchStrategy[Network], losses: st.SearchStrategy[float]
+) -> Channels:
+    drawn = random_channels(draw(source), draw(_SEEDS))
+    loss = np.array([draw(losses) for _ in drawn.stack])
+    return drawn.with_stack(drawn.stack * 10 ** (-loss / 20)[:, None, None])
