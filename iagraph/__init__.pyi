@@ -1,4 +1,17 @@
+from . import plotting as plotting
 from . import scenarios as scenarios
+from . import testing as testing
+from .feasibility.certificate import Evidence as Evidence
+from .feasibility.certificate import FeasibilityCertificate as FeasibilityCertificate
+from .feasibility.certificate import Verdict as Verdict
+from .feasibility.check import check_feasibility as check_feasibility
+from .feasibility.counting import count_solutions as count_solutions
+from .feasibility.evidence import find_flaw as find_flaw
+from .feasibility.evidence import verify as verify
+from .feasibility.minimal import minimal_infeasible as minimal_infeasible
+from .feasibility.result import FeasibilityResult as FeasibilityResult
+from .feasibility.symbolic import dof_bound as dof_bound
+from .feasibility.symbolic import properness_condition as properness_condition
 from .formats.channel_files import load_channels as load_channels
 from .formats.storage import load_certificate as load_certificate
 from .formats.storage import load_network as load_network
@@ -10,6 +23,7 @@ from .model.graph import ConstraintGraph as ConstraintGraph
 from .model.links import Links as Links
 from .model.network import Network as Network
 from .model.sampling import random_channels as random_channels
+from .model.subnetworks import subnetwork as subnetwork
 from .model.subspace import Subspace as Subspace
 from .planning.pipeline import PlannedSolution as PlannedSolution
 from .planning.pipeline import align as align
@@ -18,8 +32,6 @@ from .planning.stage_one import stage_one as stage_one
 from .properness.auto import warm_up as warm_up
 from .properness.certificate import Certificate as Certificate
 from .properness.check import check_properness as check_properness
-from .properness.evidence import find_flaw as find_flaw
-from .properness.evidence import verify as verify
 from .properness.result import PropernessResult as PropernessResult
 from .solvers.solution import Solution as Solution
 from .solvers.solution import evaluate as evaluate

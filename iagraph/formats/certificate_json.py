@@ -3,6 +3,8 @@
 from iagraph.formats import documents
 from iagraph.formats.documents import Document
 from iagraph.model.arrays import count, vector
+from iagraph.model.counting import COUNTS
+from iagraph.model.errors import choose
 from iagraph.model.limits import MAX_NODES, MAX_WEIGHT
 from iagraph.model.names import node_names
 from iagraph.properness.certificate import Certificate
@@ -12,6 +14,7 @@ _LISTS = "tx_share", "violating_tx", "violating_rx"
 
 def write_certificate(certificate: Certificate) -> Document:
     return documents.header("certificate") | {
+        "count": certificate.count,
         "deficit": certificate.deficit,
         "transmitters": len(certificate.tx_names),
         "receivers": len(certificate.rx_names),
@@ -23,7 +26,8 @@ def write_certificate(certificate: Certificate) -> Document:
 
 def read_certificate(document: Document) -> Certificate:
     required = "deficit", "transmitters", "receivers", "links_tx_rx", *_LISTS
-    documents.require_format(document, "certificate", required, ["tx_names", "rx_names"])
+    documents.require_format(document, "certificate", required, ["count", "tx_names", "rx_names"])
+    choose("count", document.get("count", "paper"), COUNTS)
     names = documents.read_names(document)
     sizes = (count(document[key], key, high=MAX_NODES) for key in ("transmitters", "receivers"))
     most = MAX_WEIGHT * MAX_NODES
@@ -34,4 +38,5 @@ def read_certificate(document: Document) -> Certificate:
         **{key: vector(document[key], key, low=-MAX_WEIGHT) for key in _LISTS},
         tx_names=tx_names,
         rx_names=rx_names,
+        count=document.get("count", "paper"),
     )

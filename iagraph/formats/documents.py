@@ -65,6 +65,14 @@ def require_keys(document: Any, required: Iterable[str], optional: Iterable[str]
             raise InputError(f"the key {key!r} is missing")
 
 
+def require_version(document: Document) -> None:
+    version = count(document.get("version", 1), "version", low=1)
+    if version > VERSION:
+        raise InputError(
+            f"format version {version} is newer than this iagraph reads ({VERSION}); upgrade it"
+        )
+
+
 def require_format(
     document: Any, kind: str, required: Iterable[str], optional: Iterable[str] = ()
 ) -> None:
@@ -73,11 +81,7 @@ def require_format(
         found = document.get("format", f"iagraph-{kind}")
         if found != f"iagraph-{kind}":
             raise InputError(f"expected the format 'iagraph-{kind}', found {found!r:.40}")
-        version = count(document.get("version", 1), "version", low=1)
-        if version > VERSION:
-            raise InputError(
-                f"format version {version} is newer than this iagraph reads ({VERSION}); upgrade it"
-            )
+        require_version(document)
     require_keys(document, required, ("format", "version", *optional))
 
 
@@ -122,3 +126,14 @@ def read_matrix(document: Any, name: str) -> Complexes:
     if real.shape != imag.shape:
         raise InputError(f"{name}: its real and imaginary parts differ in shape")
     return real + 1j * imag
+
+
+def listed(document: Document, key: str) -> list[Any]:
+    values = document.get(key, [])
+    if not isinstance(values, list):
+        raise InputError(f"{key} must be a list")
+    return values
+
+
+def read_matrices(document: Document, key: str) -> tuple[Complexes, ...]:
+    return tuple(read_matrix(x, f"{key}[{k}]") for k, x in enumerate(listed(document, key)))

@@ -72,3 +72,9 @@ def replacing(path: PathLike) -> Iterator[IO[bytes]]:
             partial.replace(target)
         finally:
             partial.unlink(missing_ok=True)
+
+
+def make_folder(path: PathLike) -> Path:
+    with about(path) as folder:
+        folder.mkdir(parents=True, exist_ok=True)
+    return folder

@@ -29,12 +29,16 @@ def write_network(network: Network) -> Document:
     for key in _SPACES:
         if spaces := getattr(network, key):
             document[key] = [{"tx": t, "rx": r} | _write_space(x) for (r, t), x in spaces.items()]
+    if network.positions is not None:
+        document["positions"] = [side.tolist() for side in network.positions]
     return document | documents.write_names(network.tx_names, network.rx_names)
 
 
 def read_network(document: Document) -> Network:
     link_keys = [key for keys in _LINK_KEYS.values() for key in keys]
-    documents.require_format(document, "network", _SIZES, [*link_keys, *_SPACES, *_NAMES])
+    documents.require_format(
+        document, "network", _SIZES, [*link_keys, *_SPACES, *_NAMES, "positions"]
+    )
     arguments = {key: document[key] for key in _SIZES} | documents.read_names(document)
     for name, (ends_key, ranks_key) in _LINK_KEYS.items():
         if ends_key in document:
@@ -44,8 +48,17 @@ def read_network(document: Document) -> Network:
         elif ranks_key in document:
             raise InputError(f"{ranks_key} needs {ends_key}, to say which link has which rank")
     for key in _SPACES:
-        arguments[key] = _read_spaces(document.get(key, []), key)
-    return Network(**arguments)
+        arguments[key] = _read_spaces(documents.listed(document, key), key)
+    return Network(**arguments, positions=document.get("positions"))
+
+
+def read_cells(document: Document) -> Network:
+    """The arguments of `Network.from_cells`, as a short form to type by hand."""
+    required = "cells", "users", "station_antennas", "user_antennas", "streams"
+    documents.require_format(document, "cells", required, ["uplink", "interference"])
+    return Network.from_cells(
+        **{k: v for k, v in document.items() if k not in ("format", "version")}
+    )
 
 
 def _write_space(space: Subspace) -> Document:
@@ -58,9 +71,7 @@ def _write_space(space: Subspace) -> Document:
     }
 
 
-def _read_spaces(entries: Any, name: str) -> dict[tuple[int, int], Subspace]:
-    if not isinstance(entries, list):
-        raise InputError(f"{name} must be a list of objects")
+def _read_spaces(entries: list[Any], name: str) -> dict[tuple[int, int], Subspace]:
     spaces = {}
     for k, entry in enumerate(entries):
         try:

@@ -7,22 +7,53 @@ from typing import TYPE_CHECKING
 from iagraph.formats import documents
 from iagraph.formats.certificate_json import write_certificate
 from iagraph.formats.documents import Document
+from iagraph.formats.feasibility_json import write_feasibility
+from iagraph.formats.network_json import write_network
 from iagraph.model.names import name_key
 
 if TYPE_CHECKING:
+    from iagraph.feasibility.minimal import InfeasiblePart
+    from iagraph.feasibility.result import FeasibilityResult
     from iagraph.planning.plan import Plan
     from iagraph.properness.result import PropernessResult
     from iagraph.solvers.solution import Solution
 
 
-def write_properness(result: PropernessResult) -> Document:
-    return documents.header("check") | {
-        "proper": result.proper,
-        "deficit": result.deficit,
-        "violating_nodes": list(map(name_key, result.violating_nodes)),
-        "method": result.method,
-        "certificate": write_certificate(result.certificate),
+WEIGHTS_ONLY = "feasibility depends on antennas and streams, and this graph has only weights"
+
+
+def write_check(
+    properness: PropernessResult,
+    feasibility: FeasibilityResult | None = None,
+    part: InfeasiblePart | None = None,
+) -> Document:
+    document = documents.header("check") | {
+        "proper": properness.proper,
+        "deficit": properness.deficit,
+        "violating_nodes": list(map(name_key, properness.violating_nodes)),
+        "verdict": "undecided",
+        "reason": WEIGHTS_ONLY,
+        "evidence": "none",
+        "error_bound": None,
+        "certificate": write_certificate(properness.certificate),
     }
+    if properness.trace:
+        document["trace"] = list(map(str, properness.trace))
+    if feasibility is not None:
+        document |= {
+            key: str(getattr(feasibility, key)) for key in ("verdict", "reason", "evidence")
+        }
+        document["error_bound"] = feasibility.error_bound
+        if feasibility.verdict != "undecided":
+            document["feasibility_certificate"] = write_feasibility(feasibility.certificate)
+    if part is not None:
+        network = write_network(part.network)
+        document["infeasible_part"] = {
+            "pairs": part.pairs,
+            "minimal": part.minimal,
+            "network": network,
+        }
+    return document
 
 
 def write_plan(plan: Plan) -> Document:

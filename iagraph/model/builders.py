@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from iagraph.model.arrays import Ints, adjoint, counts
+from iagraph.model.arrays import Floats, Ints, adjoint, count, counts, frozen, vector
 from iagraph.model.channels import as_channels, matrix_grid
 from iagraph.model.errors import InputError, unknown
-from iagraph.model.limits import MAX_NODES
-from iagraph.model.links import Links
-from iagraph.model.subspace import Subspace
+from iagraph.model.limits import MAX_NODES, require_at_most
+from iagraph.model.links import Links, cell_links
+from iagraph.model.subspace import Subspace, complex_matrix
 
 _PAIR_OPTIONS = "null_spaces", "left_null_spaces", "tx_names", "rx_names"
 
@@ -69,8 +69,54 @@ def from_pairs(
     return arguments | {"links": links, "direct": direct}
 
 
-def _entries(matrix: Any, name: str) -> tuple[int, Links]:
-    """The size of a square `[rx, tx]` matrix, dense or sparse, and its non-zero entries."""
+def from_cells(
+    cells: Any, users: Any, sizes: tuple[Any, Any, Any], uplink: Any, interference: Any
+) -> dict[str, Any]:
+    if not isinstance(uplink, bool | np.bool_):
+        raise InputError(f"uplink must be true or false, not {uplink!r:.40}")
+    cells = count(cells, "cells", low=1, high=MAX_NODES)
+    users = vector(users, "users", cells, low=1, high=MAX_NODES)
+    require_at_most(int(users.sum()), MAX_NODES, "users")
+    stations = vector(sizes[0], "station_antennas", cells)
+    terminals = vector(sizes[1], "user_antennas", int(users.sum()))
+    m, n = (terminals, stations) if uplink else (stations, terminals)
+    direct, links = cell_links(np.repeat(np.arange(cells), users), bool(uplink)), None
+    if interference is not None:
+        links = _entries(interference, "interference", (len(n), len(m)))[1]._replace(rank=None)
+        links = links.take(~np.isin(links.keys(), direct.keys()))
+    return {
+        "tx_antennas": m,
+        "rx_antennas": n,
+        "streams": sizes[2],
+        "links": links,
+        "direct": direct,
+    }
+
+
+def checked_positions(positions: Any, num_tx: int, num_rx: int) -> tuple[Floats, Floats] | None:
+    if positions is None:
+        return None
+    sides = [complex_matrix(x, "positions") for x in positions] if _length(positions) == 2 else []
+    if [x.shape for x in sides] != [(num_tx, 2), (num_rx, 2)] or any(x.imag.any() for x in sides):
+        raise InputError("positions must be two lists of (x, y): the transmitters' and receivers'")
+    return frozen(sides[0].real.copy()), frozen(sides[1].real.copy())
+
+
+def annotated(graph: Any, network: Any) -> Any:
+    """The weighted networkx graph of a network, with what the weights came from."""
+    for names, antennas, streams in (
+        (network.tx_names, network.tx_antennas, network.tx_streams),
+        (network.rx_names, network.rx_antennas, network.rx_streams),
+    ):
+        for name, m, d in zip(names, antennas.tolist(), streams.tolist(), strict=True):
+            graph.nodes[name].update(antennas=m, streams=d)
+    for t, r, rank in zip(*(column.tolist() for column in network.links), strict=True):
+        graph.edges[network.tx_names[t], network.rx_names[r]]["rank"] = rank
+    return graph
+
+
+def _entries(matrix: Any, name: str, wanted: tuple[int, int] | None = None) -> tuple[int, Links]:
+    """The rows and the non-zero entries of a dense or sparse matrix, square unless `wanted`."""
     sparse = matrix.tocsr().tocoo() if hasattr(matrix, "tocsr") else None
     values = matrix if sparse is None else sparse.data
     try:
@@ -80,8 +126,8 @@ def _entries(matrix: Any, name: str) -> tuple[int, Links]:
     if values.dtype != bool:
         values = counts(values, name)
     shape = values.shape if sparse is None else sparse.shape
-    if len(shape) != 2 or shape[0] != shape[1]:
-        raise InputError(f"{name} must be a square matrix [rx, tx], not of shape {shape}")
+    if len(shape) != 2 or shape != (wanted or (shape[0], shape[0])):
+        raise InputError(f"{name} must be a {wanted or 'square'} matrix [rx, tx], not {shape}")
     if sparse is None:
         rx, tx = np.nonzero(values)
         return shape[0], Links(tx, rx, values[rx, tx].astype(np.int64))

@@ -80,3 +80,17 @@ def cell_of_nodes(direct: Links, num_tx: int, num_rx: int) -> tuple[Ints, Ints]:
     tx_cell[direct.tx[uplink]] = rx_cell[direct.rx[uplink]]
     rx_cell[direct.rx[~uplink]] = tx_cell[direct.tx[~uplink]]
     return tx_cell, rx_cell
+
+
+def require_interfering(links: Links, tx_cell: Ints, rx_cell: Ints) -> None:
+    keys = links.keys()
+    faulty = tx_cell[links.tx] == rx_cell[links.rx]
+    fault = "is a direct link, so it cannot interfere"
+    if not faulty.any() and (np.diff(keys) <= 0).any():
+        ordered = np.sort(keys)
+        faulty, fault = np.isin(keys, ordered[1:][np.diff(ordered) == 0]), "is listed twice"
+    if faulty.any():
+        k = int(faulty.argmax())
+        raise InputError(
+            f"the link from transmitter {links.tx[k]} to receiver {links.rx[k]} {fault}"
+        )

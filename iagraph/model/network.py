@@ -12,11 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from iagraph.model import builders
-from iagraph.model.arrays import Ints, frozen, sum_by, vector
-from iagraph.model.errors import InputError
+from iagraph.model.arrays import Floats, Ints, frozen, sum_by, vector
+from iagraph.model.counting import COUNTS
+from iagraph.model.errors import InputError, choose
 from iagraph.model.graph import LARGEST_PRINTED, ConstraintGraph, names_of
 from iagraph.model.limits import MAX_ANTENNAS, MAX_LINKS, MAX_NODES, require_at_most
-from iagraph.model.links import Links, as_links, cell_of_nodes, direct_links
+from iagraph.model.links import Links, as_links, cell_of_nodes, direct_links, require_interfering
 from iagraph.model.names import Names, node_names
 from iagraph.model.notation import format_notation, parse_notation
 from iagraph.model.null_spaces import NullSpaces, checked_spaces, settle_ranks
@@ -36,7 +37,8 @@ class Network:
     the two ends belong to different cells.
 
     `null_spaces[rx, tx]` fixes {v: H v = 0} of a link, and `left_null_spaces[rx, tx]` fixes
-    {u: u^H H = 0}. Null spaces that are not given lie in general position.
+    {u: u^H H = 0}. Null spaces that are not given lie in general position. `positions`
+    are the `[node, (x, y)]` of the transmitters and of the receivers, for maps.
 
     >>> Network(2, 2, [1, 1, 1], links=Links(tx=[0, 1, 2], rx=[1, 2, 0])).num_links
     3
@@ -51,6 +53,7 @@ class Network:
     left_null_spaces: NullSpaces
     tx_names: Names
     rx_names: Names
+    positions: tuple[Floats, Floats] | None
 
     def __init__(
         self,
@@ -64,6 +67,7 @@ class Network:
         left_null_spaces: Mapping[tuple[int, int], Any] | None = None,
         tx_names: Iterable[Hashable] | None = None,
         rx_names: Iterable[Hashable] | None = None,
+        positions: tuple[ArrayLike, ArrayLike] | None = None,
     ) -> None:
         num_tx, num_rx = builders.node_counts(tx_antennas, rx_antennas, streams, direct)
         require_at_most(max(num_tx, num_rx), MAX_NODES, "nodes on one side")
@@ -76,7 +80,7 @@ class Network:
             rx, tx = np.nonzero(rx_cell[:, None] != tx_cell)
             links = Links(tx, rx)
         links = as_links(links, "links", num_tx, num_rx)
-        _require_interfering(links, tx_cell, rx_cell)
+        require_interfering(links, tx_cell, rx_cell)
         right = checked_spaces(null_spaces, "null_spaces", (n, m), 1)
         left = checked_spaces(left_null_spaces, "left_null_spaces", (n, m), 0)
         links, direct = settle_ranks(links, direct, m, n, right, left)
@@ -91,6 +95,7 @@ class Network:
             left_null_spaces=MappingProxyType(left),
             tx_names=names[0],
             rx_names=names[1],
+            positions=builders.checked_positions(positions, num_tx, num_rx),
         )
         for kind, name, wanted, antennas in (
             ("transmitter", self.tx_names, self.tx_streams, m),
@@ -134,6 +139,30 @@ class Network:
         return cls(**builders.from_pairs(sizes, interference, ranks, options))
 
     @classmethod
+    def from_cells(
+        cls,
+        cells: int,
+        users: ArrayLike,
+        station_antennas: ArrayLike,
+        user_antennas: ArrayLike,
+        streams: ArrayLike,
+        *,
+        uplink: bool = False,
+        interference: Any = None,
+    ) -> Network:
+        """Cells with `users` users each, numbered cell by cell; a user is a pair.
+
+        `users` and `station_antennas` are a number or one a cell; `user_antennas` and
+        `streams` a number or one a user. `interference[rx, tx]` keeps only some of the links
+        between cells.
+
+        >>> Network.from_cells(3, 2, 6, 2, 1).tx_streams.tolist()
+        [2, 2, 2]
+        """
+        sizes = station_antennas, user_antennas, streams
+        return cls(**builders.from_cells(cells, users, sizes, uplink, interference))
+
+    @classmethod
     def from_channels(
         cls,
         channels: Any,
@@ -161,6 +190,7 @@ class Network:
             "direct": self.direct,
             "null_spaces": dict(self.null_spaces),
             "left_null_spaces": dict(self.left_null_spaces),
+            "positions": self.positions,
             **names_of(self.tx_names, self.rx_names),
         }
 
@@ -193,6 +223,7 @@ class Network:
             direct=Links(self.direct.rx, self.direct.tx, self.direct.rank),
             null_spaces={(t, r): space for (r, t), space in self.left_null_spaces.items()},
             left_null_spaces={(t, r): space for (r, t), space in self.null_spaces.items()},
+            positions=self.positions and self.positions[::-1],
             **names_of(self.rx_names, self.tx_names),
         )
 
@@ -238,34 +269,32 @@ class Network:
         columns = self.tx_antennas.tolist(), self.rx_antennas.tolist(), self.streams.tolist()
         return format_notation(zip(*columns, strict=True)) if plain else None
 
-    def constraint_graph(self) -> ConstraintGraph:
+    @cached_property
+    def full_rank(self) -> bool:
+        """Whether every interfering link has the rank that its antennas allow."""
+        return bool((self.links.rank == self.full_ranks(self.links)).all())
+
+    def constraint_graph(self, count: str = "paper") -> ConstraintGraph:
         """The weighted graph. A node with S antennas and d streams has d(S - d) freedoms.
 
-        A link has d_t·d_r constraints at full rank, and min(d_t, ρ)·min(d_r, ρ) at a lower rank ρ.
+        A full-rank link has d_t·d_r constraints. At a lower rank ρ, the "paper" count is
+        min(d_t, ρ)·min(d_r, ρ), and the "codimension" count is the true number of conditions.
         """
-        tx, rx, rank = self.links
-        rank = np.where(rank == self.full_ranks(self.links), MAX_ANTENNAS, rank)
+        counter, (tx, rx, rank) = choose("count", count, COUNTS), self.links
+        dt, dr = self.tx_streams[tx], self.rx_streams[rx]
+        plain = count == "paper" and self.full_rank
         return ConstraintGraph(
             self.tx_streams * (self.tx_antennas - self.tx_streams),
             self.rx_streams * (self.rx_antennas - self.rx_streams),
             tx,
             rx,
-            np.minimum(self.tx_streams[tx], rank) * np.minimum(self.rx_streams[rx], rank),
+            dt * dr if plain else counter(self.tx_antennas[tx], self.rx_antennas[rx], dt, dr, rank),
             **names_of(self.tx_names, self.rx_names),
         )
 
-    def to_networkx(self) -> nx.Graph:
+    def to_networkx(self, count: str = "paper") -> nx.Graph:
         """The weighted graph, with `antennas`, `streams` and `rank` beside the weights."""
-        graph = self.constraint_graph().to_networkx()
-        for names, antennas, streams in (
-            (self.tx_names, self.tx_antennas, self.tx_streams),
-            (self.rx_names, self.rx_antennas, self.rx_streams),
-        ):
-            for name, m, d in zip(names, antennas.tolist(), streams.tolist(), strict=True):
-                graph.nodes[name].update(antennas=m, streams=d)
-        for t, r, rank in zip(*(column.tolist() for column in self.links), strict=True):
-            graph.edges[self.tx_names[t], self.rx_names[r]]["rank"] = rank
-        return graph
+        return builders.annotated(self.constraint_graph(count).to_networkx(), self)
 
     def _key(self) -> tuple[bytes, ...]:
         links = self.links.take(np.argsort(self.links.keys()))
@@ -299,29 +328,15 @@ def _rebuild(arguments: dict[str, Any]) -> Network:
     return Network(**arguments)
 
 
-def _require_interfering(links: Links, tx_cell: Ints, rx_cell: Ints) -> None:
-    keys = links.keys()
-    faulty = tx_cell[links.tx] == rx_cell[links.rx]
-    fault = "is a direct link, so it cannot interfere"
-    if not faulty.any() and (np.diff(keys) <= 0).any():
-        ordered = np.sort(keys)
-        faulty, fault = np.isin(keys, ordered[1:][np.diff(ordered) == 0]), "is listed twice"
-    if faulty.any():
-        k = int(faulty.argmax())
-        raise InputError(
-            f"the link from transmitter {links.tx[k]} to receiver {links.rx[k]} {fault}"
-        )
-
-
 GraphLike: TypeAlias = "Network | ConstraintGraph | nx.Graph"
 
 
-def as_constraint_graph(model: GraphLike) -> ConstraintGraph:
+def as_constraint_graph(model: GraphLike, count: str = "paper") -> ConstraintGraph:
     """The array form of a network, a constraint graph or a weighted networkx graph."""
+    if isinstance(model, Network):
+        return model.constraint_graph(count)
     if isinstance(model, ConstraintGraph):
         return model
-    if isinstance(model, Network):
-        return model.constraint_graph()
     if hasattr(model, "nodes") and hasattr(model, "edges"):
         return ConstraintGraph.from_networkx(model)
     hint = "; Network.parse reads notation" if isinstance(model, str) else ""

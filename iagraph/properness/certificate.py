@@ -19,7 +19,8 @@ class Certificate:
     The *split* puts `tx_share[k]` constraints of link `k`, from `tx[k]` to `rx[k]`, on the
     transmitter and the rest on the receiver. Its total overload is `deficit`, so no node set
     exceeds its freedoms by more. The *violating set* does exceed them by `deficit`, and is
-    the smallest set that does. In a proper network it is empty.
+    the smallest set that does. In a proper network it is empty. `count` says how the links of
+    a `Network` were weighed.
     """
 
     deficit: int
@@ -30,6 +31,7 @@ class Certificate:
     violating_rx: Ints
     tx_names: Names
     rx_names: Names
+    count: str = "paper"
 
     @property
     def proper(self) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from iagraph.model.arrays import Seed, generator
 from iagraph.model.errors import InputError, choose
 from iagraph.model.graph import ConstraintGraph
-from iagraph.model.network import GraphLike, as_constraint_graph
+from iagraph.model.network import GraphLike, Network, as_constraint_graph
 from iagraph.properness.auto import auto
 from iagraph.properness.certificate import Certificate
 from iagraph.properness.exhaustive import exhaustive
@@ -36,7 +37,12 @@ Checker: TypeAlias = "str | Callable[[nx.Graph], Any]"
 
 
 def check_properness(
-    network: GraphLike, method: str = "auto", *, trace: bool = False, rng: Seed = None
+    network: GraphLike,
+    method: str = "auto",
+    *,
+    count: str = "paper",
+    trace: bool = False,
+    rng: Seed = None,
 ) -> PropernessResult:
     """Decide whether any set of nodes has more constraints than freedoms.
 
@@ -47,6 +53,7 @@ def check_properness(
     ----------
     network : Network, ConstraintGraph or weighted networkx graph
     method : "auto", "tree", "maxflow", "maxflow-networkx" or "exhaustive"
+    count : how a Network's rank-deficient links are weighed: "paper" or "codimension"
     trace : for "tree": keep each step in `result.trace`
     rng : for "tree": start from a random split, as the paper does, instead of an even one
 
@@ -61,16 +68,21 @@ def check_properness(
     L. Ruan and V. K. N. Lau, arXiv:1105.0286.
     """
     checker = choose("method", method, METHODS)
-    graph = as_constraint_graph(network)
+    if count != "paper" and not isinstance(network, Network):
+        raise InputError("a count applies to a Network; a weighted graph has been counted already")
+    graph = as_constraint_graph(network, count)
     operations: Counter[str] = Counter()
-    if not trace and rng is None:
-        return PropernessResult(graph, checker(graph, operations), method, operations)
-    if method != "tree":
+    steps: list[TraceStep] | None = [] if trace else None
+    if method == "tree":
+        start = None if rng is None else generator(rng).integers(0, graph.constraints + 1)
+        certificate = tree(graph, operations, start=start, trace=steps)
+    elif trace or rng is not None:
         raise InputError(f"only method 'tree' has a trace or a random start, not {method!r}")
-    steps: list[TraceStep] = []
-    start = None if rng is None else generator(rng).integers(0, graph.constraints + 1)
-    certificate = tree(graph, operations, start=start, trace=steps if trace else None)
-    return PropernessResult(graph, certificate, method, operations, tuple(steps) if trace else None)
+    else:
+        certificate = checker(graph, operations)
+    if count != "paper":
+        certificate = replace(certificate, count=count)
+    return PropernessResult(graph, certificate, method, operations, tuple(steps) if steps else None)
 
 
 def is_proper(graph: ConstraintGraph, checker: Checker) -> bool:

@@ -1,0 +1,1 @@
+"""Whether alignment is possible for generic channels, and the evidence for it."""

@@ -1,0 +1,171 @@
+"""Decide feasibility: cheap steps first, then exact tests, then a solution, else undecided."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from iagraph.feasibility import bounds
+from iagraph.feasibility.certificate import FeasibilityCertificate, Finding, Undecided, Verdict
+from iagraph.feasibility.closed_forms import closed_form
+from iagraph.feasibility.counting import by_counting
+from iagraph.feasibility.groebner import groebner
+from iagraph.feasibility.rank_test import MAX_ENTRIES, Effort, rank_test
+from iagraph.feasibility.reductions import components, peel
+from iagraph.feasibility.result import FeasibilityResult
+from iagraph.feasibility.system import System, generic_part, has_generic_direct_links
+from iagraph.model.arrays import Seed, count, generator
+from iagraph.model.deadline import Deadline, OverBudget
+from iagraph.model.errors import InputError, choose
+from iagraph.model.network import Network
+from iagraph.properness.check import check_properness
+from iagraph.properness.result import PropernessResult
+
+
+@dataclass(frozen=True)
+class Method:
+    """Which steps a method takes. `test` decides a component that no cheaper step has."""
+
+    reductions: bool = False  # the single-link bound, properness and peeling
+    closed_forms: bool = False
+    test: Callable[[System, Effort], Finding] | None = None
+    solver: bool = False
+
+
+METHODS = {
+    "auto": Method(reductions=True, closed_forms=True, test=rank_test, solver=True),
+    "rank": Method(reductions=True, test=rank_test),
+    "closed-form": Method(reductions=True, closed_forms=True),
+    "reductions": Method(reductions=True),
+    "groebner": Method(test=groebner),
+    "counting": Method(test=by_counting),
+    "solver": Method(solver=True),
+}
+
+
+def check_feasibility(
+    network: Network,
+    method: str = "auto",
+    rng: Seed = None,
+    *,
+    time_limit: float | None = 60.0,
+    max_entries: int = MAX_ENTRIES,
+) -> FeasibilityResult:
+    """Decide whether generic channels with this topology can be aligned.
+
+    Parameters
+    ----------
+    network : explicit null spaces stay fixed, and all else is generic
+    method : "auto"; "rank", which skips the closed forms; or one of "closed-form",
+        "reductions", "groebner", "counting" and "solver", which decide less
+    rng : seeds the random draws
+    time_limit : seconds, after which the verdict is undecided; None for no limit
+    max_entries : the largest matrix that the rank test may build, at 8 bytes an entry
+
+    Examples
+    --------
+    >>> result = check_feasibility(Network.parse("(4x8,3)^3"))
+    >>> result.properness.proper, str(result.verdict)
+    (True, 'infeasible')
+    """
+    steps = choose("method", method, METHODS)
+    if not isinstance(network, Network):
+        raise InputError(
+            f"feasibility depends on antennas and streams, so it needs a Network, "
+            f"not {type(network).__name__}"
+        )
+    effort = Effort(generator(rng), Deadline(time_limit), count(max_entries, "max_entries"))
+    properness = check_properness(network)
+    obstacles = []
+    for attempt in (_exactly, _numerically) if steps.solver else (_exactly,):
+        try:
+            certificate = attempt(network, properness, steps, effort)
+        except (Undecided, OverBudget) as obstacle:
+            obstacles.append(str(obstacle))
+        else:
+            return FeasibilityResult(network, certificate, properness, method, effort.operations)
+    said = "; ".join(dict.fromkeys(obstacles if steps.test or not steps.solver else obstacles[1:]))
+    undecided = FeasibilityCertificate(Verdict.UNDECIDED)
+    return FeasibilityResult(network, undecided, properness, method, effort.operations, said)
+
+
+def _from(finding: Finding) -> FeasibilityCertificate:
+    """The verdict of a finding that is infeasible, or is about the whole network."""
+    return FeasibilityCertificate(
+        Verdict.FEASIBLE if finding.feasible else Verdict.INFEASIBLE, (finding,)
+    )
+
+
+def _numerically(network: Network, _: object, __: object, effort: Effort) -> FeasibilityCertificate:
+    from iagraph.feasibility.witness import find_witness  # it loads SciPy
+
+    return _from(find_witness(network, effort))
+
+
+def _exactly(
+    network: Network, properness: PropernessResult, steps: Method, effort: Effort
+) -> FeasibilityCertificate:
+    if finding := bounds.direct_rank(network):
+        return _from(finding)
+    system = System.of(network)
+    plain = network.full_rank and not (network.null_spaces or network.left_null_spaces)
+    if plain and steps.reductions:
+        # The paper's count is the true one here, and a theorem may need nothing more.
+        finding = bounds.overdetermined(properness)
+        if finding := finding or (closed_form(system) if steps.closed_forms else None):
+            return _from(finding)
+    if steps.reductions and (finding := bounds.single_link(network, system)):
+        return _from(finding)
+
+    free = system if plain else generic_part(network)
+    certificate = _generic(free, steps, effort, known_proper=plain)
+    if certificate.verdict is Verdict.INFEASIBLE:
+        return certificate
+    if not has_generic_direct_links(network):
+        raise Undecided("a direct link has an explicit null space, so only a solution is evidence")
+    if len(free.tx) < len(system.tx):
+        certificate = _generic(system, steps, effort, known_proper=False)
+        if certificate.verdict is Verdict.INFEASIBLE:
+            raise Undecided(
+                "generic links of these ranks are infeasible, but explicit null spaces may help"
+            )
+    return certificate
+
+
+def _generic(
+    system: System, steps: Method, effort: Effort, known_proper: bool
+) -> FeasibilityCertificate:
+    """The verdict for links that are generic of their rank."""
+    peeled, links = np.zeros(0, np.int64), None
+    if steps.reductions:
+        counted = " under the codimension count"
+        if not known_proper and (
+            finding := bounds.overdetermined(check_properness(system.graph()), counted)
+        ):
+            return _from(finding)
+        peeled, links = peel(system)
+    findings, obstacle = [], None
+    known: dict[tuple[bytes, ...], Finding] = {}
+    for part in components(system, links):
+        try:
+            if part.key() not in known:
+                known[part.key()] = _component(part, steps, effort)
+        except (Undecided, OverBudget) as error:
+            obstacle = obstacle or error  # a later component may still be infeasible
+            continue
+        findings.append(replace(known[part.key()], tx=part.tx_ids, rx=part.rx_ids))
+        if not findings[-1].feasible:
+            return _from(findings[-1])
+    if obstacle is not None:
+        raise obstacle
+    return FeasibilityCertificate(Verdict.FEASIBLE, tuple(findings), peeled)
+
+
+def _component(system: System, steps: Method, effort: Effort) -> Finding:
+    if steps.closed_forms and system.full_rank and (finding := closed_form(system)):
+        return finding
+    if steps.test is None:
+        nodes = len(system.m) + len(system.n)
+        raise Undecided(f"this method has no step that decides a component of {nodes:,} nodes")
+    effort.deadline.check()
+    return steps.test(system, effort)

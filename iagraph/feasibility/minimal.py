@@ -1,0 +1,83 @@
+"""Why a network is infeasible: a part of it from which nothing more can be taken."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from iagraph.feasibility.certificate import Verdict
+from iagraph.feasibility.check import check_feasibility
+from iagraph.feasibility.result import FeasibilityResult
+from iagraph.model.arrays import Ints, Seed, generator
+from iagraph.model.deadline import Deadline
+from iagraph.model.errors import InputError
+from iagraph.model.network import Network
+from iagraph.model.report import Report, listing, plural
+from iagraph.model.subnetworks import fewest, subnetwork
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class InfeasiblePart(Report):
+    """An infeasible `network` made of some `pairs` and links of a larger one.
+
+    `minimal` says that it was shown feasible without any one pair, and without any one link.
+    """
+
+    network: Network
+    pairs: tuple[int, ...]
+    result: FeasibilityResult
+    minimal: bool
+
+    def __str__(self) -> str:
+        network = self.network
+        links = [
+            f"{network.tx_names[t]} -> {network.rx_names[r]}"
+            for r, t in network.links.index_pairs()
+        ]
+        title = (
+            "A minimal infeasible part" if self.minimal else "An infeasible part, maybe not minimal"
+        )
+        return f"{title}: pairs {listing(self.pairs)}, with {plural(len(links), 'link')}" + (
+            f"\n  {listing(links)}" if links else "."
+        )
+
+
+def minimal_infeasible(
+    network: Network,
+    rng: Seed = None,
+    *,
+    time_limit: float | None = 60.0,
+    known: FeasibilityResult | None = None,
+) -> InfeasiblePart:
+    """Take pairs and then links away from an infeasible network for as long as it stays so.
+
+    `known` is the network's own result, if it has been checked already.
+
+    >>> minimal_infeasible(Network.parse("(9x9,1)(3x3,2)^2")).network.num_links
+    1
+    """
+    rng, deadline = generator(rng), Deadline(time_limit)
+    result = check_feasibility(network, rng=rng, time_limit=time_limit) if known is None else known
+    if result.verdict is not Verdict.INFEASIBLE:
+        raise InputError(
+            f"only an infeasible network has an infeasible part; this is {result.verdict}"
+        )
+    minimal = True
+
+    def infeasible(pairs: Ints, links: Ints | None) -> bool:
+        nonlocal result, minimal
+        if not deadline.remaining:
+            minimal = False
+            return False
+        seconds = None if time_limit is None else deadline.remaining
+        trial = check_feasibility(subnetwork(network, pairs, links), rng=rng, time_limit=seconds)
+        minimal &= trial.verdict is not Verdict.UNDECIDED
+        if trial.verdict is Verdict.INFEASIBLE:
+            result = trial
+        return result is trial
+
+    pairs = fewest(np.arange(network.num_pairs), lambda rest: infeasible(rest, None))
+    inside = np.isin(network.links.tx, network.direct.tx[pairs]) & np.isin(
+        network.links.rx, network.direct.rx[pairs]
+    )
+    fewest(np.flatnonzero(inside), lambda rest: infeasible(pairs, rest))
+    return InfeasiblePart(result.network, tuple(pairs.tolist()), result, minimal)

@@ -1,0 +1,74 @@
+"""The answer of a feasibility check."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from iagraph.feasibility.certificate import Evidence, FeasibilityCertificate, Verdict
+from iagraph.model.network import Network
+from iagraph.model.report import Report, plural
+from iagraph.properness.result import PropernessResult
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class FeasibilityResult(Report):
+    """Whether generic channels of `network` can be aligned. In an `if` it acts as its verdict.
+
+    `properness` is the check under the paper's count, which need not agree.
+    """
+
+    network: Network
+    certificate: FeasibilityCertificate
+    properness: PropernessResult
+    method: str
+    operations: Mapping[str, int]
+    obstacle: str = ""  # why it is undecided
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.certificate.verdict
+
+    @property
+    def evidence(self) -> Evidence:
+        """The strength of the weakest finding."""
+        if self.verdict is Verdict.UNDECIDED:
+            return Evidence.NONE
+        strengths = (finding.evidence for finding in self.certificate.findings)
+        return max(strengths, key=list(Evidence).index, default=Evidence.PROOF)
+
+    @property
+    def error_bound(self) -> float | None:
+        """The most probability with which the verdict is wrong; None where none is known."""
+        if self.evidence in (Evidence.SOLUTION, Evidence.NONE):
+            return None
+        return math.fsum(finding.error_bound for finding in self.certificate.findings)
+
+    @property
+    def reason(self) -> str:
+        """The theorems and tests that decided, or what stood in the way."""
+        if self.verdict is Verdict.UNDECIDED:
+            return self.obstacle
+        counted = Counter(finding.reason for finding in self.certificate.findings)
+        reasons = [text + f" ({n} components)" * (n > 1) for text, n in counted.most_common(3)]
+        reasons += [f"and {plural(len(counted) - 3, 'more finding')}"] * (len(counted) > 3)
+        if peeled := len(self.certificate.peeled):
+            reasons.insert(0, f"peeling: {plural(peeled, 'node')} can null all links unaided")
+        return "; ".join(reasons) or "no stream meets an interfering link"
+
+    def __bool__(self) -> bool:
+        return bool(self.verdict)
+
+    def __str__(self) -> str:
+        if self.verdict is Verdict.UNDECIDED:
+            return f"Undecided: {self.reason}."
+        evidence = str(self.evidence)
+        if self.error_bound:
+            evidence = (
+                f"wrong with probability below 2^{math.floor(math.log2(self.error_bound)) + 1}"
+            )
+        text = f"{self.verdict.capitalize()} ({evidence}): {self.reason}."
+        if self.properness.proper != bool(self.verdict):
+            count = "proper" if self.properness.proper else "improper"
+            text += f"\n  The paper's count misleads here: it calls this network {count}."
+        return text

@@ -1,0 +1,19 @@
+"""Packages that only an extra installs."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class MissingExtra(ImportError):
+    """The message gives the command that installs what is missing."""
+
+
+@contextmanager
+def needs_extra(extra: str, requirement: str) -> Iterator[None]:
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        raise MissingExtra(
+            f"this needs {error.name}; install it with: pip install '{requirement}' "
+            f"(or, in a clone of iagraph, pip install '.[{extra}]')"
+        ) from None
