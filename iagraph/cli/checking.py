@@ -6,64 +6,118 @@ from typing import Annotated
 import typer
 
 import iagraph as ia
-from iagraph.cli.inputs import Axes, Cells, Input, Json, Select, SnrDb, Source, Streams
-from iagraph.cli.output import show, show_json
+from iagraph.cli.inputs import Input, Json, Seed, SnrDb, Streams, with_input
+from iagraph.cli.output import note, show, show_json
 from iagraph.model.errors import unknown
 
+_ANSWERS = "proper", "improper", "feasible", "infeasible"
+_EXPLANATION_SECONDS = 5.0
 
+
+@with_input
 def check(
-    network: Source,
+    source: Input,
     method: Annotated[
-        str, typer.Option(help="auto, tree, maxflow, maxflow-networkx or exhaustive.")
-    ] = "auto",
+        list[str] | None,
+        typer.Option(
+            help="For properness: tree, maxflow, maxflow-networkx, exhaustive. For feasibility: "
+            "rank, closed-form, reductions, groebner, counting, solver. [default: auto]"
+        ),
+    ] = None,
+    count: Annotated[str, typer.Option(help="Weigh links by: paper or codimension.")] = "paper",
     trace: Annotated[bool, typer.Option("--trace", help="Show the tree's steps.")] = False,
-    certificate: Annotated[Path | None, typer.Option(help="Save the certificate here.")] = None,
-    require: Annotated[str | None, typer.Option(help="Exit with 1 unless: proper.")] = None,
+    certificate: Annotated[Path | None, typer.Option(help="Save the evidence here.")] = None,
+    require: Annotated[
+        str | None, typer.Option(help=f"Exit with 1 unless it is: {', '.join(_ANSWERS)}.")
+    ] = None,
+    time_limit: Annotated[float, typer.Option(help="Seconds, for feasibility.")] = 60.0,
     streams: Streams = None,
     snr_db: SnrDb = None,
-    axes: Axes = None,
-    select: Select = None,
-    cells: Cells = None,
+    seed: Seed = 0,
     json: Json = False,
 ) -> None:
-    """Decide whether a network is proper."""
-    from iagraph.formats.result_json import write_properness
+    """Decide whether a network is proper, and whether it is feasible."""
+    from iagraph.formats.result_json import WEIGHTS_ONLY, write_check
+    from iagraph.formats.storage import save_document
 
-    if require not in (None, "proper"):
-        raise unknown("requirement", require, ["proper"])
-    model = Input(network, axes, select, cells).model(streams, snr_db)
-    result = ia.check_properness(
-        model, "tree" if trace and method == "auto" else method, trace=trace
-    )
+    if require not in (None, *_ANSWERS):
+        raise unknown("requirement", require, _ANSWERS)
+    checker, test = _methods(method or [], trace)
+    model = source.model(streams, snr_db)
+    properness = ia.check_properness(model, checker, count=count, trace=trace)
+    feasibility = part = None
+    if isinstance(model, ia.Network):
+        feasibility = ia.check_feasibility(model, test, seed, time_limit=time_limit)
+        if properness.proper and feasibility.verdict == "infeasible":
+            part = ia.minimal_infeasible(
+                model, seed, time_limit=min(time_limit, _EXPLANATION_SECONDS), known=feasibility
+            )
+    if source.is_channels:
+        note("The verdict is for generic channels of this topology; align tries these very ones.")
+
+    report = write_check(properness, feasibility, part) if json or certificate else {}
     if certificate is not None:
-        ia.save(result.certificate, certificate)
-    steps = [str(step) for step in result.trace or ()]
+        save_document(report, certificate)
     if json:
-        show_json(write_properness(result) | ({"trace": steps} if trace else {}))
+        show_json(report)
     else:
-        show("\n".join([*steps, str(result)]))
-    if require and not result.proper:
+        verdict = f"Undecided: {WEIGHTS_ONLY}." if feasibility is None else feasibility
+        show(
+            "\n".join(
+                str(x)
+                for x in (*(properness.trace or ()), properness, verdict, part)
+                if x is not None
+            )
+        )
+    answers = "proper" if properness.proper else "improper", getattr(feasibility, "verdict", "")
+    if require not in (None, *answers):
         raise typer.Exit(1)
 
 
+def _methods(names: list[str], trace: bool) -> tuple[str, str]:
+    """The method of each of the two questions."""
+    from iagraph.feasibility.check import METHODS as TESTS
+    from iagraph.properness.check import METHODS as CHECKERS
+
+    checker, test = "tree" if trace else "auto", "auto"
+    for name in names:
+        if name not in CHECKERS and name not in TESTS:
+            raise unknown("method", name, {**CHECKERS, **TESTS})
+        if name != "auto":
+            checker, test = (name, test) if name in CHECKERS else (checker, name)
+    return checker, test
+
+
+@with_input
 def verify(
-    network: Source,
+    source: Input,
     certificate: Annotated[Path, typer.Argument(help="From check --certificate or --json.")],
     streams: Streams = None,
     snr_db: SnrDb = None,
-    axes: Axes = None,
-    select: Select = None,
-    cells: Cells = None,
     json: Json = False,
 ) -> None:
-    """Recheck a saved certificate. Exits with 1 if it does not hold."""
-    model = Input(network, axes, select, cells).model(streams, snr_db)
-    evidence = ia.load_certificate(certificate)
-    flaw = ia.find_flaw(model, evidence)
-    claim = "proper" if evidence.proper else f"improper, with deficit {evidence.deficit}"
+    """Recheck saved evidence. Exits with 1 if it does not hold."""
+    from iagraph.formats.storage import load_evidence
+
+    model = source.model(streams, snr_db)
+    certificates, stated = load_evidence(certificate)
+    claims: list[str] = []
+    shown: dict[str, object] = {"verdict": "undecided"}
+    flaw = None
+    for evidence in certificates:
+        flaw = flaw or ia.find_flaw(model, evidence)
+        if isinstance(evidence, ia.Certificate):
+            claim = "proper" if evidence.proper else f"improper with deficit {evidence.deficit}"
+            claims.append(claim + " under the codimension count" * (evidence.count != "paper"))
+            shown |= {"proper": evidence.proper, "deficit": evidence.deficit}
+        else:
+            claims.append(evidence.verdict.value)
+            shown["verdict"] = evidence.verdict.value
+    if stated and stated != shown:
+        flaw = flaw or "the report's answers are not those of its certificates"
     if json:
-        show_json({"valid": flaw is None, "claim": claim, "flaw": flaw})
+        show_json({"valid": flaw is None, "claims": claims, "flaw": flaw})
     else:
-        show(f"Valid: the network is {claim}." if flaw is None else f"Not valid: {flaw}.")
-    if flaw is not None:
+        show(f"Not valid: {flaw}." if flaw else f"Valid: the network is {' and '.join(claims)}.")
+    if flaw:
         raise typer.Exit(1)

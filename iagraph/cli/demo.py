@@ -9,7 +9,7 @@ _SNR_DB = 30
 
 def demo(seed: Seed = 0, json: Json = False) -> None:
     """The paper's five-pair example, from improper to four aligned streams."""
-    from iagraph.formats.result_json import write_plan, write_properness, write_solution
+    from iagraph.formats.result_json import write_check, write_plan, write_solution
 
     network = ia.scenarios.five_pair_network()
     before = ia.check_properness(network)
@@ -22,7 +22,10 @@ def demo(seed: Seed = 0, json: Json = False) -> None:
         rx_spaces=plan.rx_spaces,
     ).at(_SNR_DB)
     if json:
-        stages = {"check": write_properness(before), "plan": write_plan(plan)}
+        stages = {
+            "check": write_check(before, ia.check_feasibility(network, rng=seed)),
+            "plan": write_plan(plan),
+        }
         show_json(write_solution(solution) | stages)
         return
     show("Five pairs with 2 antennas a node want one stream each. Cross links have rank 1.\n")

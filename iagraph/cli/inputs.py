@@ -1,17 +1,17 @@
 """The arguments that several commands share, and what they load."""
 
-from __future__ import annotations
-
+import inspect
 import os
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated
+from functools import wraps
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import iagraph as ia
 from iagraph.cli.output import note
 from iagraph.model.errors import InputError
-from iagraph.model.report import printable
 
 if TYPE_CHECKING:
     from iagraph.model.channels import Channels
@@ -56,30 +56,40 @@ MaxStreams = Annotated[
 ]
 
 
+def words(options: list[str] | None) -> list[str]:
+    """The values of an option that may be repeated, or hold a list with commas."""
+    return [word.strip() for option in options or () for word in option.split(",")]
+
+
 def numbers(text: str, option: str) -> int | list[int]:
+    """One number for all, or a list."""
+    values = number_list(text, option)
+    return values[0] if len(values) == 1 else values
+
+
+def number_list(text: str, option: str) -> list[int]:
     try:
-        values = [int(part) for part in text.split(",")]
+        return [int(part) for part in text.split(",")]
     except ValueError:
         raise InputError(
             f"{option} takes whole numbers with commas between, not {text!r}"
         ) from None
-    return values[0] if len(values) == 1 else values
 
 
 @dataclass(frozen=True)
 class Input:
     """What a command was pointed at, with the options that say how to read it."""
 
-    source: str
-    axes: str | None = None
-    select: list[str] | None = None
-    cells: str | None = None
+    source: Source
+    axes: Axes = None
+    select: Select = None
+    cells: Cells = None
 
     @property
     def is_channels(self) -> bool:
         return self.source.lower().endswith(".npy")
 
-    def channels(self) -> Channels:
+    def channels(self) -> "Channels":
         from iagraph.formats.channel_files import read_channels
         from iagraph.model.links import cell_links
 
@@ -96,10 +106,10 @@ class Input:
                 raise InputError("--cells must start with 'downlink:' or 'uplink:'")
             direct = cell_links(numbers(stations, "--cells"), link == "uplink")
         channels, how = read_channels(self.source, self.axes, select, direct)
-        note(f"Read {printable(self.source)}: {how}.")
+        note(f"Read {self.source}: {how}.")
         return channels
 
-    def topology(self) -> Network | ConstraintGraph:
+    def topology(self) -> "Network | ConstraintGraph":
         """Notation or a network file."""
         if self.axes or self.select or self.cells:
             raise InputError("--axes, --select and --cells are for channel files (.npy)")
@@ -108,7 +118,7 @@ class Input:
             return ia.Network.parse(self.source)
         return ia.load_network(self.source)
 
-    def model(self, streams: str | None, snr_db: float | None) -> Network | ConstraintGraph:
+    def model(self, streams: str | None, snr_db: float | None) -> "Network | ConstraintGraph":
         """The topology of any input, with `--streams` in place of its own."""
         wanted = None if streams is None else numbers(streams, "--streams")
         if self.is_channels:
@@ -119,8 +129,24 @@ class Input:
             raise InputError("--snr-db needs channels, and this is a topology")
         return self.topology() if wanted is None else self.network().replace(streams=wanted)
 
-    def network(self) -> Network:
+    def network(self) -> "Network":
         topology = self.topology()
         if not isinstance(topology, ia.Network):
             raise InputError(f"{self.source} holds only weights; this needs antennas and streams")
         return topology
+
+
+def with_input(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the fields of `Input` as its argument and options, in place of the first
+    parameter, so that every command reads its input alike."""
+    argument, *options = inspect.signature(Input).parameters.values()
+    own = list(inspect.signature(command).parameters.values())[1:]
+
+    @wraps(command)
+    def wrapper(**values: Any) -> None:
+        command(Input(**{x.name: values.pop(x.name) for x in (argument, *options)}), **values)
+
+    parameters = [argument, *own, *options]
+    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {x.name: x.annotation for x in parameters}
+    return wrapper

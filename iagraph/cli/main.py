@@ -8,15 +8,25 @@ from typing import Annotated
 import typer
 
 import iagraph
-from iagraph.cli import checking, demo, planning
+from iagraph.cli import algebra, checking, comparing, demo, planning
 from iagraph.cli.output import complain, show
 from iagraph.model.errors import InputError
+from iagraph.model.extras import MissingExtra
 from iagraph.model.report import printable
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
-for command in (demo.demo, checking.check, checking.verify, planning.plan, planning.align):
+for command in (
+    demo.demo,
+    checking.check,
+    checking.verify,
+    planning.plan,
+    planning.align,
+    comparing.compare,
+    algebra.count,
+    algebra.formula,
+):
     app.command()(command)
 
 
@@ -35,7 +45,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 for an answer, 1 for an unmet demand, 2 for bad input."""
     try:
         status = app(arguments, prog_name="iagraph", standalone_mode=False)
-    except InputError as error:
+    except (InputError, MissingExtra) as error:
         return _fail(str(error))
     except MemoryError:
         return _fail("the input needs more memory than this machine has")

@@ -1,7 +1,11 @@
 """Results go to standard output; progress and errors go to standard error."""
 
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TextIO
+
+from iagraph.model.report import printable
 
 _notes: list[str] = []
 
@@ -24,7 +28,7 @@ def show_json(document: dict[str, Any]) -> None:
 
 def note(text: str) -> None:
     """Say something on standard error with the next result, so that an error stands alone."""
-    _notes.append(text)
+    _notes.append(printable(text))
 
 
 def complain(text: str) -> None:
@@ -36,3 +40,16 @@ def _emit(text: str) -> None:
     while _notes:
         _write(sys.stderr, f"{_notes.pop(0)}\n")
     _write(sys.stdout, text)
+
+
+@contextmanager
+def status() -> Iterator[Callable[[str], None]]:
+    """A line that says what is going on, if standard error is a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda text: None
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    with Console(stderr=True).status("") as line:
+        yield lambda text: line.update(Text(printable(text)))

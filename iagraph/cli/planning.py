@@ -6,30 +6,25 @@ import typer
 
 import iagraph as ia
 from iagraph.cli.inputs import (
-    Axes,
-    Cells,
     Input,
     Json,
     MaxStreams,
     Seed,
-    Select,
     SnrDb,
-    Source,
     numbers,
+    with_input,
 )
 from iagraph.cli.output import note, show, show_json
 
 Checker = Annotated[str, typer.Option(help="The properness method of Stage I's step 4.")]
 
 
+@with_input
 def plan(
-    network: Source,
+    source: Input,
     max_streams: MaxStreams = None,
     checker: Checker = "auto",
     snr_db: SnrDb = None,
-    axes: Axes = None,
-    select: Select = None,
-    cells: Cells = None,
     seed: Seed = 0,
     json: Json = False,
 ) -> None:
@@ -37,27 +32,25 @@ def plan(
     from iagraph.formats.result_json import write_plan
     from iagraph.planning.pipeline import claiming_network
 
-    channels, caps = _channels(Input(network, axes, select, cells), max_streams, seed)
+    channels, caps = _channels(source, max_streams, seed)
     result = ia.stage_one(claiming_network(channels, caps, snr_db), checker=checker, rng=seed)
     show_json(write_plan(result)) if json else show(result)
 
 
+@with_input
 def align(
-    network: Source,
+    source: Input,
     max_streams: MaxStreams = None,
     solver: Annotated[str, typer.Option(help="gauss-newton or min-leakage.")] = "gauss-newton",
     checker: Checker = "auto",
     snr_db: SnrDb = None,
-    axes: Axes = None,
-    select: Select = None,
-    cells: Cells = None,
     seed: Seed = 0,
     json: Json = False,
 ) -> None:
     """Stages I and II: plan, solve, and verify each stream."""
     from iagraph.formats.result_json import write_solution
 
-    channels, caps = _channels(Input(network, axes, select, cells), max_streams, seed)
+    channels, caps = _channels(source, max_streams, seed)
     solution = ia.align(channels, caps, snr_db=snr_db, solver=solver, checker=checker, rng=seed)
     if snr_db is None:
         note("Give --snr-db for rates.")

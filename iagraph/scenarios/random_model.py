@@ -13,6 +13,7 @@ from iagraph.model.errors import unknown
 from iagraph.model.limits import MAX_CHANNEL_ENTRIES, MAX_NODES, require_at_most
 from iagraph.model.network import Network
 from iagraph.scenarios.angular import angular_channels, visible_beams
+from iagraph.scenarios.topologies import links_within
 
 PLACEMENTS = "nearby", "independent", "literal"
 _NEARBY_KM = 1.0
@@ -30,7 +31,8 @@ class Drop:
     @cached_property
     def network(self) -> Network:
         """The ranks and null spaces of the channels, with the streams that each pair claims."""
-        return Network.from_channels(self.channels, self.streams)
+        network = Network.from_channels(self.channels, self.streams)
+        return network.replace(positions=(self.tx_positions, self.rx_positions))
 
 
 def random_drop(
@@ -56,8 +58,6 @@ def random_drop(
     >>> random_drop(rng=0).channels[0, 0].shape
     (12, 12)
     """
-    from scipy.spatial import KDTree
-
     if placement not in PLACEMENTS:
         raise unknown("placement", placement, PLACEMENTS)
     pairs = count(pairs, "pairs", low=1, high=MAX_NODES)
@@ -72,14 +72,10 @@ def random_drop(
     tx_at = rng.uniform(0, side, (pairs, 2))
     rx_at = _nearby(tx_at, side, rng) if placement == "nearby" else rng.uniform(0, side, (pairs, 2))
 
-    trees = KDTree(rx_at), KDTree(tx_at)
-    entries = int(trees[0].count_neighbors(trees[1], reach) + pairs) * antennas**2
-    require_at_most(entries, MAX_CHANNEL_ENTRIES, "channel entries")
-    keys = {
-        (r, t) for r, near in enumerate(trees[0].query_ball_tree(trees[1], reach)) for t in near
-    }
+    keys = set(links_within(tx_at, rx_at, reach).index_pairs())
     if placement != "literal":
         keys |= {(k, k) for k in range(pairs)}
+    require_at_most(len(keys) * antennas**2, MAX_CHANNEL_ENTRIES, "channel entries")
     rx, tx = np.array(sorted(keys), np.int64).reshape(-1, 2).T
     x, y = (rx_at[rx] - tx_at[tx]).T
     beams = visible_beams(np.arctan2(y, x), np.hypot(x, y), scattering, antennas)

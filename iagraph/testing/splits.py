@@ -1,6 +1,6 @@
 """A split drawn first, and freedoms fitted to it: how strategies know an answer in advance."""
 
-from hypothesis import strategies as st
+from iagraph.testing.engine import strategies as st
 
 
 class Split:
@@ -45,6 +45,10 @@ class Split:
             root = draw(st.sampled_from(self.roots(allowed)))
             capacity[root] -= 1
             exact = self.reach(root)
+            deep = draw(st.integers(0, 3)) == 0  # lets shrinking go on to the smallest numbers
+            for node in sorted(exact):
+                lower = draw(st.integers(allowed[node][0], capacity[node]))
+                capacity[node] = lower if deep else capacity[node]
         for node, values in enumerate(allowed):
             if kind == "any":
                 capacity[node] = draw(st.integers(values[0], values[-1]))

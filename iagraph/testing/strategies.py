@@ -5,7 +5,7 @@ them on either side of it, from a split of the constraints and without asking a 
 
 - "proper": some split overloads no node;
 - "tight": proper, and the freedoms add up to exactly the constraints;
-- "improper": one node of a tight part is short, and other nodes may have plenty;
+- "improper": a tight part is short, mostly by the least it can be, and other nodes may have plenty;
 - "any": a mixture of these three and unconstrained draws.
 
 Graphs and networks print as code, which runs after `from iagraph import *`.
@@ -16,8 +16,6 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from hypothesis import reject
-from hypothesis import strategies as st
 
 from iagraph.model.arrays import count, gaussian
 from iagraph.model.channels import Channels
@@ -27,6 +25,8 @@ from iagraph.model.links import Links
 from iagraph.model.network import Network
 from iagraph.model.sampling import random_channels
 from iagraph.model.subspace import Subspace
+from iagraph.testing.engine import reject
+from iagraph.testing.engine import strategies as st
 from iagraph.testing.splits import Split
 from iagraph.testing.topologies import TOPOLOGIES, Topology, draw_topology
 
@@ -190,9 +190,9 @@ def _subspaces(draw: st.DrawFn, ambient: int, dims: range, exact: bool) -> Subsp
     if not exact and draw(st.booleans()):
         free = gaussian(np.random.default_rng(draw(_SEEDS)), dim, ambient - dim)
     else:
-        size = dim * (ambient - dim)
+        size = ambient**2 // 4  # the same for each dimension, or the full space would be simplest
         entries = st.sampled_from([0, 1, -1, 2, 1j, 1 - 1j])
-        free = np.reshape(
+        free = np.resize(
             draw(st.lists(entries, min_size=size, max_size=size)), (dim, ambient - dim)
         )
     order = draw(st.permutations(range(ambient)))

@@ -2,9 +2,8 @@
 
 from typing import NamedTuple
 
-from hypothesis import strategies as st
-
 from iagraph.model.links import Links, cell_links
+from iagraph.testing.engine import strategies as st
 
 TOPOLOGIES = "partial", "full", "ring", "cellular"
 

@@ -1,0 +1,1 @@
+from .canvas import save_figure as save_figure

@@ -1,0 +1,109 @@
+"""Make a failing network or graph smaller, whatever it came from."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import Any, TypeVar
+
+import numpy as np
+
+from iagraph.model.arrays import Ints
+from iagraph.model.errors import InputError
+from iagraph.model.graph import ConstraintGraph, names_of
+from iagraph.model.network import Network
+from iagraph.model.subnetworks import fewest, subgraph, subnetwork
+
+Model = TypeVar("Model", Network, ConstraintGraph)
+
+
+def shrink(model: Model, fails: Callable[[Model], bool]) -> Model:
+    """A part of `model` with smaller numbers for which `fails` is still true.
+
+    No single step (dropping a node, a pair or a link, or lowering one number) shrinks it further.
+    """
+    while True:
+        smaller = _with_fewer_parts(model, fails)
+        while (lighter := next(filter(fails, _lighter(smaller)), None)) is not None:
+            smaller = lighter
+        if smaller == model:
+            return model
+        model = smaller
+
+
+def _with_fewer_parts(model: Any, fails: Callable[[Any], bool]) -> Any:
+    def part(members: Ints, links: Ints) -> Any:
+        if isinstance(model, ConstraintGraph):
+            return subgraph(model, members, links)
+        smaller = subnetwork(model, members, links)
+        named = names_of(model.tx_names, model.rx_names)
+        return smaller if named else smaller.replace(tx_names=None, rx_names=None)
+
+    size = model.num_pairs if isinstance(model, Network) else model.num_nodes
+    links = np.arange(model.num_links)
+
+    def still_fails(members: Ints) -> bool:
+        smaller = part(members, links)
+        return smaller.num_tx > 0 and smaller.num_rx > 0 and fails(smaller)
+
+    members = fewest(np.arange(size), still_fails)
+    if len(members) < size:
+        return part(members, links)
+    links = fewest(links, lambda rest: fails(part(members, rest)))
+    return model if len(links) == model.num_links else part(members, links)
+
+
+def _steps(value: int) -> Iterator[int]:
+    """Amounts to take off, the largest first."""
+    while value > 0:
+        yield value
+        value //= 2
+
+
+def _less(array: Ints, index: Any, amount: int) -> Ints:
+    array = array.copy()
+    array[index] -= amount
+    return array
+
+
+def _lighter(model: Any) -> Iterator[Any]:
+    if isinstance(model, Network):
+        for change in _network_changes(model):
+            with suppress(InputError):
+                yield model.replace(**change)
+    else:
+        names = names_of(model.tx_names, model.rx_names)
+        for tx_freedoms, rx_freedoms, constraints in _lighter_weights(model):
+            yield ConstraintGraph(
+                tx_freedoms, rx_freedoms, model.tx, model.rx, constraints, **names
+            )
+
+
+def _network_changes(network: Network) -> Iterator[dict[str, Ints]]:
+    sizes = {key: getattr(network, key) for key in ("tx_antennas", "rx_antennas", "streams")}
+    if all((values > 1).all() for values in sizes.values()):
+        yield {key: values // 2 for key, values in sizes.items()}
+    for pair, (r, t) in enumerate(network.direct.index_pairs()):
+        if network.streams[pair] > 1:
+            places = zip(sizes.items(), (t, r, pair), strict=True)
+            yield {key: _less(values, index, 1) for (key, values), index in places}
+    for key, values in sizes.items():
+        for index, value in enumerate(values.tolist()):
+            for amount in _steps(value - 1):
+                yield {key: _less(values, index, amount)}
+
+
+def _lighter_weights(graph: ConstraintGraph) -> Iterator[tuple[Ints, Ints, Ints]]:
+    tx_free, rx_free, weights = graph.tx_freedoms, graph.rx_freedoms, graph.constraints
+    if weights.max(initial=0) > 1:
+        yield tx_free // 2, rx_free // 2, weights // 2
+    for k, (t, r, weight) in enumerate(graph.link_list()):
+        # Taking the same from a link and from one end keeps a tight graph tight.
+        for amount in _steps(min(weight, int(tx_free[t]))):
+            yield _less(tx_free, t, amount), rx_free, _less(weights, k, amount)
+        for amount in _steps(min(weight, int(rx_free[r]))):
+            yield tx_free, _less(rx_free, r, amount), _less(weights, k, amount)
+        for amount in _steps(weight):
+            yield tx_free, rx_free, _less(weights, k, amount)
+    for t, free in enumerate(tx_free.tolist()):
+        yield from ((_less(tx_free, t, amount), rx_free, weights) for amount in _steps(free))
+    for r, free in enumerate(rx_free.tolist()):
+        yield from ((tx_free, _less(rx_free, r, amount), weights) for amount in _steps(free))
