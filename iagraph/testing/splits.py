@@ -46,8 +46,8 @@ class Split:
             capacity[root] -= 1
             exact = self.reach(root)
             deep = draw(st.integers(0, 3)) == 0  # lets shrinking go on to the smallest numbers
-            for node in sorted(exact):
-                lower = draw(st.integers(allowed[node][0], capacity[node]))
+            for node, values in enumerate(allowed):
+                lower = draw(st.integers(values[0], max(capacity[node], values[0])))
                 capacity[node] = lower if deep else capacity[node]
         for node, values in enumerate(allowed):
             if kind == "any":
