@@ -1,3 +1,7 @@
+from .planning.design import Design as Design
+from .planning.design import fewest_antennas as fewest_antennas
+from .planning.design import most_streams as most_streams
+from .properness.incremental import IncrementalChecker as IncrementalChecker
 from . import plotting as plotting
 from . import scenarios as scenarios
 from . import testing as testing

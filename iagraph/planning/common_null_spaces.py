@@ -59,9 +59,9 @@ class CommonNullSpaces:
                 return None
         return beams
 
-    def chain(self, weights: Ints) -> Chain:
-        """Directions in order of falling weight: the sum of the weights of the links that
-        null them. The rest of the room comes last."""
+    def by_weight(self, weights: Ints) -> tuple[list[Subspace], bool]:
+        """The beams, or else the intersections, in order of falling weight: the sum of the
+        weights of the links that null them. And whether the search was bounded."""
         masks: dict[int, int] = defaultdict(int)
         for link, weight in enumerate(weights.tolist()):
             masks[weight] |= 1 << link
@@ -69,16 +69,8 @@ class CommonNullSpaces:
         def order(mask: int) -> tuple[int, int]:
             return -sum(weight * (mask & same).bit_count() for weight, same in masks.items()), mask
 
-        directions = self.room.head(0)
         if self.beams is not None:
-            heard = [np.zeros(len(weights), bool)]
-            for beam, mask in sorted(self.beams, key=lambda beam: order(beam[1])):
-                directions += beam
-                heard += [
-                    np.array([not mask >> k & 1 for k in range(len(weights))], bool)
-                ] * beam.dim
-            return Chain(directions, np.cumsum(heard, axis=0).T, bounded=False)
-
+            return [beam for beam, _ in sorted(self.beams, key=lambda beam: order(beam[1]))], False
         found, level, bounded = {self.root: order(self.root)}, [self.root], False
         while level:
             fresh = {
@@ -88,16 +80,25 @@ class CommonNullSpaces:
                 if weights[link] and child not in found
             }
             found |= fresh
-            level = sorted(
-                (mask for mask in fresh if self.spaces[mask].dim > 1), key=fresh.__getitem__
-            )
+            level = [mask for mask in sorted(fresh, key=fresh.__getitem__) if self.spaces[mask].dim > 1]
             bounded |= len(level) > self.width
             del level[self.width :]
-        for mask in sorted(found, key=found.__getitem__):
+        return [self.spaces[mask] for mask in sorted(found, key=found.__getitem__)], bounded
+
+    def chain(self, weights: Ints) -> Chain:
+        """The heaviest directions first, and the rest of the room last."""
+        spaces, bounded = self.by_weight(weights)
+        directions = self.room.head(0)
+        for space in spaces:
             if directions.dim < self.room.dim:
-                directions += self.spaces[mask]
-        ranks = [self.links.ranks(directions.head(dim)) for dim in range(directions.dim + 1)]
-        return Chain(directions, np.transpose(ranks), bounded)
+                directions += space
+        if self.beams is None:
+            ranks = [self.links.ranks(directions.head(dim)) for dim in range(directions.dim + 1)]
+            return Chain(directions, np.transpose(ranks), bounded)
+        nulling = {id(beam): mask for beam, mask in self.beams}
+        masks = [nulling[id(beam)] for beam in spaces for _ in range(beam.dim)]
+        heard = [[0, *(not mask >> link & 1 for mask in masks)] for link in range(len(weights))]
+        return Chain(directions, np.reshape(heard, (-1, len(masks) + 1)).astype(int).cumsum(axis=1), False)
 
     def _children(self, mask: int) -> list[tuple[int, int]]:
         """`(link, mask)` of each non-zero intersection of this one with one more null space."""

@@ -2,48 +2,129 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from iagraph.model.arrays import Seed, generator, sum_by, vector
+from iagraph.model.arrays import Floats, Ints, Seed, generator, real, sum_by, vector
 from iagraph.model.channels import Channels, as_channels
-from iagraph.model.errors import choose
+from iagraph.model.deadline import Deadline
+from iagraph.model.errors import InputError, choose, unknown
 from iagraph.model.network import Network
+from iagraph.model.report import listing
+from iagraph.model.subspace import Subspace
+from iagraph.planning.candidates import Demand
 from iagraph.planning.plan import Plan
+from iagraph.planning.refining import refined
+from iagraph.planning.search import Search
 from iagraph.planning.stage_one import stage_one
 from iagraph.properness.check import Checker
-from iagraph.solvers.loop import Solver
+from iagraph.solvers.loop import Solver, one_blas_thread
 from iagraph.solvers.solution import Solution
 from iagraph.solvers.solve import as_solver, solve
+from iagraph.solvers.wmmse import WMMSE
+
+PLANNERS = "search", "paper"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class PlannedSolution(Solution):
-    """A `Solution` with the `plan` that it came from."""
+    """A `Solution` with the `plan` that it came from. If it was refined, `unrefined` is the
+    aligned solution of that plan; refined filters leak on purpose, so few are verified."""
 
     plan: Plan = field(kw_only=True)
+    unrefined: Solution | None = field(default=None, kw_only=True)
+
+    def __str__(self) -> str:
+        if self.unrefined is None:
+            return super().__str__()
+        return (
+            f"Refined for sum rate from {self.unrefined.verified_streams} verified streams "
+            f"({self.unrefined.sum_rate:.1f} bit/s/Hz); it now leaks where that pays.\n"
+            + super().__str__()
+        )
+
+
+class UnmetMinimum(InputError):
+    """The search found no plan with every pair's minimum. `solution` is the nearest."""
+
+    def __init__(self, message: str, solution: Solution | None = None) -> None:
+        super().__init__(message)
+        self.solution = solution
 
 
 def align(
     channels: Any,
     max_streams: ArrayLike = 2,
-    planner: str = "paper",
+    planner: str = "search",
     snr_db: float | None = None,
+    refine: str | None = None,
+    rng: Seed = None,
     *,
+    weights: ArrayLike | None = None,
+    min_streams: ArrayLike = 0,
+    budget: float = 1.0,
+    time_limit: float | None = None,
     solver: str | Solver = "gauss-newton",
     checker: Checker = "auto",
-    rng: Seed = None,
+    progress: Callable[[str], None] | None = None,
 ) -> PlannedSolution:
-    """Plan streams and subspaces, solve inside them, and verify each stream."""
+    """Plan streams and subspaces, solve, and verify each stream.
+
+    Parameters
+    ----------
+    channels : Channels, or what its constructor takes
+    max_streams : a cap for all pairs, or one a pair
+    planner : "paper" is Stage I, whose streams may fail verification. "search" starts from
+        the paper's verified streams for the same seed, and returns only verified streams.
+    snr_db : 10·log10(P/σ²); gives rates, and a mode below the noise is no link
+    refine : "wmmse" goes on from aligned solutions to the best sum rate at `snr_db`
+    weights, min_streams : for "search": the worth of a stream, and the fewest, for each pair
+    budget : scales the work of the search and of refining; 1 takes seconds for 32 pairs
+    time_limit : seconds after which no new step starts; the result then depends on the machine
+    solver, checker : Stage II's solver and step 4's checker, for the paper's plan
+    progress : is told how the search is going
+
+    Examples
+    --------
+    >>> import iagraph as ia
+    >>> channels = ia.random_channels(ia.Network.parse("(2x3,1)^4"), rng=0)
+    >>> [ia.align(channels, 1, name, rng=0).verified_streams for name in ("paper", "search")]
+    [3, 4]
+    """
     channels, solver, rng = as_channels(channels), as_solver(solver), generator(rng)
-    choose("planner", planner, {"paper": stage_one})
-    plan = stage_one(claiming_network(channels, max_streams, snr_db), checker=checker, rng=rng)
-    spaces: dict[str, Any] = {"tx_spaces": plan.tx_spaces, "rx_spaces": plan.rx_spaces}
-    solution = solve(channels, plan.streams, solver, rng, snr_db=snr_db, **spaces)
-    return PlannedSolution(**vars(solution), plan=plan)
+    if planner not in PLANNERS:
+        raise unknown("planner", planner, PLANNERS)
+    refiner = None if refine is None else choose("refinement", refine, {"wmmse": WMMSE})
+    if refiner is not None and snr_db is None:
+        raise InputError("refining needs snr_db")
+    network = claiming_network(channels, max_streams, snr_db)
+    demand = _demand(network, weights, min_streams)
+    if planner == "paper" and (weights is not None or demand.least.any()):
+        raise InputError("weights and min_streams are for the search planner")
+    if planner == "search" and not solver.aligns:
+        raise InputError(f"solver {solver.name!r} does not align; use planner 'paper', or refine")
+    if refiner is not None and demand.least.any():
+        raise InputError("refining may switch any stream off, so it cannot keep min_streams")
+    limits = real(budget, "budget", low=0, high=1e6), Deadline(time_limit), rng, progress or (lambda _: None)
+
+    with one_blas_thread():
+        limits[-1]("the paper's plan")
+        plan = stage_one(network, checker=checker, rng=rng)
+        spaces: dict[str, Any] = {"tx_spaces": plan.tx_spaces, "rx_spaces": plan.rx_spaces}
+        found = [solve(channels, plan.streams, solver, rng, snr_db=snr_db, starts=1, **spaces)]
+        if planner == "search":
+            found = Search(channels, network, snr_db, demand, *limits).run(found[0])
+            plan = _plan_of(network, found[-1])
+        if short := np.flatnonzero(demand.least > found[-1].streams).tolist():
+            raise UnmetMinimum(f"no plan was found that gives pairs {listing(short)} their minimum", found[-1])
+        if refiner is None:
+            return PlannedSolution(**vars(found[-1]), plan=plan)
+        best = refined(found, network.streams, refiner, *limits)
+        return PlannedSolution(**vars(best), plan=plan, unrefined=found[-1])
 
 
 def claiming_network(channels: Channels, max_streams: ArrayLike, snr_db: float | None) -> Network:
@@ -57,3 +138,35 @@ def claiming_network(channels: Channels, max_streams: ArrayLike, snr_db: float |
         while (crowded := (sum_by(nodes, claims, len(antennas)) > antennas)[nodes]).any():
             claims[np.where(crowded, claims, 0).argmax()] -= 1
     return Network.from_channels(channels, claims, snr_db=snr_db)
+
+
+def _demand(network: Network, weights: ArrayLike | None, min_streams: ArrayLike) -> Demand:
+    listed = np.asarray(1 if weights is None else weights, dtype=object)
+    if listed.shape not in ((), (network.num_pairs,)):
+        raise InputError(f"weights must be one number, or {network.num_pairs}: one a pair")
+    worth: Floats = np.array([real(x, "a weight", low=0) for x in np.broadcast_to(listed, network.num_pairs)])
+    least = vector(min_streams, "min_streams", network.num_pairs)
+    most: Ints = np.minimum(network.streams, network.direct.rank)
+    for pair in np.flatnonzero(least > most)[:1]:
+        raise InputError(
+            f"pair {pair} cannot have {least[pair]} streams: its cap, its antennas and its "
+            f"direct link allow {most[pair]}"
+        )
+    return Demand(worth / (worth.max() or 1), least, most)
+
+
+def _plan_of(network: Network, solution: Solution) -> Plan:
+    """For each node, the widest subspace that the links which its filter escapes all null."""
+
+    def spaces(filters: list[Any], null_spaces: Any, end: int) -> tuple[Subspace, ...]:
+        used = [Subspace.span(x.T, ambient=len(x)) for x in filters]
+        widest = [Subspace.full(space.ambient) for space in used]
+        for key in network.links.index_pairs():
+            node = key[end]
+            if used[node].dim and used[node] <= null_spaces[key]:
+                widest[node] &= null_spaces[key]
+        return tuple(widest)
+
+    tx = spaces(list(solution.precoders), network.null_spaces, 1)
+    rx = spaces([u.conj().T for u in solution.decorrelators], network.left_null_spaces, 0)
+    return Plan(network, solution.streams, tx, rx, None, "search")

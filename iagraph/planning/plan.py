@@ -23,11 +23,12 @@ class Removal:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Plan(Report):
-    """Streams and subspaces under which the network is proper. Only a solution verifies them.
+    """Streams and subspaces. Stage I makes them proper; only a solution verifies them.
 
     `network` holds the streams that were claimed. A precoder's columns lie in its
     `tx_spaces`, and the columns of U^H in its `rx_spaces`. `properness` is the certified check
-    of the final weights. `bounded` names the nodes at which the search for common null spaces
+    of Stage I's final weights; the search planner's evidence is its solution instead.
+    `bounded` names the nodes at which the search for common null spaces
     was cut short, so that a heavier direction may exist.
     """
 
@@ -35,7 +36,7 @@ class Plan(Report):
     streams: tuple[int, ...]
     tx_spaces: tuple[Subspace, ...]
     rx_spaces: tuple[Subspace, ...]
-    properness: PropernessResult
+    properness: PropernessResult | None
     planner: str
     removals: tuple[Removal, ...] = ()
     bounded: tuple[object, ...] = ()
@@ -48,7 +49,8 @@ class Plan(Report):
         network = self.network
         lines = [
             f"Planned {self.planned_streams} of {plural(int(network.streams.sum()), 'stream')} "
-            f"claimed ({self.planner} planner); not verified until solved.",
+            f"claimed ({self.planner} planner); "
+            + ("all verified." if self.properness is None else "not verified until solved."),
             f"Streams: {listing(self.streams, most=64)}",
             f"Transmit subspace dimensions: {listing([s.dim for s in self.tx_spaces], most=64)}",
             f"Receive subspace dimensions: {listing([s.dim for s in self.rx_spaces], most=64)}",

@@ -3,10 +3,15 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import NamedTuple
+from contextlib import AbstractContextManager
+from functools import cache
+from typing import Any, NamedTuple
 
 from iagraph.model.arrays import Complexes
 from iagraph.solvers.problem import Problem
+
+
+_ROUNDING = 1e-22  # leakage that double precision may be unable to lower
 
 
 class StopReason(StrEnum):
@@ -29,7 +34,9 @@ class Iterate(NamedTuple):
 class Solver:
     """`iterate(problem, tx_filters, rx_filters)` yields the start and then one iterate a step.
 
-    It has stalled when `patience` steps lower the cost by less than the part `progress`.
+    It stops when `patience` steps change the cost by less than the part `progress`. If it
+    `aligns`, its cost is leakage and its filters are orthonormal. Otherwise its cost is minus
+    the sum rate, and its precoders carry their power.
     """
 
     name: str
@@ -37,6 +44,7 @@ class Solver:
     max_iterations: int
     patience: int
     progress: float
+    aligns: bool = True
 
 
 class Run(NamedTuple):
@@ -47,17 +55,34 @@ class Run(NamedTuple):
 
 def run(solver: Solver, iterates: Iterator[Iterate], tolerance: float) -> Run:
     history: list[float] = []
-    reason = StopReason.STALLED
+    reason = StopReason.STALLED if solver.aligns else StopReason.CONVERGED
     for last in iterates:
         history.append(last.cost)
-        if last.cost <= tolerance:
+        if solver.aligns and last.cost <= tolerance:
             reason = StopReason.CONVERGED
             break
         if len(history) > solver.patience:
             earlier = history[-1 - solver.patience]
-            if earlier - last.cost <= solver.progress * abs(earlier):
+            if abs(earlier - last.cost) <= solver.progress * abs(earlier):
                 break
         if len(history) > solver.max_iterations:
             reason = StopReason.ITERATION_LIMIT
             break
+    if reason is StopReason.STALLED and last.cost < _ROUNDING:
+        reason = StopReason.CONVERGED
     return Run(last, tuple(history), reason)
+
+
+def one_blas_thread() -> AbstractContextManager[object]:
+    """The solvers' matrices are too small to gain from threads, and NumPy's and SciPy's two
+    pools would fight for the cores. One thread also makes results the same on any number."""
+    limit: AbstractContextManager[object] = _thread_pools().limit(limits=1, user_api="blas")
+    return limit
+
+
+@cache
+def _thread_pools() -> Any:
+    import scipy.linalg  # noqa: F401 - its pool must be loaded to be found
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()

@@ -17,9 +17,9 @@ def _iterate(problem: Problem, tx: Complexes, rx: Complexes) -> Iterator[Iterate
         arriving = gains @ tx[problem.tx.ends]
         leaked = adjoint(rx[problem.rx.ends]) @ arriving
         yield Iterate(tx, rx, float(np.square(np.abs(leaked)).sum()))
-        rx = problem.rx.weakest(problem.rx.gather(arriving @ adjoint(arriving)))[0]  # step 2
+        rx = problem.rx.weakest(problem.rx.covariance(arriving))[0]  # step 2
         returning = reverse @ rx[problem.rx.ends]
-        tx = problem.tx.weakest(problem.tx.gather(returning @ adjoint(returning)))[0]  # step 3
+        tx = problem.tx.weakest(problem.tx.covariance(returning))[0]  # step 3
 
 
 MIN_LEAKAGE = Solver("min-leakage", _iterate, max_iterations=5000, patience=100, progress=1e-4)

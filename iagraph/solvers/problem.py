@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -17,7 +17,7 @@ from iagraph.model.links import Links
 from iagraph.model.network import Network
 from iagraph.model.subspace import RTOL, Subspace
 
-_NULLED = 1e-13  # of a link's norm: the subspaces have removed the link, up to rounding
+NULLED = 1e-13  # of a link's norm: the subspaces have removed the link, up to rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +63,28 @@ class Side:
         sums: Floats = self._incidence @ flat
         return sums.view(np.complex128).reshape(-1, *shape)
 
+    @cached_property
+    def _slots(self) -> Ints:
+        """Each link's place among the links of its node."""
+        order = np.argsort(self.ends, kind="stable")
+        slots = np.empty_like(order)
+        slots[order] = np.arange(len(order)) - np.searchsorted(self.ends[order], self.ends[order])
+        return slots
+
+    def covariance(self, per_link: Complexes) -> Complexes:
+        """Σ X X^H over the links of each node."""
+        most, (_, rows, columns) = int(self._slots.max(initial=0)) + 1, per_link.shape
+        if len(self.dims) * most * columns > 2 * len(per_link) * rows:  # a few crowded nodes
+            return self.gather(per_link @ adjoint(per_link))
+        abreast = np.zeros((len(self.dims), rows, most, columns), np.complex128)
+        abreast[self.ends, :, self._slots] = per_link
+        stacked = abreast.reshape(len(self.dims), rows, -1)
+        return stacked @ adjoint(stacked)
+
+    def at_full_power(self, filters: Complexes) -> Complexes:
+        norms = np.linalg.norm(filters, axis=(1, 2), keepdims=True)
+        return np.asarray(filters / np.where(norms, norms, 1))
+
     def weakest(self, hermitian: Complexes) -> tuple[Complexes, Complexes]:
         """Filters on the eigenvectors of the smallest eigenvalues, and their complements."""
         ceiling = 1 + 2 * np.linalg.norm(hermitian, axis=(1, 2))  # sorts the padding last
@@ -101,6 +123,7 @@ class Problem:
     tx: Side
     rx: Side
     gains: Complexes
+    links: Ints  # where each of `gains` lies among the links of `reference`
 
     @classmethod
     def build(
@@ -110,25 +133,23 @@ class Problem:
         tx_spaces: Sequence[Subspace | None] | None = None,
         rx_spaces: Sequence[Subspace | None] | None = None,
         snr_db: float | None = None,
+        cut: Channels | None = None,
     ) -> Problem:
+        """`cut` saves computing `channels.cut(snr_db)` again."""
         nodes = stream_network(channels, streams)
         tx_basis, tx_dims = _bases(tx_spaces, "tx_spaces", nodes.tx_antennas, nodes.tx_streams)
         rx_basis, rx_dims = _bases(rx_spaces, "rx_spaces", nodes.rx_antennas, nodes.rx_streams)
-        reference = channels.cut(snr_db)
+        reference = cut or channels.cut(snr_db)
         tx, rx, _ = reference.links
         active = (nodes.tx_streams[tx] > 0) & (nodes.rx_streams[rx] > 0)
         used = np.flatnonzero(reference.interfering & active)
         tx, rx, norms = tx[used], rx[used], reference.norms[used, None, None]
         gains = adjoint(rx_basis[rx]) @ (reference.stack[used] / norms) @ tx_basis[tx]
         if channels.single_precision and (tx_spaces or rx_spaces):
-            # Rounding breaks null spaces that links share, so it is cut here as well.
-            u, s, vh = np.linalg.svd(gains, full_matrices=False)
-            rounding = (u * np.where((s > _NULLED) & (s <= RTOL), s, 0)[:, None]) @ vh
+            rounding = _rounding(gains)
             gains = gains - rounding
-            stack = reference.stack.copy()
-            stack[used] -= rx_basis[rx] @ rounding @ adjoint(tx_basis[tx]) * norms
-            reference = reference.with_stack(stack)
-        left = np.linalg.norm(gains, axis=(1, 2)) > _NULLED
+            reference = _less(reference, used, rx_basis[rx] @ rounding @ adjoint(tx_basis[tx]))
+        left = np.linalg.norm(gains, axis=(1, 2)) > NULLED
         return cls(
             channels,
             reference,
@@ -137,6 +158,7 @@ class Problem:
             Side(tx_basis, tx_dims, nodes.tx_streams, tx[left]),
             Side(rx_basis, rx_dims, nodes.rx_streams, rx[left]),
             gains[left],
+            used[left],
         )
 
     def residuals(self, tx_filters: Complexes, rx_filters: Complexes) -> Complexes:
@@ -145,6 +167,32 @@ class Problem:
 
     def leakage(self, tx_filters: Complexes, rx_filters: Complexes) -> float:
         return float(np.square(self.residuals(tx_filters, rx_filters).view(np.float64)).sum())
+
+
+def _rounding(gains: Complexes) -> Complexes:
+    """The modes at the level of single-precision rounding, which breaks shared null spaces."""
+    u, s, vh = np.linalg.svd(gains, full_matrices=False)
+    return np.asarray((u * np.where((s > NULLED) & (s <= RTOL), s, 0)[:, None]) @ vh)
+
+
+def _less(reference: Channels, links: Ints, relative: Complexes) -> Channels:
+    stack = reference.stack.copy()
+    stack[links] -= relative * reference.norms[links, None, None]
+    return reference.with_stack(stack)
+
+
+def without_rounding(problem: Problem, links: Ints, bases: Complexes) -> Problem:
+    """A problem on all antennas, in which each of these links that nulls its transmit subspace
+    but for single-precision rounding nulls it exactly. A link may be listed with several."""
+    nulled = np.linalg.norm(problem.gains[links] @ bases, 2, axis=(1, 2)) <= RTOL
+    projectors = np.zeros((len(problem.gains), bases.shape[1], bases.shape[1]), np.complex128)
+    np.add.at(projectors, links[nulled], bases[nulled] @ adjoint(bases[nulled]))
+    values, vectors = np.linalg.eigh(projectors)
+    span = vectors * (values > 1e-2)[:, None]
+    rounding = problem.gains @ span @ adjoint(span)
+    rounding *= np.linalg.norm(rounding, 2, axis=(1, 2))[:, None, None] <= 2 * RTOL
+    reference = _less(problem.reference, problem.links, rounding)
+    return replace(problem, reference=reference, gains=problem.gains - rounding)
 
 
 def stream_network(channels: Channels, streams: ArrayLike) -> Network:
@@ -163,8 +211,8 @@ def _bases(
 ) -> tuple[Complexes, Ints]:
     if spaces is None:
         spaces = [None] * len(antennas)
-    if len(spaces) != len(antennas):
-        raise InputError(f"{name} has {len(spaces)} entries where {len(antennas)} are needed")
+    if not isinstance(spaces, Sequence) or len(spaces) != len(antennas):
+        raise InputError(f"{name} must be a list of {len(antennas)} subspaces")
     basis = np.zeros((len(antennas), antennas.max(), antennas.max()), np.complex128)
     dims = antennas.copy()
     for node, (space, size) in enumerate(zip(spaces, antennas.tolist(), strict=True)):

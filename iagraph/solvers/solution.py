@@ -27,6 +27,7 @@ class Solution(Report):
 
     Attributes
     ----------
+    channels, reference : the channels as given, and as cut for verification
     streams : what each pair is given
     precoders : V for each transmitter, `(M, d)`, with the power: Frobenius norm at most 1
     decorrelators : U for each receiver, `(d, N)`, so that `U @ H @ V` is the effective channel
@@ -39,6 +40,7 @@ class Solution(Report):
     """
 
     channels: Channels
+    reference: Channels
     streams: tuple[int, ...]
     precoders: tuple[Complexes, ...]
     decorrelators: tuple[Complexes, ...]
@@ -151,6 +153,7 @@ def measure(
     passed = (worst <= LEAKAGE_BOUND) & (conditioning >= DIRECT_BOUND)
     return Solution(
         channels,
+        reference,
         tuple(streams.tolist()),
         tuple(frozen(v) for v in precoders),
         tuple(frozen(u) for u in decorrelators),
@@ -175,3 +178,20 @@ def _checked(filters: Sequence[ArrayLike], name: str, shapes: list[Any]) -> list
                 f"{name}[{node}] has shape {matrices[node].shape}, not ({rows}, {columns})"
             )
     return matrices
+
+
+def keeping(solution: Solution, streams: tuple[int, ...]) -> Solution:
+    """The solution with all pairs switched off to which `streams` gives none.
+
+    The others must be verified. They only lose interference, so they stay so.
+    """
+    if streams == solution.streams:
+        return solution
+    channels, kept = solution.channels, np.array(streams) > 0
+    on = np.repeat(kept, solution.streams)
+    tx, rx = (np.repeat(nodes, solution.streams) for nodes in channels.direct[:2])
+    v = [x[:, on[tx == node]] for node, x in enumerate(solution.precoders)]
+    v = [x / (np.linalg.norm(x) or 1) for x in v]
+    u = [x[on[rx == node]] for node, x in enumerate(solution.decorrelators)]
+    fewer = measure(channels, solution.reference, np.array(streams), v, u, solution.snr_db)
+    return replace(fewer, solver=solution.solver, stop_reason=solution.stop_reason, history=solution.history)

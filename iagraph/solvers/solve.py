@@ -11,15 +11,20 @@ from iagraph.model.channels import as_channels
 from iagraph.model.errors import choose
 from iagraph.model.subspace import Subspace
 from iagraph.solvers.gauss_newton import GAUSS_NEWTON
-from iagraph.solvers.loop import Solver, run
+from iagraph.solvers.loop import Solver, one_blas_thread, run
 from iagraph.solvers.min_leakage import MIN_LEAKAGE
+from iagraph.solvers.max_sinr import MAX_SINR
+from iagraph.solvers.wmmse import WMMSE
+from iagraph.solvers.three_pairs import CLOSED_FORM
 from iagraph.solvers.problem import Problem
 from iagraph.solvers.solution import Solution, measure
 from iagraph.solvers.transceivers import transceivers
 
-SOLVERS = {solver.name: solver for solver in (GAUSS_NEWTON, MIN_LEAKAGE)}
+SOLVERS = {solver.name: solver for solver in (GAUSS_NEWTON, MIN_LEAKAGE, MAX_SINR, WMMSE, CLOSED_FORM)}
 
-TOLERANCE = 1e-22
+# Far below what verification asks. At a double root where a direct link vanishes, its gain
+# falls only as the root of the residual, and must get below the bound for the stream to fail.
+TOLERANCE = 1e-26
 
 
 def solve(
@@ -43,11 +48,12 @@ def solve(
     ----------
     channels : Channels, or what its constructor takes
     streams : a number, or one a pair
-    solver : "gauss-newton", "min-leakage" or a `Solver`
+    solver : "gauss-newton", "min-leakage" or "closed-form" (three pairs), which align;
+        "max-sinr" or "wmmse", which raise the sum rate at `snr_db`; or a `Solver`
     rng : seeds the random starts
     tx_spaces, rx_spaces : a subspace for each node's filter; None leaves it all its antennas
     snr_db : 10·log10(P/σ²); gives rates, and modes below the noise need no nulling
-    starts : the most random starts; the first that verifies every stream ends the search
+    starts : the most random starts; the first that verifies every stream ends an alignment
     max_iterations : for each start; each solver has its own default
     tolerance : the cost at which the solver stops
 
@@ -68,8 +74,10 @@ def solve(
     for _ in range(count(starts, "starts", low=1)):
         start = problem.tx.random(rng), problem.rx.random(rng)
         solutions.append(solve_from(problem, solver, *start, tolerance))
-        if solutions[-1].aligned:
+        if solver.aligns and solutions[-1].aligned:
             break
+    if not solver.aligns:
+        return max(solutions, key=lambda solution: solution.rates().sum())
     return max(solutions, key=lambda solution: (solution.verified_streams, -solution.leakage))
 
 
@@ -81,8 +89,9 @@ def solve_from(
     problem: Problem, solver: Solver, tx: Complexes, rx: Complexes, tolerance: float = TOLERANCE
 ) -> Solution:
     """One run from the given filters."""
-    last, history, reason = run(solver, solver.iterate(problem, tx, rx), tolerance)
-    filters = transceivers(problem, last.tx, last.rx)
+    with one_blas_thread():
+        last, history, reason = run(solver, solver.iterate(problem, tx, rx), tolerance)
+    filters = transceivers(problem, last.tx, last.rx, aligning=solver.aligns)
     solution = measure(
         problem.channels, problem.reference, problem.streams, *filters, problem.snr_db
     )

@@ -8,12 +8,14 @@ from iagraph.solvers.problem import Problem, Side
 
 
 def transceivers(
-    problem: Problem, tx: Complexes, rx: Complexes
+    problem: Problem, tx: Complexes, rx: Complexes, *, aligning: bool
 ) -> tuple[list[Complexes], list[Complexes]]:
-    """Precoders with equal power in each stream, and decorrelators with unit rows."""
+    """If `aligning`, users of a cell are separated, and each stream gets the same power."""
     channels = problem.reference
     v = _unpadded(problem.tx, tx, channels.tx_antennas)
     w = _unpadded(problem.rx, rx, channels.rx_antennas)
+    if not aligning:
+        return v, [adjoint(x) for x in w]
     direct = [channels[key] for key in channels.direct.index_pairs()]
     _separate_users(v, w, channels.direct.tx, channels.direct.rx, direct, problem.streams)
     reverse = [adjoint(matrix) for matrix in direct]

@@ -1,0 +1,55 @@
+"""What the search planner is after, and the plans that it tries."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from iagraph.model.arrays import Complexes, Floats, Ints
+from iagraph.model.channels import Channels
+from iagraph.solvers.metrics import PairFilters
+from iagraph.solvers.solution import Solution
+
+
+@dataclass(frozen=True, eq=False)
+class Demand:
+    """For each pair: the worth of a stream, and the least and the most streams it should get."""
+
+    worth: Floats
+    least: Ints
+    most: Ints
+
+    def score(self, streams: Ints | tuple[int, ...]) -> tuple[int, float, int]:
+        """Higher is better: first the minimums, then the worth, then the number of streams."""
+        missing = int((self.least - streams).clip(0).sum())
+        return -missing, round(float(self.worth @ streams), 9), int(np.sum(streams))
+
+
+class Stream(NamedTuple):
+    """One stream to start a solver from: its precoder's column, the subspace that this must
+    keep to (None for all antennas), and its receiver's filter if one is known."""
+
+    pair: int
+    vector: Complexes
+    support: Complexes | None = None
+    filter: Complexes | None = None
+
+
+Candidate = list[Stream]
+
+
+def stream_counts(candidate: Candidate, pairs: int) -> Ints:
+    return np.bincount([stream.pair for stream in candidate], minlength=pairs)
+
+
+def candidate_of(solution: Solution, streams: tuple[int, ...] | None = None) -> Candidate:
+    """The streams of a solution, or only of the pairs to which `streams` gives some."""
+    channels: Channels = solution.channels
+    filters = PairFilters.of(channels, np.array(solution.streams), solution.precoders, solution.decorrelators)
+    return [
+        Stream(pair, filters.tx[pair, :, column], None, filters.rx[pair, :, column])
+        for pair, count in enumerate(solution.streams if streams is None else streams)
+        for column in range(count)
+    ]

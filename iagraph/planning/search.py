@@ -1,0 +1,107 @@
+"""The search planner: propose plans, solve them, and keep only what is verified."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from iagraph.model.arrays import sum_by
+from iagraph.model.channels import Channels
+from iagraph.model.deadline import Deadline
+from iagraph.model.network import Network
+from iagraph.planning.annealing import Annealer
+from iagraph.planning.candidates import Candidate, Demand, candidate_of, stream_counts
+from iagraph.planning.relaxation import relaxed
+from iagraph.planning.securing import extensions, repaired, solve_candidate, sound_streams
+from iagraph.solvers.problem import Problem
+from iagraph.solvers.solution import Solution, keeping
+
+_ITERATIONS = 500  # of the solver, at a budget of 1
+_RELAXATION_STEPS = 600
+
+
+@dataclass
+class Search:
+    """`budget` scales all counts of work, so a seed repeats exactly unless `deadline` cuts in."""
+
+    channels: Channels
+    network: Network
+    snr_db: float | None
+    demand: Demand
+    budget: float
+    deadline: Deadline
+    rng: np.random.Generator
+    progress: Callable[[str], None]
+    found: list[Solution] = field(default_factory=list)  # all verified; the last is the best
+    spent: int = 0
+
+    def run(self, baseline: Solution) -> list[Solution]:
+        """Improve on the verified part of `baseline`."""
+        self.cut, demand = self.channels.cut(self.snr_db), self.demand
+        self.found.append(keeping(baseline, baseline.verified))
+        self.limit = int(self.budget * _ITERATIONS)
+        if self.open():
+            for plan in Annealer(self.network, demand).run(self.budget, self.rng):
+                self.tell(f"annealing: {len(plan)} planned")
+                if not self.deadline.remaining:
+                    break
+            self.secure(plan, share=0.5)
+        while self.open():
+            self.tell("relaxing")
+            problem = Problem.build(self.channels, demand.most, snr_db=self.snr_db, cut=self.cut)
+            steps = min(_RELAXATION_STEPS, 40 * self.channels.num_pairs)
+            self.secure(relaxed(problem, demand, steps, self.rng), share=0.5)
+            self.spent += 100
+            self.grow()
+        return self.found
+
+    @property
+    def score(self) -> tuple[int, float, int]:
+        return self.demand.score(self.found[-1].streams)
+
+    def open(self) -> bool:
+        unserved = (self.demand.most > self.found[-1].streams).any()
+        return bool(unserved and self.spent < self.limit and self.deadline.remaining)
+
+    def tell(self, text: str) -> None:
+        self.progress(f"{self.found[-1].verified_streams} streams verified; {text}")
+
+    def attempt(self, candidate: Candidate) -> Solution:
+        """Solve once, and keep the sound streams if they are the best so far."""
+        self.tell(f"solving for {len(candidate)}")
+        solution, iterations = solve_candidate(self.channels, self.cut, self.snr_db, candidate)
+        self.spent += iterations
+        sound = sound_streams(solution, self.cut)
+        if self.demand.score(sound) > self.score:
+            self.found.append(keeping(solution, sound))
+        return solution
+
+    def secure(self, candidate: Candidate, share: float) -> None:
+        """Solve, and drop streams until it works or is no gain, within a share of what is left."""
+        stop, pairs = self.spent + share * (self.limit - self.spent), self.channels.num_pairs
+        candidate = sorted(candidate, key=lambda stream: stream.pair)
+        while self.demand.score(stream_counts(candidate, pairs)) > self.score:
+            if self.spent > stop or not self.deadline.remaining:
+                return
+            before, solution = self.score, self.attempt(candidate)
+            if self.score > before and self.found[-1].streams == solution.streams:
+                return
+            candidate = repaired(candidate, solution, self.cut, self.demand)
+
+    def grow(self) -> None:
+        """Add one stream at a time to the best solution, the most promising first."""
+        failures, tried = 0, set()
+        while self.open() and failures < 3:
+            best, demand = self.found[-1], self.demand
+            wanting = [p for p in np.flatnonzero(demand.most > best.streams).tolist() if p not in tried]
+            options = extensions(best, self.cut, np.array(wanting, int))
+            if not options:
+                return
+            _, stream = min(
+                options,
+                key=lambda x: (demand.least[x[1].pair] <= best.streams[x[1].pair], x[0] * demand.worth[x[1].pair]),
+            )
+            self.attempt(sorted([*candidate_of(best), stream], key=lambda stream: stream.pair))
+            if self.found[-1] is best:
+                failures += 1
+                tried.add(stream.pair)
