@@ -1,3 +1,6 @@
+from . import experiments as experiments
+from .feasibility.region import feasibility_region as feasibility_region
+from .planning.pipeline import UnmetMinimum as UnmetMinimum
 from .planning.design import Design as Design
 from .planning.design import fewest_antennas as fewest_antennas
 from .planning.design import most_streams as most_streams

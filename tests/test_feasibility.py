@@ -1,4 +1,5 @@
 import itertools
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -256,3 +257,25 @@ def test_the_dof_bound_and_its_known_counterexample():
     network = ia.scenarios.ring_model(9, 4, range(3), [range(3)] * 8)
     assert ia.stage_one(network, rng=0).planned_streams == 5
     assert sympy.latex(ia.properness_condition("full")) == r"M + N \geq d \left(K + 1\right)"
+
+
+def test_exact_null_spaces_that_only_nearly_meet_give_no_solution():
+    size = 14  # single-antenna receivers force A v = 0, and det A = 1 though cond A = 1e14
+    rows = np.eye(size, dtype=int) - 10 * np.eye(size, k=1, dtype=int)
+    H = {(0, 0): np.eye(size, dtype=int)}
+    for k, row in enumerate(rows, 1):
+        H |= {(k, 0): [row], (k, k): [[1]]}
+    network = ia.Network.from_channels(H, 1, exact=True)
+    assert ia.check_feasibility(network, rng=0, time_limit=2).verdict == "undecided"
+
+
+@pytest.mark.parametrize("step", [Fraction(1, 10**7), 1e-7, Fraction(1, 10**20)])
+def test_two_small_factors_are_no_solution(step):
+    # Each of 8 nodes can null one rank-1 link, and there are 12.
+    links = list(itertools.permutations(range(4), 2))
+    spaces = {
+        "null_spaces": {(r, t): [[1, r * step]] for r, t in links},
+        "left_null_spaces": {(r, t): [[1, t * step]] for r, t in links},
+    }
+    network = ia.Network.from_pairs(2, 2, [1] * 4, **spaces)
+    assert ia.check_feasibility(network, rng=0, time_limit=1).verdict == "undecided"

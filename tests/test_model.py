@@ -153,3 +153,11 @@ TX, RX = {"bipartite": 0, "freedoms": 1}, {"bipartite": 1, "freedoms": 1}
 def test_bad_input_names_its_cause(build, message):
     with pytest.raises(ia.InputError, match=message):
         build()
+
+
+def test_opposite_arcs_are_one_link():
+    graph = ia.Network.parse("(2x2,1)^3").to_networkx().to_directed()
+    assert ia.check_properness(graph).proper
+    graph.edges["tx0", "rx1"]["constraints"] = 5
+    with pytest.raises(ia.InputError, match="they differ"):
+        ia.check_properness(graph)

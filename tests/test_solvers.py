@@ -102,3 +102,60 @@ def test_evaluate_judges_filters_from_elsewhere():
 def test_bad_arguments(arguments, message):
     with pytest.raises(ia.InputError, match=message):
         ia.solve(drawn("(2x2,1)^3")[0], **{"streams": 1} | arguments)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_double_root_with_no_direct_gain_is_not_verified(seed):
+    # Nulling forces every filter onto the first axis, where pair 0's direct gain is zero.
+    eye, turn, shear = np.eye(2), np.array([[0, 1], [-1, 0]]), np.array([[1, 1], [0, 1]])
+    H = [[[[0, 1], [0, 0]], turn, turn @ shear], [turn, eye, turn], [turn, turn, eye]]
+    assert ia.solve(H, 1, rng=seed).verified[0] == 0
+    assert ia.align(H, 1, rng=seed).verified_streams == 2
+
+
+@pytest.mark.parametrize("notation", ["(2x2,1)^3", "(6x6,3)^3", "(5x4,2)(4x7,2)^2"])
+def test_the_closed_form_aligns_at_once(notation):
+    channels, streams = drawn(notation)
+    solution = ia.solve(channels, streams, "closed-form", rng=0)
+    assert (verified_by_definition(channels, solution), solution.iterations) == (tuple(streams), 0)
+
+
+@pytest.mark.parametrize("notation", ["(2x2,1)^4", "(3x3,2)^3", "(4x4,2)^2(4x4,1)"])
+def test_the_closed_form_refuses_other_systems(notation):
+    with pytest.raises(ia.InputError, match="three fully connected pairs"):
+        ia.solve(*drawn(notation), "closed-form")
+
+
+def test_alone_wmmse_fills_water_and_max_sinr_spreads_evenly():
+    H, power = [[np.diag([2.0, 1.0, 0.1])]], 2.0
+    level = (power + 1 / 4 + 1) / 2  # the third mode stays dry
+    best = ia.solve(H, 3, "wmmse", 0, snr_db=10 * np.log10(power))
+    assert best.sum_rate == pytest.approx(np.log2(4 * level * level), abs=1e-4)
+    beam = ia.solve(H, 1, "max-sinr", 0, snr_db=10 * np.log10(power))
+    assert beam.sum_rate == pytest.approx(np.log2(1 + 4 * power), abs=1e-4)
+
+
+@pytest.mark.parametrize("solver", ["max-sinr", "wmmse"])
+@given(strategies.channels(strategies.networks(max_pairs=4), max_path_loss_db=40))
+def test_rate_solvers_keep_the_power_limit_and_report_true_rates(solver, channels):
+    solution = ia.solve(channels, 1, solver, 0, snr_db=20, starts=1, max_iterations=30)
+    assert all(np.linalg.norm(v) <= 1 + 1e-9 for v in solution.precoders)
+    assert solution.sum_rate == pytest.approx(-solution.history[-1], rel=1e-6)
+    assert solver != "wmmse" or np.all(np.diff(solution.history) <= 1e-9)
+
+
+@pytest.mark.parametrize("solver", ["max-sinr", "wmmse"])
+def test_rate_solvers_beat_alignment_at_low_snr(solver):
+    channels, streams = drawn("(4x4,2)^3")
+    aligned, climbed = (ia.solve(channels, streams, name, 0, snr_db=5) for name in ("gauss-newton", solver))
+    assert sum_rate_by_definition(channels, climbed, 5) > sum_rate_by_definition(channels, aligned, 5)
+
+
+@pytest.mark.parametrize("antennas", [(6, 5), (4, 7)])
+def test_the_band_solver_takes_the_same_steps_as_the_dense_one(antennas, monkeypatch):
+    channels = ia.random_channels(ia.scenarios.ring(30, 2, *antennas, [1, 2] * 15), 0)
+    dense = ia.solve(channels, [1, 2] * 15, rng=0)
+    monkeypatch.setattr("iagraph.solvers.normal_equations._DENSE_ENTRIES", 0)
+    banded = ia.solve(channels, [1, 2] * 15, rng=0)
+    assert banded.aligned
+    assert banded.history[:4] == pytest.approx(dense.history[:4])

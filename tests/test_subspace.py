@@ -24,6 +24,8 @@ def test_exact_and_floating_point_agree_with_sympy_ranks(a, b):
 
 def test_the_tolerance_is_relative_and_exact_spaces_have_none():
     assert Subspace.span(1e-30 * np.eye(2)).dim == 2
+    assert Subspace.span([[10**9, 0], [0, 1]]).dim == 2
+    assert Subspace.null_space([[10**9, 0], [0, 1]]).dim == 1
     assert Subspace.span([[1, 0], [1, 1e-9]]).dim == 1
     assert Subspace.span([[1, 0], [1, 1e-9]], rtol=1e-12).dim == 2
     assert Subspace.span([[1, 0], [1, Fraction(1, 10**30)]]).dim == 2
@@ -34,3 +36,9 @@ def test_the_tolerance_is_relative_and_exact_spaces_have_none():
 def test_exact_spaces_refuse_what_is_not_rational(entry):
     with pytest.raises(InputError, match="Gaussian-rational"):
         Subspace.span([[1, entry]], exact=True)
+
+
+def test_the_basis_of_nearly_parallel_exact_vectors_is_accurate():
+    tiny = Fraction(1, 10**40)
+    space = Subspace.span([[1, sympy.I, 1], [1 + tiny, sympy.I, 1 - tiny]])
+    assert Subspace(space.basis) == Subspace.span([[1, 1j, 1], [1, 0, -1]])

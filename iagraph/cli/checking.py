@@ -49,9 +49,7 @@ def check(
     if isinstance(model, ia.Network):
         feasibility = ia.check_feasibility(model, test, seed, time_limit=time_limit)
         if properness.proper and feasibility.verdict == "infeasible":
-            part = ia.minimal_infeasible(
-                model, seed, time_limit=min(time_limit, _EXPLANATION_SECONDS), known=feasibility
-            )
+            part = ia.minimal_infeasible(feasibility, seed, time_limit=min(time_limit, _EXPLANATION_SECONDS))
     if source.is_channels:
         note("The verdict is for generic channels of this topology; align tries these very ones.")
 
@@ -98,6 +96,7 @@ def verify(
 ) -> None:
     """Recheck saved evidence. Exits with 1 if it does not hold."""
     from iagraph.formats.storage import load_evidence
+    from iagraph.model.names import name_key
 
     model = source.model(streams, snr_db)
     certificates, stated = load_evidence(certificate)
@@ -110,6 +109,7 @@ def verify(
             claim = "proper" if evidence.proper else f"improper with deficit {evidence.deficit}"
             claims.append(claim + " under the codimension count" * (evidence.count != "paper"))
             shown |= {"proper": evidence.proper, "deficit": evidence.deficit}
+            shown["violating_nodes"] = None if flaw else name_key(evidence.violating_nodes)
         else:
             claims.append(evidence.verdict.value)
             shown["verdict"] = evidence.verdict.value

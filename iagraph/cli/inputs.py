@@ -96,7 +96,7 @@ class Input:
         select = {}
         for item in self.select or ():
             axis, _, index = item.partition("=")
-            if not index.isdecimal() or axis in select:
+            if not index.isdecimal() or len(index) > 18 or axis in select:
                 raise InputError(f"--select takes AXIS=INDEX, once for an axis, not {item!r}")
             select[axis] = int(index)
         direct = None

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import iagraph
-from iagraph.cli import algebra, checking, comparing, demo, planning
+from iagraph.cli import algebra, checking, comparing, demo, planning, simulating
 from iagraph.cli.output import complain, show
 from iagraph.model.errors import InputError
 from iagraph.model.extras import MissingExtra
@@ -23,7 +23,7 @@ for command in (
     checking.verify,
     planning.plan,
     planning.align,
-    comparing.compare,
+    comparing.compare, simulating.simulate,
     algebra.count,
     algebra.formula,
 ):

@@ -42,28 +42,28 @@ class InfeasiblePart(Report):
 
 
 def minimal_infeasible(
-    network: Network,
-    rng: Seed = None,
-    *,
-    time_limit: float | None = 60.0,
-    known: FeasibilityResult | None = None,
+    infeasible: Network | FeasibilityResult, rng: Seed = None, *, time_limit: float | None = 60.0
 ) -> InfeasiblePart:
     """Take pairs and then links away from an infeasible network for as long as it stays so.
 
-    `known` is the network's own result, if it has been checked already.
+    Give the network, or its result if it has been checked already.
 
     >>> minimal_infeasible(Network.parse("(9x9,1)(3x3,2)^2")).network.num_links
     1
     """
     rng, deadline = generator(rng), Deadline(time_limit)
-    result = check_feasibility(network, rng=rng, time_limit=time_limit) if known is None else known
+    if isinstance(infeasible, FeasibilityResult):
+        result = infeasible
+    else:
+        result = check_feasibility(infeasible, rng=rng, time_limit=time_limit)
+    network = result.network
     if result.verdict is not Verdict.INFEASIBLE:
         raise InputError(
             f"only an infeasible network has an infeasible part; this is {result.verdict}"
         )
     minimal = True
 
-    def infeasible(pairs: Ints, links: Ints | None) -> bool:
+    def stays(pairs: Ints, links: Ints | None) -> bool:
         nonlocal result, minimal
         if not deadline.remaining:
             minimal = False
@@ -75,9 +75,9 @@ def minimal_infeasible(
             result = trial
         return result is trial
 
-    pairs = fewest(np.arange(network.num_pairs), lambda rest: infeasible(rest, None))
+    pairs = fewest(np.arange(network.num_pairs), lambda rest: stays(rest, None))
     inside = np.isin(network.links.tx, network.direct.tx[pairs]) & np.isin(
         network.links.rx, network.direct.rx[pairs]
     )
-    fewest(np.flatnonzero(inside), lambda rest: infeasible(pairs, rest))
+    fewest(np.flatnonzero(inside), lambda rest: stays(pairs, rest))
     return InfeasiblePart(result.network, tuple(pairs.tolist()), result, minimal)

@@ -56,7 +56,7 @@ def _require(condition: object, flaw: str) -> None:
 
 def _require_nodes(listed: object, nodes: int) -> None:
     array = np.asarray(listed)
-    _require(array.ndim == 1 and array.dtype.kind in "iu", "its nodes are not lists of integers")
+    _require(array.ndim == 1 and array.dtype.kind == "i", "its nodes are not lists of integers")
     _require(((array >= 0) & (array < nodes)).all(), "it names a node that does not exist")
     _require(len(np.unique(array)) == len(array), "it names a node twice")
 
@@ -110,10 +110,11 @@ def _check_feasible(network: Network, certificate: FeasibilityCertificate, effor
 
 
 def _check_solution(network: Network, finding: Finding) -> None:
-    from iagraph.feasibility.witness import convincing, require_small, seeded_channels
+    from iagraph.feasibility.root_test import convincing
+    from iagraph.feasibility.witness import require_small, seeded_channels
     from iagraph.solvers.solution import evaluate
 
-    if finding.witness is None:
+    if finding.witness is None or not network.num_pairs:
         raise _Flaw("it holds no solution")
     require_small(network)
     channels, witness = seeded_channels(network, finding.witness.seed), finding.witness
@@ -121,7 +122,7 @@ def _check_solution(network: Network, finding: Finding) -> None:
         solution = evaluate(channels, network.streams, witness.precoders, witness.decorrelators)
     except InputError as error:
         raise _Flaw(f"its solution does not fit the network: {error}") from None
-    _require(convincing(solution), "its filters do not align the channels")
+    _require(convincing(network, solution), "its filters do not align the channels")
 
 
 def _check_part(system: System, finding: Finding, effort: Effort) -> None:

@@ -5,6 +5,7 @@ import hashlib
 import numpy as np
 
 from iagraph.feasibility.certificate import Finding, Undecided, Witness
+from iagraph.feasibility.root_test import convincing
 from iagraph.feasibility.rank_test import Effort
 from iagraph.feasibility.system import System
 from iagraph.model.arrays import Complexes, adjoint
@@ -13,11 +14,6 @@ from iagraph.model.deadline import OverBudget
 from iagraph.model.network import Network
 from iagraph.solvers.solution import Solution
 from iagraph.solvers.solve import solve
-
-# Stricter than a verified stream. Near a multiple root at which the direct link vanishes, the
-# leakage falls as a power of the direct gain, and could pass the usual bounds with no solution.
-MAX_LEAKAGE = 1e-13
-MIN_CONDITIONING = 1e-3
 
 STARTS = 40
 MAX_VARIABLES = 2000
@@ -66,14 +62,6 @@ def _hashed(label: str, rows: int, columns: int) -> Complexes:
     return np.asarray((words / 2**31).view(np.complex128).reshape(rows, columns))
 
 
-def convincing(solution: Solution) -> bool:
-    served = np.array(solution.streams) > 0
-    return bool(
-        (solution.worst_leakage <= MAX_LEAKAGE).all()
-        and (solution.conditioning[served] >= MIN_CONDITIONING).all()
-    )
-
-
 def find_witness(network: Network, effort: Effort) -> Finding:
     require_small(network)
     for _ in range(STARTS):
@@ -82,7 +70,7 @@ def find_witness(network: Network, effort: Effort) -> Finding:
         channels = seeded_channels(network, seed)
         solution = solve(channels, network.streams, rng=effort.rng, starts=1, tolerance=1e-28)
         effort.operations["solver iterations"] += solution.iterations
-        if convincing(solution):
+        if convincing(network, solution):
             witness = Witness(seed, solution.precoders, solution.decorrelators)
             reason = "the solver aligned every stream on one draw of the channels"
             return System.of(network).finding("solution", True, reason, witness=witness)

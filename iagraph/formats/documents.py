@@ -102,7 +102,7 @@ def write_names(tx_names: Names, rx_names: Names) -> Document:
     return {key: list(map(name_key, names)) for key, names in sides.items() if is_named(names)}
 
 
-def read_names(document: Document) -> Document:
+def read_names(document: Document, keys: Iterable[str] = ("tx_names", "rx_names")) -> Document:
     def name(value: Any, key: str, depth: int = 0) -> Any:
         if isinstance(value, list) and depth < _MAX_NAME_DEPTH:
             return tuple(name(part, key, depth + 1) for part in value)
@@ -110,7 +110,7 @@ def read_names(document: Document) -> Document:
             raise InputError(f"{key} must be a list of names: text, numbers, or lists of those")
         return value
 
-    return {key: name(document[key], key) for key in ("tx_names", "rx_names") if key in document}
+    return {key: name(document[key], key) for key in keys if key in document}
 
 
 def write_matrix(matrix: Complexes) -> Document:

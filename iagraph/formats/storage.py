@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 from iagraph.feasibility.certificate import FeasibilityCertificate
 from iagraph.formats.certificate_json import read_certificate, write_certificate
-from iagraph.formats.documents import Document, read_document, require_version
+from iagraph.formats.documents import Document, read_document, read_names, require_version
 from iagraph.formats.feasibility_json import read_feasibility, write_feasibility
 from iagraph.formats.files import PathLike, about, replacing
 from iagraph.formats.network_json import (
@@ -75,4 +75,5 @@ def load_evidence(path: PathLike) -> tuple[list[AnyCertificate], Document]:
         certificates: list[AnyCertificate] = [read_certificate(document.get("certificate", {}))]
         if document.get("feasibility_certificate") is not None:
             certificates.append(read_feasibility(document["feasibility_certificate"]))
-        return certificates, {key: document.get(key) for key in ("proper", "deficit", "verdict")}
+        stated = {key: document.get(key) for key in ("proper", "deficit", "verdict")}
+        return certificates, stated | read_names(document, ["violating_nodes"])

@@ -29,6 +29,11 @@ def _place(name: str, shape: tuple[int, ...], flat: int) -> str:
     return f"{name}[{index}]" if shape else name
 
 
+def _shown(value: Any) -> str:
+    huge = isinstance(value, int) and value.bit_length() > 128
+    return "a number of over 38 digits" if huge else f"{value!r:.40}"
+
+
 def count(value: Any, name: str, *, low: int = 0, high: int = MAX_WEIGHT) -> int:
     """One whole number from `low` to `high`. 2.0 passes; 2.5, NaN and True do not."""
     if isinstance(value, np.generic):
@@ -40,16 +45,16 @@ def count(value: Any, name: str, *, low: int = 0, high: int = MAX_WEIGHT) -> int
         raise InputError(f"{name} must be a whole number, not {value!r:.40}")
     number = int(value)
     if number < low:
-        raise InputError(f"{name} must be at least {low}, not {number}")
+        raise InputError(f"{name} must be at least {low}, not {_shown(number)}")
     if number > high:
-        raise LimitError(f"{name} must be at most {high}, not {number}")
+        raise LimitError(f"{name} must be at most {high}, not {_shown(number)}")
     return number
 
 
 def real(value: Any, name: str, *, low: float = -math.inf, high: float = math.inf) -> float:
     """One finite number from `low` to `high`."""
-    if not isinstance(value, Real) or isinstance(value, bool) or not math.isfinite(value):
-        raise InputError(f"{name} must be a finite number, not {value!r:.40}")
+    if not isinstance(value, Real) or isinstance(value, bool) or not abs(value) < 1e308:
+        raise InputError(f"{name} must be a finite number, not {_shown(value)}")
     number = float(value)
     if not low <= number <= high:
         raise InputError(f"{name} must lie between {low:g} and {high:g}, not {number:g}")

@@ -69,6 +69,12 @@ class Channels:
             n = _antennas(matrices, 0, num_rx, rx_antennas, isinstance(H, Mapping))
             single = any(_is_single(matrix) for matrix in matrices.values())
             rx, tx, stack = _pad(matrices, int(n.max()), int(m.max()))
+        sizes = np.abs(stack).max(axis=(1, 2), initial=0)
+        for k in np.flatnonzero((sizes < 1e-100) | (sizes > 1e100))[:1]:
+            raise InputError(
+                f"channel [rx, tx] = [{rx[k]}, {tx[k]}] has entries of size {sizes[k]:.0e}; "
+                "rescale it to between 1e-100 and 1e100, or make it zero"
+            )
         direct = direct_links(direct, len(m), len(n))
         vars(self).update(
             tx_antennas=frozen(m),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from fractions import Fraction
 from functools import cached_property
@@ -38,19 +39,20 @@ class ExactSubspace(Subspace):
 
     @cached_property
     def basis(self) -> Complexes:
-        # Orthogonalising before rounding keeps nearly parallel vectors apart.
-        done: list[DomainMatrix] = []
-        columns = np.zeros((self.ambient, self.dim), np.complex128)
-        for k in range(self.dim):
-            row = self.rows[k, :]
-            for earlier in done:
-                row = row - earlier * (_inner(row, earlier) / _inner(earlier, earlier))
-            done.append(row)
-            entries = row.to_list()[0]
-            scale = max(max(abs(z.x), abs(z.y)) for z in entries)
-            columns[:, k] = [complex(float(z.x / scale), float(z.y / scale)) for z in entries]
-        columns /= np.linalg.norm(columns, axis=0)
-        return frozen(columns)
+        # Orthogonalising before rounding keeps nearly parallel vectors apart. It is done on
+        # Gaussian integers, cut back after each vector to enough bits for what can cancel.
+        rows = [_integers(row) for row in self.rows.to_list()]
+        bits = 128 + sum(max(abs(part) for z in row for part in z).bit_length() + 4 for row in rows)
+        done: list[Any] = []
+        for row in rows:
+            x, y = (np.array(part, dtype=object) << bits for part in zip(*row, strict=True))
+            for ex, ey in done:
+                real, imag = x @ ex + y @ ey >> bits, y @ ex - x @ ey >> bits
+                x, y = x - (real * ex - imag * ey >> bits), y - (real * ey + imag * ex >> bits)
+            length = math.isqrt(x @ x + y @ y)
+            done.append(((x << bits) // length, (y << bits) // length))
+        parts = (np.array(done, dtype=object).reshape(-1, 2, self.ambient) / 2**bits).astype(float)
+        return frozen(np.asarray((parts[:, 0] + 1j * parts[:, 1]).T))
 
     def conjugate(self) -> Subspace:
         return ExactSubspace(_conjugate(self.rows))
@@ -104,8 +106,10 @@ def _conjugate(rows: DomainMatrix) -> DomainMatrix:
     return rows.applyfunc(lambda z: QQ_I(z.x, -z.y))
 
 
-def _inner(a: DomainMatrix, b: DomainMatrix) -> Any:
-    return (a * _conjugate(b).transpose()).to_list()[0][0]
+def _integers(row: list[Any]) -> list[tuple[int, int]]:
+    """Real and imaginary parts of a multiple of the row that has no fractions."""
+    scale = math.lcm(*(int(part.denominator) for z in row for part in (z.x, z.y)))
+    return [(int(z.x * scale), int(z.y * scale)) for z in row]
 
 
 def _gaussian(entry: Any) -> Any:

@@ -112,6 +112,8 @@ class ConstraintGraph:
             names[side].append(node)
             freedoms[side].append(_attribute(data, "freedoms", "node", node))
         tx, rx, constraints = [], [], []
+        if graph.is_directed():
+            graph = _undirected(graph)
         for u, v, data in graph.edges(data=True):
             (side, first), (other_side, second) = sorted((place[u], place[v]))
             if side == other_side:
@@ -183,6 +185,14 @@ def link_ends(tx: ArrayLike, rx: ArrayLike, num_tx: int, num_rx: int) -> tuple[I
         raise InputError(f"tx has {len(tx)} entries and rx has {len(rx)}; a link needs both")
     require_at_most(len(tx), MAX_LINKS, "links")
     return tx, rx
+
+
+def _undirected(graph: nx.Graph) -> nx.Graph:
+    """Two opposite arcs are one link, as `to_directed` makes them."""
+    for u, v in graph.edges():
+        if graph.has_edge(v, u) and graph[u][v] != graph[v][u]:
+            raise InputError(f"the edges {(u, v)!r} and {(v, u)!r} are one link, but they differ")
+    return graph.to_undirected()
 
 
 def _attribute(data: dict[str, Any], key: str, kind: str, owner: Hashable) -> int:

@@ -50,7 +50,8 @@ class Subspace:
     ) -> Subspace:
         """The span of a list of vectors (the rows of a matrix). An empty list needs `ambient`.
 
-        `exact=None` means exact where an entry is a `Fraction` or a SymPy number.
+        `exact=None` means exact where an entry is a `Fraction` or a SymPy number. In floating
+        point the vectors' lengths do not matter: only an exact zero is no direction.
         """
         rtol = real(rtol, "rtol", low=0, high=0.01)
         rows = _rows(vectors, ambient)
@@ -59,13 +60,16 @@ class Subspace:
 
             return ExactSubspace.from_rows(rows)
         matrix = complex_matrix(rows, "the vectors")
-        directions, values, _ = np.linalg.svd(matrix.T, full_matrices=False)
-        return Subspace(directions[:, values > rtol * values.max(initial=0)], rtol)
+        sizes = np.abs(matrix).max(axis=1, keepdims=True)
+        return _row_span(matrix / np.where(sizes, sizes, 1), rtol)
 
     @staticmethod
     def null_space(matrix: Any, *, exact: bool | None = None, rtol: float = RTOL) -> Subspace:
-        """All v with `matrix @ v = 0`."""
-        return Subspace.span(matrix, exact=exact, rtol=rtol).conjugate().complement()
+        """All v with `matrix @ v = 0`. Modes below `rtol` times the strongest count as zero."""
+        rows = Subspace.span(matrix, exact=exact, rtol=rtol)
+        if not rows.exact:
+            rows = _row_span(np.atleast_2d(complex_matrix(matrix, "the matrix")), rows.rtol)
+        return rows.conjugate().complement()
 
     @staticmethod
     def zero(ambient: int, *, exact: bool = False) -> Subspace:
@@ -134,6 +138,11 @@ class Subspace:
     def __repr__(self) -> str:
         tolerance = "" if self.rtol == RTOL else f", rtol={self.rtol!r}"
         return f"Subspace.span({self.vectors()!r}, ambient={self.ambient}{tolerance})"
+
+
+def _row_span(matrix: Complexes, rtol: float) -> Subspace:
+    directions, values, _ = np.linalg.svd(matrix.T, full_matrices=False)
+    return Subspace(directions[:, values > rtol * values.max(initial=0)], rtol)
 
 
 def holds_exact_numbers(rows: Any) -> bool:

@@ -1,6 +1,8 @@
 """Choose streams and their subspaces together, by annealing on the incremental properness check."""
 
 from collections.abc import Iterator
+from functools import reduce
+from operator import or_
 
 import numpy as np
 
@@ -17,9 +19,9 @@ from iagraph.properness.incremental import balance_arrays
 from iagraph.properness.rebalancing import Balance
 
 MAX_DIRECTIONS = 62  # one bit each
-_MOVES_PER_STREAM = 12_000
+_MOVES_PER_STREAM = 8_000
 _INTERPRETED_MOVES = 3_000
-_CYCLES, _STAGES = 6, 20
+_CYCLES, _STAGES = 20, 15
 
 
 def _directions(network: Network, links: Ints, pairs: Ints, antennas: int) -> tuple[Complexes, Ints]:
@@ -70,7 +72,7 @@ class Annealer:
             np.r_[0 * pair, network.rx_antennas],
             hears[link],
         )
-        # Near a tight plan, one more stream takes about the freedoms of two of its own.
+        # Near a tight plan, one more stream costs some of these in deficit.
         self.price = float(np.mean(network.tx_antennas) + np.mean(network.rx_antennas))
 
     def run(self, budget: float, rng: np.random.Generator) -> Iterator[Candidate]:
@@ -84,16 +86,27 @@ class Annealer:
         choice = Choice(*(np.zeros(size, np.int64) for size in sizes))
         best, worth = np.zeros((2, streams), np.int64), 0.0
         temperatures = [*np.geomspace(1, 0.3, _STAGES - 1), 0.3]
-        prices = [*(self.price * np.geomspace(1.4, 0.3, _STAGES - 1)), 0.5 / (layout.worth.max() or 1)]
-        for _ in range(_CYCLES):
+        prices = [*(self.price * np.geomspace(2.0, 0.45, _STAGES - 1)), 0.5 / (layout.worth.max() or 1)]
+        for cycle in range(_CYCLES):
+            persist = cycle % 5 > 0
+            worth -= 1e-6 * (not persist)  # another plan of the same worth may solve more easily
             for temperature, price in zip(temperatures, prices, strict=True):
                 draws = rng.random((moves // (_CYCLES * _STAGES) + 1, 4))
-                worth = loop(state, layout, choice, draws, float(temperature), float(price), best, worth)
-            yield [self._stream(k, *best[:, k].tolist(), rng) for k in np.flatnonzero(best[0]).tolist()]
+                schedule = float(temperature), float(price), persist
+                worth = loop(state, layout, choice, draws, *schedule, best, worth)
+            yield [self._stream(k, best, rng) for k in np.flatnonzero(best[0]).tolist()]
             if best[0].all():
                 return
 
-    def _stream(self, k: int, pivot: int, support: int, rng: np.random.Generator) -> Stream:
+    def _stream(self, k: int, best: Ints, rng: np.random.Generator) -> Stream:
+        """The pivots were barred only to fix a basis of the precoder, so a stream gets back
+        those of the siblings that lie within its own directions, and spare the same links."""
+        pivots, supports = best[:, slice(*self.layout.siblings[k])].tolist()
+        pivot, support = best[:, k].tolist()
+        hears = self.layout.hears[self.graph.tx == k].tolist()
+        barred = reduce(or_, (mask for mask in hears if not mask & support), 0)
+        within = support | sum(pivots) & ~barred
+        support = reduce(or_, (mask for mask in supports if not mask & ~within), support)
         basis = self.bases[self.owner[k]]
         used = np.linalg.qr(basis[:, [q for q in range(basis.shape[1]) if support >> q & 1]])[0]
         vector = basis[:, pivot.bit_length() - 1] + gaussian(rng, len(basis)) / np.sqrt(len(basis))

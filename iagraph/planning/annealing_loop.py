@@ -165,10 +165,14 @@ def anneal(
     draws: Any,
     temperature: float,
     price: float,
+    persist: bool,
     best: Any,
     best_worth: float,
 ) -> float:
-    """One move for each row of `draws`. The best proper pivots and supports go into `best`."""
+    """One move for each row of `draws`. The best proper pivots and supports go into `best`.
+
+    With `persist`, the plan is not let fall back to the worth of the best.
+    """
     worth, missing = 0.0, 0
     for pair in range(len(layout.worth)):
         worth += layout.worth[pair] * choice.pair_streams[pair]
@@ -183,6 +187,8 @@ def anneal(
         pair, deficit = layout.pair[stream], state.totals[DEFICIT]
         change = int(pivot != 0) - int(old_pivot != 0)
         needed = change > 0 and choice.pair_streams[pair] < layout.least[pair]
+        if persist and change < 0 and worth - layout.worth[pair] <= best_worth + 1e-4:
+            continue
         _apply(state, layout, choice, stream, pivot, wanted)
         rise = state.totals[DEFICIT] - deficit - price * change * layout.worth[pair]
         if not needed and rise > -temperature * math.log(1 - draws[row, 3]):

@@ -28,8 +28,8 @@ class Demand:
 
 
 class Stream(NamedTuple):
-    """One stream to start a solver from: its precoder's column, the subspace that this must
-    keep to (None for all antennas), and its receiver's filter if one is known."""
+    """One stream to start a solver from: its precoder's column, a basis of the subspace that
+    this must keep to (None for all antennas), and its receiver's filter if one is known."""
 
     pair: int
     vector: Complexes

@@ -22,7 +22,8 @@ from iagraph.planning.refining import refined
 from iagraph.planning.search import Search
 from iagraph.planning.stage_one import stage_one
 from iagraph.properness.check import Checker
-from iagraph.solvers.loop import Solver, one_blas_thread
+from iagraph.solvers.loop import Solver
+from iagraph.solvers.threads import one_blas_thread
 from iagraph.solvers.solution import Solution
 from iagraph.solvers.solve import as_solver, solve
 from iagraph.solvers.wmmse import WMMSE
@@ -113,9 +114,8 @@ def align(
 
     with one_blas_thread():
         limits[-1]("the paper's plan")
-        plan = stage_one(network, checker=checker, rng=rng)
-        spaces: dict[str, Any] = {"tx_spaces": plan.tx_spaces, "rx_spaces": plan.rx_spaces}
-        found = [solve(channels, plan.streams, solver, rng, snr_db=snr_db, starts=1, **spaces)]
+        plan, first = paper_solution(channels, network, rng, solver, snr_db, checker=checker)
+        found = [first]
         if planner == "search":
             found = Search(channels, network, snr_db, demand, *limits).run(found[0])
             plan = _plan_of(network, found[-1])
@@ -125,6 +125,20 @@ def align(
             return PlannedSolution(**vars(found[-1]), plan=plan)
         best = refined(found, network.streams, refiner, *limits)
         return PlannedSolution(**vars(best), plan=plan, unrefined=found[-1])
+
+
+def paper_solution(
+    channels: Channels,
+    network: Network,
+    rng: np.random.Generator,
+    solver: str | Solver = "gauss-newton",
+    snr_db: float | None = None,
+    **options: Any,
+) -> tuple[Plan, Solution]:
+    """Stage I with these options, and Stage II inside its subspaces."""
+    plan = stage_one(network, rng=rng, **options)
+    spaces: dict[str, Any] = {"tx_spaces": plan.tx_spaces, "rx_spaces": plan.rx_spaces}
+    return plan, solve(channels, plan.streams, solver, rng, snr_db=snr_db, starts=2, **spaces)
 
 
 def claiming_network(channels: Channels, max_streams: ArrayLike, snr_db: float | None) -> Network:

@@ -16,7 +16,7 @@ from iagraph.planning.securing import extensions, repaired, solve_candidate, sou
 from iagraph.solvers.problem import Problem
 from iagraph.solvers.solution import Solution, keeping
 
-_ITERATIONS = 500  # of the solver, at a budget of 1
+_ITERATIONS = 260  # of the solver, at a budget of 1
 _RELAXATION_STEPS = 600
 
 
@@ -41,17 +41,15 @@ class Search:
         self.found.append(keeping(baseline, baseline.verified))
         self.limit = int(self.budget * _ITERATIONS)
         if self.open():
-            for plan in Annealer(self.network, demand).run(self.budget, self.rng):
-                self.tell(f"annealing: {len(plan)} planned")
-                if not self.deadline.remaining:
-                    break
-            self.secure(plan, share=0.5)
+            self.anneal()
+            if self.found[-1] is not self.found[0]:
+                self.grow()
         while self.open():
             self.tell("relaxing")
             problem = Problem.build(self.channels, demand.most, snr_db=self.snr_db, cut=self.cut)
             steps = min(_RELAXATION_STEPS, 40 * self.channels.num_pairs)
             self.secure(relaxed(problem, demand, steps, self.rng), share=0.5)
-            self.spent += 100
+            self.spent += 40
             self.grow()
         return self.found
 
@@ -66,6 +64,23 @@ class Search:
     def tell(self, text: str) -> None:
         self.progress(f"{self.found[-1].verified_streams} streams verified; {text}")
 
+    def anneal(self) -> None:
+        """Try up to three of the annealer's best plans, and then repair the last."""
+        plans: list[Candidate] = []
+        for plan in Annealer(self.network, self.demand).run(self.budget, self.rng):
+            plans.append(sorted(plan, key=lambda stream: stream.pair))
+            self.tell(f"annealing: {len(plan)} planned")
+            if not self.deadline.remaining:
+                break
+        plans = [plan for plan in plans if self.worth(plan) >= self.worth(plans[-1])]
+        for plan in plans[-1], plans[len(plans) // 2]:
+            if self.worth(plan) > self.score and self.spent < self.limit / 2 and self.open():
+                self.attempt(plan)
+        self.secure(plans[0], share=0.5)
+
+    def worth(self, candidate: Candidate) -> tuple[int, float, int]:
+        return self.demand.score(stream_counts(candidate, self.channels.num_pairs))
+
     def attempt(self, candidate: Candidate) -> Solution:
         """Solve once, and keep the sound streams if they are the best so far."""
         self.tell(f"solving for {len(candidate)}")
@@ -78,9 +93,9 @@ class Search:
 
     def secure(self, candidate: Candidate, share: float) -> None:
         """Solve, and drop streams until it works or is no gain, within a share of what is left."""
-        stop, pairs = self.spent + share * (self.limit - self.spent), self.channels.num_pairs
+        stop = self.spent + share * (self.limit - self.spent)
         candidate = sorted(candidate, key=lambda stream: stream.pair)
-        while self.demand.score(stream_counts(candidate, pairs)) > self.score:
+        while self.worth(candidate) > self.score:
             if self.spent > stop or not self.deadline.remaining:
                 return
             before, solution = self.score, self.attempt(candidate)

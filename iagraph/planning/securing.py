@@ -7,6 +7,7 @@ import numpy as np
 from iagraph.model.arrays import Complexes, Floats, Ints, adjoint, group_by
 from iagraph.model.channels import Channels
 from iagraph.planning.candidates import Candidate, Demand, Stream, candidate_of, stream_counts
+from iagraph.planning.supports import solve_within_supports
 from iagraph.solvers.gauss_newton import GAUSS_NEWTON
 from iagraph.solvers.loop import Solver, run
 from iagraph.solvers.metrics import PairFilters
@@ -16,8 +17,9 @@ from iagraph.solvers.solution import Solution
 from iagraph.solvers.solve import TOLERANCE, solve_from
 
 # The search gives up on a stalled plan sooner than a user's own call does.
-IMPATIENT = replace(GAUSS_NEWTON, max_iterations=200, patience=12, progress=0.1)
+IMPATIENT = replace(GAUSS_NEWTON, max_iterations=70, patience=10, progress=0.15)
 
+_NULLED = 1e-18
 _MARGIN = 1e-3  # of what the direct link itself allows
 
 
@@ -32,7 +34,9 @@ def solve_candidate(
     rx = _receivers(problem, view, tx, candidate)
     iterations, solver = 0, IMPATIENT
     if any(stream.support is not None for stream in candidate):
-        problem, tx, rx, iterations = _within_supports(problem, view, candidate, rx, solver)
+        owner = view.tx.nodes[[stream.pair for stream in candidate]]
+        problem, vectors, rx, iterations = solve_within_supports(problem, candidate, owner, rx, solver)
+        tx = view.tx.join(_by_pair(view.tx.side, candidate, list(vectors)))
         solver = replace(solver, max_iterations=5)  # they converged, or more antennas will not help
     solution = solve_from(problem, solver, tx, rx)
     return solution, iterations + solution.iterations + 3
@@ -59,35 +63,6 @@ def _receivers(problem: Problem, view: PairView, tx: Complexes, candidate: Candi
     return given
 
 
-def _within_supports(
-    problem: Problem, view: PairView, candidate: Candidate, rx: Complexes, solver: Solver
-) -> tuple[Problem, Complexes, Complexes, int]:
-    """Solve with each stream as a transmitter of its own, inside its support."""
-    owner = view.tx.nodes[[stream.pair for stream in candidate]]
-    supports = [np.eye(problem.tx.dims[t]) if x.support is None else x.support for x, t in zip(candidate, owner, strict=True)]
-    dims = np.array([support.shape[1] for support in supports])
-    basis = np.zeros((len(candidate), problem.tx.basis.shape[1], dims.max()), np.complex128)
-    start = np.zeros((*basis.shape[:2], 1), np.complex128)
-    for k, (stream, support) in enumerate(zip(candidate, supports, strict=True)):
-        basis[k, : len(support), : dims[k]], start[k, : len(stream.vector), 0] = support, stream.vector
-    links_at = group_by(problem.tx.ends, len(problem.tx.dims))
-    link = np.concatenate([links_at[t] for t in owner])
-    ends = np.repeat(np.arange(len(owner)), [len(links_at[t]) for t in owner])
-    if problem.channels.single_precision:
-        problem = without_rounding(problem, link, basis[ends])
-    gains = problem.gains[link] @ basis[ends]
-    kept = np.linalg.norm(gains, axis=(1, 2)) > NULLED
-    apart = replace(
-        problem,
-        tx=Side(basis, dims, np.ones_like(dims), ends[kept]),
-        rx=replace(problem.rx, ends=problem.rx.ends[link[kept]]),
-        gains=gains[kept],
-    )
-    last, history, _ = run(solver, solver.iterate(apart, adjoint(basis) @ start, rx), TOLERANCE)
-    tx = view.tx.join(_by_pair(view.tx.side, candidate, list((basis @ last.tx)[:, :, 0])))
-    return problem, tx, last.rx, len(history) // 2  # such steps cost about half
-
-
 def sound_streams(solution: Solution, cut: Channels) -> tuple[int, ...]:
     """The verified streams of pairs whose direct link keeps a fair part of its own conditioning.
 
@@ -105,13 +80,13 @@ def repaired(candidate: Candidate, solution: Solution, cut: Channels, demand: De
     """The candidate where the solver left it, less the streams that are most to blame."""
     streams = np.array(solution.streams)
     failed = streams > sound_streams(solution, cut)
-    if solution.leakage < 1e-18:  # all is nulled, so direct links were lost
+    if solution.leakage < _NULLED:  # all is nulled, so direct links were lost
         blame, drops = 1.0 * failed, int(failed.sum())
     else:
         blame, drops = _leakage_by_pair(solution, cut) / streams.clip(1), 1 + len(streams) // 48
     order = np.lexsort((-blame / (demand.worth + 1e-9), streams <= demand.least, ~failed))
     rest = candidate_of(solution)
-    if any(stream.support is not None for stream in candidate):
+    if solution.leakage >= _NULLED and candidate[0].support is not None:
         rest = list(candidate)  # a stalled point would stall again
     for pair in order[:drops][failed[order[:drops]]]:
         own = [k for k, stream in enumerate(rest) if stream.pair == pair]

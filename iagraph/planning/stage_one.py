@@ -19,7 +19,12 @@ from iagraph.planning.node_spaces import transmitter_spaces
 from iagraph.planning.plan import Plan, Removal
 from iagraph.properness.check import METHODS, Checker, check_properness, is_proper
 
-DIMENSION_RULES = {"best": "best", "largest": "largest", "smallest": "smallest"}
+DIMENSION_RULES = {  # at transmitters and at receivers
+    "best": ("best", "best"),
+    "largest": ("largest", "largest"),
+    "smallest": ("smallest", "smallest"),
+    "smallest-tx": ("smallest", "largest"),
+}
 
 
 class _Choice(NamedTuple):
@@ -49,6 +54,8 @@ class _Side:
 
     def reweigh(self, weights: Ints, streams: Ints) -> None:
         """Order the directions anew at each node in use whose links' weights have changed."""
+        if self.chains and self.rule == "largest":
+            return  # the whole room is taken, in whatever order
         changed = self.ends[(weights != self.weights) & (streams[self.ends] > 0)]
         for node in np.unique(changed).tolist() if self.chains else range(len(self.room)):
             self.chains[node] = chain = self.common[node].chain(weights[self.links[node]])
@@ -93,7 +100,8 @@ def stage_one(
     ----------
     network : its `streams` are the claims
     checker : step 4: a method of `check_properness`, or a function of the networkx graph
-    dimensions : "best" is the paper's step 3; "largest" and "smallest" are its baselines
+    dimensions : "best" is the paper's step 3; "largest" and "smallest" are its baselines;
+        "smallest-tx" leaves the receivers their largest, as the proof of its DoF theorem does
     search_width : bounds step 2 at nodes whose null spaces are not spanned by common beams
     rng : draws the null spaces that the network leaves in general position
 
@@ -107,12 +115,9 @@ def stage_one(
         raise InputError(f"planning needs a Network with antennas, not {type(network).__name__}")
     if not callable(checker):
         choose("checker", checker, METHODS)
-    options = (
-        choose("rule for dimensions", dimensions, DIMENSION_RULES),
-        count(search_width, "search_width", low=1),
-        generator(rng),
-    )
-    tx, rx = _Side(network, *options), _Side(network.reversed(), *options)
+    tx_rule, rx_rule = choose("rule for dimensions", dimensions, DIMENSION_RULES)
+    options = count(search_width, "search_width", low=1), generator(rng)
+    tx, rx = _Side(network, tx_rule, *options), _Side(network.reversed(), rx_rule, *options)
     links, names = network.links, names_of(network.tx_names, network.rx_names)
     streams = _first_streams(network, tx, rx)
     removals = []

@@ -7,6 +7,8 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.transforms import ScaledTranslation
 
 from iagraph.formats.files import PathLike, about, replacing
 from iagraph.model.errors import unknown
@@ -22,6 +24,7 @@ BLUE, ORANGE, SKY, PURPLE, AMBER, GREY = (
     "#999999",
 )
 FORMATS = ".png", ".svg", ".pdf"
+DETAIL_NODES = 100  # on a side; larger networks get a summary
 
 
 def axes(ax: Axes | None, width: float = 6.4, height: float = 4.4) -> Axes:
@@ -41,7 +44,7 @@ def panels(rows: int, columns: int, width: float = 4.6, height: float = 3.6) -> 
 
 def styles() -> Iterator[dict[str, Any]]:
     """Line styles that differ in colour, marker and dashes at once."""
-    colours = cycle([BLUE, ORANGE, "black", PURPLE, SKY, AMBER, GREY])
+    colours = cycle([BLUE, ORANGE, "black", PURPLE, SKY, AMBER, GREY, "#332288"])
     for colour, marker, dashes in zip(colours, cycle("os^Dvx"), cycle(["-", "--", "-.", ":"])):
         yield {"color": colour, "marker": marker, "linestyle": dashes, "markersize": 4}
 
@@ -63,3 +66,15 @@ def save_figure(ax: Axes, path: PathLike) -> None:
     kind, figure = figure_format(path), ax.figure.figure
     with replacing(path) as file:
         figure.savefig(file, format=kind, dpi=130)
+
+
+def blank(width: float = 7.0, height: float = 5.0) -> Axes:
+    return panels(1, 1, width, height)[0][0]
+
+
+def legend(ax: Axes, entries: dict[str, dict[str, Any]], columns: int = 2) -> None:
+    """A key below the axes, from labels and the styles of their lines or markers."""
+    handles = [Line2D([], [], **{"linestyle": "none"} | style) for style in entries.values()]
+    offset = ScaledTranslation(0, -0.55 if ax.axison else 0, ax.figure.dpi_scale_trans)
+    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": ax.transAxes + offset}
+    ax.legend(handles, list(entries), ncols=columns, frameon=False, fontsize="small", **place)

@@ -4,7 +4,10 @@ from collections.abc import Mapping, Sequence
 
 from matplotlib.axes import Axes
 
+from typing import Any
+from iagraph.model.errors import InputError
 from iagraph.plotting.canvas import axes, plain, styles
+from iagraph.solvers.solution import Solution
 
 
 def plot_growth(
@@ -24,4 +27,42 @@ def plot_growth(
     ax.grid(alpha=0.3)
     if lines:
         ax.legend(lines, list(map(plain, curves)), fontsize="small")
+    return ax
+
+
+def plot_leakage(solutions: Solution | Sequence[Solution], ax: Axes | None = None) -> Axes:
+    """Leakage against iterations; for solvers that raise the sum rate, that instead."""
+    ax, runs = axes(ax), [solutions] if isinstance(solutions, Solution) else list(solutions)
+    rates = {bool(run.history) and run.history[-1] < 0 for run in runs}
+    if len(rates) != 1 or not all(run.history for run in runs):
+        raise InputError("this needs solutions that solvers made, all for leakage or all for rate")
+    for run, style in zip(runs, styles(), strict=False):
+        values = [-cost if True in rates else max(cost, 1e-32) for cost in run.history]
+        ax.plot(values, label=plain(run.solver), markevery=max(len(values) // 25, 1), **style)
+    ax.set(xlabel="iteration", ylabel="sum rate (bit/s/Hz)" if True in rates else "leakage")
+    ax.set_yscale("linear" if True in rates else "log")
+    lengths = [len(run.history) for run in runs]
+    if max(lengths) > 10 * min(lengths):
+        ax.set_xscale("symlog", linthresh=1, linscale=0.3)
+    ax.set_xlim(left=0)
+    ax.grid(alpha=0.3)
+    ax.legend()
+    return ax
+
+
+def plot_sweep(
+    summary: Sequence[Mapping[str, Any]], x: str, y: str, ax: Axes | None = None, *, bound: str | None = None
+) -> Axes:
+    """Column `y` against `x` for each scheme, with its interval, and `bound` as wide bars."""
+    ax = axes(ax)
+    for scheme, style in zip(dict.fromkeys(row["scheme"] for row in summary), styles(), strict=False):
+        rows = [row for row in summary if row["scheme"] == scheme]
+        xs, ys, spread = ([row[key] or 0 for row in rows] for key in (x, y, f"{y}_ci"))
+        ax.errorbar(xs, ys, spread, capsize=2, label=plain(scheme), **style)
+        if bound is not None:
+            ax.plot(xs, [row[bound] for row in rows], "_", color=style["color"], ms=22, mew=3, alpha=0.5)
+    ax.set_ylim(bottom=0)
+    ax.grid(alpha=0.3)
+    if summary:
+        ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     return ax

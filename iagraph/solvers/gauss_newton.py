@@ -1,7 +1,9 @@
 """Gauss-Newton on the Grassmannians, with Levenberg-Marquardt damping.
 
 A precoder moves to V + V⊥ X and a decorrelator to U + Y U⊥. To first order a link's residual
-E = U H V becomes E + A X + Y B, with A = U H V⊥ and B = U⊥ H V.
+E = U H V becomes E + A X + Y B, with A = U H V⊥ and B = U⊥ H V. The equations are
+bilinear, so the rest is exactly Y U⊥ H V⊥ X. A second solve with the same factorisation cancels
+it, which lets the steps follow the curved valleys of a tight system.
 
 Reference: Ó. González, C. Lameiro and I. Santamaría, IEEE Signal Processing Letters 21(11), 2014.
 """
@@ -30,24 +32,28 @@ def _iterate(problem: Problem, tx: Complexes, rx: Complexes) -> Iterator[Iterate
     while True:
         heard = adjoint(rx[at_rx]) @ problem.gains
         residual, a = heard @ tx[at_tx], heard @ tx_rest[at_tx]
-        b = adjoint(rx_rest[at_rx]) @ (problem.gains @ tx[at_tx])
+        unheard = adjoint(rx_rest[at_rx]) @ problem.gains
+        b = unheard @ tx[at_tx]
         while True:
             # Damping that falls with the residual keeps the convergence quadratic.
             damping = max(caution * cost / len(residual), _LEAST_DAMPING)
             if damping > _MOST_DAMPING:
                 return
             try:
-                x, y = equations.solve(residual, a, b, damping)
+                step = equations.factorise(a, b, damping)
             except np.linalg.LinAlgError:
                 new_cost = np.inf
             else:
+                x, y = step(residual)
+                bend = step(y[at_rx] @ unheard @ (tx_rest @ x)[at_tx])
+                x, y = x + bend[0], y + bend[1]
                 new_tx = problem.tx.frames(tx + tx_rest @ x)
                 new_rx = problem.rx.frames(rx + rx_rest @ adjoint(y))
                 new_cost = problem.leakage(new_tx[0], new_rx[0])
             if new_cost < cost:
                 break
-            caution = 8 * damping * len(residual) / cost
-        caution /= 2
+            caution = 3 * damping * len(residual) / cost
+        caution /= 1.5
         (tx, tx_rest), (rx, rx_rest), cost = new_tx, new_rx, new_cost
         yield Iterate(tx, rx, cost)
 

@@ -71,18 +71,3 @@ def run(solver: Solver, iterates: Iterator[Iterate], tolerance: float) -> Run:
     if reason is StopReason.STALLED and last.cost < _ROUNDING:
         reason = StopReason.CONVERGED
     return Run(last, tuple(history), reason)
-
-
-def one_blas_thread() -> AbstractContextManager[object]:
-    """The solvers' matrices are too small to gain from threads, and NumPy's and SciPy's two
-    pools would fight for the cores. One thread also makes results the same on any number."""
-    limit: AbstractContextManager[object] = _thread_pools().limit(limits=1, user_api="blas")
-    return limit
-
-
-@cache
-def _thread_pools() -> Any:
-    import scipy.linalg  # noqa: F401 - its pool must be loaded to be found
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()

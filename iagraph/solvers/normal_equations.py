@@ -1,9 +1,11 @@
 """The damped least-squares step of Gauss-Newton, with one side eliminated."""
 
+from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve, solveh_banded
+from scipy.linalg import cho_factor, cho_solve, cho_solve_banded, cholesky_banded
 from scipy.linalg.blas import zherk
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import reverse_cuthill_mckee
@@ -12,6 +14,8 @@ from iagraph.model.arrays import Bools, Complexes, Ints, adjoint
 from iagraph.solvers.problem import Side
 
 _DENSE_ENTRIES = 1_000_000
+
+Step = Callable[[Complexes], tuple[Complexes, Complexes]]
 
 
 class NormalEquations:
@@ -45,37 +49,39 @@ class NormalEquations:
         self.coupling = csr_array((np.zeros(len(rows), np.complex128), columns[order], starts), shape)
         self.node_rows = [(a, b) for a, b in pairwise(np.r_[0, np.cumsum(sizes)]) if starts[a] < starts[b]]
 
-    def solve(
-        self, residual: Complexes, a: Complexes, b: Complexes, damping: float
-    ) -> tuple[Complexes, Complexes]:
+    def factorise(self, a: Complexes, b: Complexes, damping: float) -> Step:
+        """A function from the residuals E to X and Y. It holds until the next call."""
         tx_white = _whitener(self.tx.gather(adjoint(a) @ a), damping)
-        rx_white = _whitener(self.rx.gather(b @ adjoint(b)), damping)
+        rx_white = _whitener(self.rx.covariance(b), damping)
         a, b = a @ adjoint(tx_white)[self.tx.ends], rx_white[self.rx.ends] @ b
-        x, y = -self.tx.gather(adjoint(a) @ residual), -self.rx.gather(residual @ adjoint(b))
-        if self.coupling.nnz:
-            g, h = _packed(x, self.x_number), _packed(y, self.y_number)
-            if self.swap:
-                h, g = self._eliminate(a.conj(), b, h, g)
-            else:
-                g, h = self._eliminate(a, b.conj(), g, h)
-            x, y = g[self.x_number] * self.x_exists, h[self.y_number] * self.y_exists
-        return adjoint(tx_white) @ x, y @ rx_white
-
-    def _eliminate(
-        self, a: Complexes, b: Complexes, kept: Complexes, eliminated: Complexes
-    ) -> tuple[Complexes, Complexes]:
         coupling = self.coupling
-        np.multiply(a.ravel()[self.from_a], b.ravel()[self.from_b], out=coupling.data)
-        right = kept - (coupling.T @ eliminated.conj()).conj()
-        if coupling.shape[0] * coupling.shape[1] <= _DENSE_ENTRIES:
-            # The transpose is in BLAS's order, and gives the conjugate of F^H F.
-            schur = zherk(-1.0, coupling.toarray().T)
-            schur[np.diag_indices_from(schur)] += 1
-            factor = cho_factor(schur, overwrite_a=True, check_finite=False)
-            kept = cho_solve(factor, right.conj(), check_finite=False).conj()
-        else:
-            kept = solveh_banded(self._band(), right, overwrite_ab=True, lower=True, check_finite=False)
-        return kept, eliminated - coupling @ kept
+        np.multiply(a.ravel()[self.from_a], b.conj().ravel()[self.from_b], out=coupling.data)
+        if self.swap:
+            np.conjugate(coupling.data, out=coupling.data)
+        invert = self._schur_inverse() if coupling.nnz else None
+
+        def step(residual: Complexes) -> tuple[Complexes, Complexes]:
+            x, y = -self.tx.gather(adjoint(a) @ residual), -self.rx.gather(residual @ adjoint(b))
+            if invert is not None:
+                g, h = _packed(x, self.x_number), _packed(y, self.y_number)
+                kept, eliminated = (h, g) if self.swap else (g, h)
+                kept[:] = invert(kept - (coupling.T @ eliminated.conj()).conj())
+                eliminated -= coupling @ kept
+                x, y = g[self.x_number] * self.x_exists, h[self.y_number] * self.y_exists
+            return adjoint(tx_white) @ x, y @ rx_white
+
+        return step
+
+    def _schur_inverse(self) -> Callable[[Complexes], Complexes]:
+        """Applies the inverse of I - F^H F."""
+        if self.coupling.shape[0] * self.coupling.shape[1] > _DENSE_ENTRIES:
+            band = cholesky_banded(self._band(), overwrite_ab=True, lower=True, check_finite=False)
+            return partial(cho_solve_banded, (band, True), check_finite=False)
+        # The transpose is in BLAS's order, and gives the conjugate of F^H F.
+        schur = zherk(-1.0, self.coupling.toarray().T, lower=1)
+        schur[np.diag_indices_from(schur)] += 1
+        factor = cho_factor(schur, lower=True, overwrite_a=True, check_finite=False)
+        return lambda right: cho_solve(factor, right.conj(), check_finite=False).conj()
 
     def _band(self) -> Complexes:
         """The lower band of I - F^H F, added up from the dense block of each eliminated node."""

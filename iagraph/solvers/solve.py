@@ -11,12 +11,13 @@ from iagraph.model.channels import as_channels
 from iagraph.model.errors import choose
 from iagraph.model.subspace import Subspace
 from iagraph.solvers.gauss_newton import GAUSS_NEWTON
-from iagraph.solvers.loop import Solver, one_blas_thread, run
+from iagraph.solvers.loop import Solver, run
 from iagraph.solvers.min_leakage import MIN_LEAKAGE
 from iagraph.solvers.max_sinr import MAX_SINR
 from iagraph.solvers.wmmse import WMMSE
 from iagraph.solvers.three_pairs import CLOSED_FORM
 from iagraph.solvers.problem import Problem
+from iagraph.solvers.threads import one_blas_thread
 from iagraph.solvers.solution import Solution, measure
 from iagraph.solvers.transceivers import transceivers
 

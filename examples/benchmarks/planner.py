@@ -1,0 +1,33 @@
+"""Verified streams of the search planner beside the paper's, on the 32-pair model.
+
+Usage: python planner.py [DROPS [PLACEMENT:KM ...]]
+"""
+
+import sys
+from statistics import mean
+
+from measuring import best_time, head, row
+
+import iagraph as ia
+
+SETTINGS = "nearby:3", "nearby:1", "independent:3", "independent:1"
+
+
+def one_drop(placement, scattering, seed):
+    channels = ia.scenarios.random_drop(placement=placement, scattering_km=scattering, rng=seed).channels
+    paper = ia.align(channels, 2, "paper", rng=seed)
+    seconds, search = best_time(lambda: ia.align(channels, 2, "search", rng=seed), repeats=1)
+    return paper.planned_streams, paper.verified_streams, search.verified_streams, seconds
+
+
+if __name__ == "__main__":
+    drops = int(sys.argv[1]) if len(sys.argv) > 1 else 20
+    ia.align(ia.scenarios.random_drop(16, side_km=5, rng=0).channels, budget=0.1, rng=0)  # compiles
+    head("Placement, S", "Paper: planned", "Paper: verified", "Search: verified", "Ratio", "Mean time", "Longest")
+    for setting in sys.argv[2:] or SETTINGS:
+        placement, scattering = setting.split(":")
+        runs = [one_drop(placement, float(scattering), seed) for seed in range(drops)]
+        planned, paper, search, seconds = zip(*runs, strict=True)
+        streams = (f"{mean(values):.2f}" for values in (planned, paper, search))
+        times = f"{mean(seconds):.1f} s", f"{max(seconds):.1f} s"
+        row(f"{placement}, {scattering} km", *streams, f"{mean(search) / mean(paper):.2f}x", *times)

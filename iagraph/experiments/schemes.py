@@ -1,0 +1,73 @@
+"""The schemes that the experiments compare: ours, the paper's, and its five baselines."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from iagraph.model.arrays import adjoint, gaussian
+from iagraph.model.channels import power
+from iagraph.planning.pipeline import align, paper_solution
+from iagraph.scenarios.random_model import Drop
+from iagraph.solvers.solution import Solution, evaluate
+from iagraph.solvers.solve import solve
+
+CONVENTIONAL_ITERATIONS = 500
+
+
+class Achieved(NamedTuple):
+    """Streams, averaged over time for TDMA, and the sum rate at any SNR in dB."""
+
+    planned: float
+    verified: float
+    sum_rate: Callable[[float], float]
+
+
+def _achieved(solution: Solution) -> Achieved:
+    return Achieved(solution.planned_streams, solution.verified_streams, lambda db: float(solution.rates(db).sum()))
+
+
+def _search(drop: Drop, seed: int, budget: float) -> Achieved:
+    return _achieved(align(drop.channels, drop.streams, budget=budget, rng=seed))
+
+
+def _two_stages(drop: Drop, seed: int, budget: float, dimensions: str) -> Achieved:
+    rng = np.random.default_rng(seed)
+    return _achieved(paper_solution(drop.channels, drop.network, rng, dimensions=dimensions)[1])
+
+
+def _conventional(drop: Drop, seed: int, budget: float) -> Achieved:
+    """Every pair sends all its streams, and the alternating iteration does what it can."""
+    limits = {"starts": 1, "max_iterations": CONVENTIONAL_ITERATIONS}
+    return _achieved(solve(drop.channels, drop.streams, "min-leakage", seed, **limits))  # type: ignore[arg-type]
+
+
+def _tdma(drop: Drop, seed: int, budget: float) -> Achieved:
+    """Each pair has an equal share of the time, and spreads its power over its strongest modes."""
+    gains = []
+    for key, rank in zip(drop.channels.direct.index_pairs(), drop.network.direct.rank, strict=True):
+        strongest = np.linalg.svd(drop.channels[key], compute_uv=False)[: min(rank, drop.streams)]
+        gains += list(strongest**2 / max(len(strongest), 1))
+    pairs = drop.channels.num_pairs
+    streams = len(gains) / pairs
+    return Achieved(streams, streams, lambda db: float(np.log2(1 + power(db) * np.array(gains)).sum() / pairs))
+
+
+def _isotropic(drop: Drop, seed: int, budget: float) -> Achieved:
+    channels, streams = drop.channels, drop.streams
+    drawn = gaussian(np.random.default_rng(seed), 2, channels.num_pairs, channels.stack.shape[1], streams)
+    v, w = np.linalg.qr(drawn)[0]
+    return _achieved(evaluate(channels, streams, v / np.sqrt(streams), adjoint(w)))
+
+
+SCHEMES: dict[str, Callable[[Drop, int, float], Achieved]] = {
+    "search": _search,
+    "paper": partial(_two_stages, dimensions="best"),
+    "conventional": _conventional,
+    "max-rank": partial(_two_stages, dimensions="largest"),
+    "min-rank": partial(_two_stages, dimensions="smallest"),
+    "min-rank-tx": partial(_two_stages, dimensions="smallest-tx"),
+    "tdma": _tdma,
+    "isotropic": _isotropic,
+}

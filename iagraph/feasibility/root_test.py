@@ -1,0 +1,66 @@
+"""Is a numerical solution close to a true one? A small residual alone does not say so.
+
+Near a multiple root, or among null spaces that nearly coincide, the residual can be tiny with
+no solution anywhere. So the solution must be well conditioned too: every equation is either
+clearly independent of the others, or dependent to within rounding. Newton's method then moves
+it by at most residual/σ, which is far less than it takes to change that picture.
+"""
+
+from functools import reduce
+from operator import and_
+
+import numpy as np
+
+from iagraph.model.arrays import Complexes, adjoint
+from iagraph.model.network import Network
+from iagraph.solvers.solution import Solution
+
+MAX_LEAKAGE = 1e-13
+MIN_CONDITIONING = 1e-3
+GAP = 1e-11, 1e-5  # where no singular value of the linearised equations may lie
+
+
+def convincing(network: Network, solution: Solution) -> bool:
+    served = np.array(solution.streams) > 0
+    if solution.worst_leakage.max() > MAX_LEAKAGE or (solution.conditioning[served] < MIN_CONDITIONING).any():
+        return False
+    sent = [_frame(v) for v in solution.precoders]
+    heard = [_frame(adjoint(u)) for u in solution.decorrelators]
+    values = np.linalg.svd(_jacobian(network, solution, sent, heard), compute_uv=False)
+    return (
+        not ((GAP[0] < values) & (values < GAP[1])).any()
+        and _nulls_exactly(network, sent)
+        and _nulls_exactly(network.reversed(), heard)
+    )
+
+
+_Frames = list[tuple[Complexes, Complexes]]
+
+
+def _frame(filter_: Complexes) -> tuple[Complexes, Complexes]:
+    """Orthonormal bases of a filter's span and of its complement."""
+    unitary = np.asarray(np.linalg.qr(filter_, mode="complete")[0], np.complex128)
+    return unitary[:, : filter_.shape[1]], unitary[:, filter_.shape[1] :]
+
+
+def _jacobian(network: Network, solution: Solution, sent: _Frames, heard: _Frames) -> Complexes:
+    starts = np.cumsum([0, *(own.shape[1] * rest.shape[1] for own, rest in sent + heard)])
+    blocks = [np.zeros((0, starts[-1]), np.complex128)]
+    for r, t in network.links.index_pairs():
+        (v, v_rest), (w, w_rest) = sent[t], heard[r]
+        link = solution.channels[r, t] / np.linalg.norm(solution.channels[r, t], 2)
+        rows, node = np.zeros((w.shape[1] * v.shape[1], starts[-1]), np.complex128), len(sent) + r
+        rows[:, starts[t] : starts[t + 1]] = np.kron(adjoint(w) @ link @ v_rest, np.eye(v.shape[1]))
+        rows[:, starts[node] : starts[node + 1]] = np.kron(np.eye(w.shape[1]), (adjoint(w_rest) @ link @ v).T)
+        blocks.append(rows)
+    return np.vstack(blocks)
+
+
+def _nulls_exactly(network: Network, frames: _Frames) -> bool:
+    """Exact null spaces in which a precoder seems to lie must truly have that much in common."""
+    for node, (own, _) in enumerate(frames):
+        spaces = [x for (_, t), x in network.null_spaces.items() if t == node and x.exact]
+        holding = [x for x in spaces if np.linalg.norm(own - x.basis @ (adjoint(x.basis) @ own)) < GAP[1]]
+        if holding and reduce(and_, holding).dim < own.shape[1]:
+            return False
+    return True
