@@ -30,7 +30,15 @@ def test_verify(cli, tmp_path):
 
 
 def test_plan_from_a_network_file(cli):
-    output = cli("plan", DATA / "stored" / "network_v1.json", "--checker", "tree", "--json").out
+    output = cli(
+        "plan",
+        DATA / "stored" / "network_v1.json",
+        "--planner",
+        "paper",
+        "--checker",
+        "tree",
+        "--json",
+    ).out
     assert json.loads(output)["streams"] == [1, 1, 0, 1, 1]
 
 

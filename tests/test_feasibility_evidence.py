@@ -90,7 +90,9 @@ def test_check_prints_both_answers_and_the_cause(cli):
     cli("check", DATA / "stored" / "network_v1.json", "--require", "infeasible", status=1)
 
 
-@pytest.mark.parametrize("edit", [{"verdict": "feasible"}, {"deficit": 1}, {"violating_nodes": ["tx0"]}])
+@pytest.mark.parametrize(
+    "edit", [{"verdict": "feasible"}, {"deficit": 1}, {"violating_nodes": ["tx0"]}]
+)
 def test_a_report_with_an_edited_answer_fails(cli, tmp_path, edit):
     report = json.loads(cli("check", "(3x3,2)^2", "--method", "rank", "--json").out)
     (tmp_path / "r.json").write_text(json.dumps(report | edit))

@@ -147,8 +147,12 @@ def test_rate_solvers_keep_the_power_limit_and_report_true_rates(solver, channel
 @pytest.mark.parametrize("solver", ["max-sinr", "wmmse"])
 def test_rate_solvers_beat_alignment_at_low_snr(solver):
     channels, streams = drawn("(4x4,2)^3")
-    aligned, climbed = (ia.solve(channels, streams, name, 0, snr_db=5) for name in ("gauss-newton", solver))
-    assert sum_rate_by_definition(channels, climbed, 5) > sum_rate_by_definition(channels, aligned, 5)
+    aligned, climbed = (
+        ia.solve(channels, streams, name, 0, snr_db=5) for name in ("gauss-newton", solver)
+    )
+    assert sum_rate_by_definition(channels, climbed, 5) > sum_rate_by_definition(
+        channels, aligned, 5
+    )
 
 
 @pytest.mark.parametrize("antennas", [(6, 5), (4, 7)])

@@ -14,7 +14,9 @@ SETTINGS = "nearby:3", "nearby:1", "independent:3", "independent:1"
 
 
 def one_drop(placement, scattering, seed):
-    channels = ia.scenarios.random_drop(placement=placement, scattering_km=scattering, rng=seed).channels
+    channels = ia.scenarios.random_drop(
+        placement=placement, scattering_km=scattering, rng=seed
+    ).channels
     paper = ia.align(channels, 2, "paper", rng=seed)
     seconds, search = best_time(lambda: ia.align(channels, 2, "search", rng=seed), repeats=1)
     return paper.planned_streams, paper.verified_streams, search.verified_streams, seconds
@@ -23,7 +25,15 @@ def one_drop(placement, scattering, seed):
 if __name__ == "__main__":
     drops = int(sys.argv[1]) if len(sys.argv) > 1 else 20
     ia.align(ia.scenarios.random_drop(16, side_km=5, rng=0).channels, budget=0.1, rng=0)  # compiles
-    head("Placement, S", "Paper: planned", "Paper: verified", "Search: verified", "Ratio", "Mean time", "Longest")
+    head(
+        "Placement, S",
+        "Paper: planned",
+        "Paper: verified",
+        "Search: verified",
+        "Ratio",
+        "Mean time",
+        "Longest",
+    )
     for setting in sys.argv[2:] or SETTINGS:
         placement, scattering = setting.split(":")
         runs = [one_drop(placement, float(scattering), seed) for seed in range(drops)]

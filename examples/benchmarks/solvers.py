@@ -22,7 +22,9 @@ def pyphysim_solver(channels, streams):
 
     pairs, matrix = channels.num_pairs, MultiUserChannelMatrix()
     block = np.block([[channels[r, t] for t in range(pairs)] for r in range(pairs)])
-    matrix.init_from_channel_matrix(block, channels.rx_antennas.copy(), channels.tx_antennas.copy(), pairs)
+    matrix.init_from_channel_matrix(
+        block, channels.rx_antennas.copy(), channels.tx_antennas.copy(), pairs
+    )
     solver = AlternatingMinIASolver(matrix)
     solver.max_iterations, solver.relative_factor = 200, 0
     solver.solve(streams)
@@ -30,13 +32,23 @@ def pyphysim_solver(channels, streams):
 
 
 def speed(draws=7):
-    head("System", "Gauss-Newton to 1e-20", "Slowest", "Steps", "pyphysim, 200 iterations", "Its cost then", "Ratio")
+    head(
+        "System",
+        "Gauss-Newton to 1e-20",
+        "Slowest",
+        "Steps",
+        "pyphysim, 200 iterations",
+        "Its cost then",
+        "Ratio",
+    )
     for notation in ("(12x12,2)^11", "(12x12,4)^5"):
         network, runs = ia.Network.parse(notation), []
         streams = int(network.streams[0])
         for seed in range(draws):
             channels = ia.random_channels(network, seed)
-            ours, solution = best_time(lambda c=channels, d=streams: ia.solve(c, d, rng=0, tolerance=1e-20))
+            ours, solution = best_time(
+                lambda c=channels, d=streams: ia.solve(c, d, rng=0, tolerance=1e-20)
+            )
             theirs, solver = best_time(pyphysim_solver, channels, streams)
             if solution.leakage > 1e-20:
                 raise SystemExit(f"{notation}: Gauss-Newton stopped at {solution.leakage:.0e}")
@@ -47,10 +59,20 @@ def speed(draws=7):
 
 
 def cities(seeds=3):
-    head("City", "Paper: verified", "Search: verified", "Aligned rate", "Refined rate, each seed", "Time")
+    head(
+        "City",
+        "Paper: verified",
+        "Search: verified",
+        "Aligned rate",
+        "Refined rate, each seed",
+        "Time",
+    )
     for path in sorted(DATA.glob("*.npy"), reverse=True):
         channels = ia.load_channels(path, "sionna-rt")
-        runs = [best_time(lambda c=channels, s=s: ia.align(c, 2, "search", 117, "wmmse", s), repeats=1) for s in range(seeds)]
+        runs = [
+            best_time(lambda c=channels, s=s: ia.align(c, 2, "search", 117, "wmmse", s), repeats=1)
+            for s in range(seeds)
+        ]
         paper, aligned = ia.align(channels, 2, "paper", 117, rng=0), runs[0][1].unrefined
         streams = f"{paper.verified_streams} of {paper.planned_streams}", aligned.verified_streams
         rates = f"{aligned.sum_rate:.0f}", ", ".join(f"{run.sum_rate:.0f}" for _, run in runs)

@@ -1,12 +1,13 @@
-"""`iagraph count` and `iagraph formula`."""
+"""`iagraph count`, `iagraph formula` and `iagraph region`."""
 
 from typing import Annotated
 
 import typer
 
 import iagraph as ia
-from iagraph.cli.inputs import Input, Json, with_input
+from iagraph.cli.inputs import Input, Json, Seed, with_input
 from iagraph.cli.output import show, show_json
+from iagraph.cli.pictures import Plot, draw
 from iagraph.model.errors import unknown
 
 _FORMULAS = "full", "ring", "cells", "dof"
@@ -30,3 +31,21 @@ def formula(
         raise unknown("formula", name, _FORMULAS)
     result = ia.dof_bound() if name == "dof" else ia.properness_condition(name)
     show(sympy.latex(result) if latex else result)
+
+
+def region(
+    pairs: Annotated[int, typer.Option(help="K.")] = 3,
+    streams: Annotated[int, typer.Option(help="d.")] = 1,
+    max_antennas: Annotated[int | None, typer.Option(help="[default: K times d]")] = None,
+    time_limit: Annotated[float, typer.Option(help="Seconds.")] = 60.0,
+    seed: Seed = 0,
+    plot: Plot = None,
+    json: Json = False,
+) -> None:
+    """Map the feasibility of (MxN,d)^K over M and N."""
+    result = ia.feasibility_region(pairs, streams, max_antennas, time_limit=time_limit, rng=seed)
+    draw(plot, lambda ax: ia.plotting.plot_region(result, ax))
+    points = [
+        {"M": m, "N": n, "answer": answer} for (m, n), answer in sorted(result.answers.items())
+    ]
+    show_json({"points": points}) if json else show(result)

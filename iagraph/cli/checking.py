@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 
 import iagraph as ia
-from iagraph.cli.inputs import Input, Json, Seed, SnrDb, Streams, with_input
-from iagraph.cli.output import note, show, show_json
+from iagraph.cli.inputs import Input, Json, Seed, SnrDb, with_input
+from iagraph.cli.output import show, show_json
+from iagraph.cli.pictures import Plot, draw_check
 from iagraph.model.errors import unknown
 
 _ANSWERS = "proper", "improper", "feasible", "infeasible"
@@ -31,28 +32,30 @@ def check(
         str | None, typer.Option(help=f"Exit with 1 unless it is: {', '.join(_ANSWERS)}.")
     ] = None,
     time_limit: Annotated[float, typer.Option(help="Seconds, for feasibility.")] = 60.0,
-    streams: Streams = None,
     snr_db: SnrDb = None,
     seed: Seed = 0,
+    plot: Plot = None,
+    view: Annotated[str | None, typer.Option(help="What to plot: graph, trace or map.")] = None,
     json: Json = False,
-) -> None:
+) -> int:
     """Decide whether a network is proper, and whether it is feasible."""
+    from iagraph.formats.documents import save_document
     from iagraph.formats.result_json import WEIGHTS_ONLY, write_check
-    from iagraph.formats.storage import save_document
 
     if require not in (None, *_ANSWERS):
         raise unknown("requirement", require, _ANSWERS)
     checker, test = _methods(method or [], trace)
-    model = source.model(streams, snr_db)
+    model = source.model(snr_db)
     properness = ia.check_properness(model, checker, count=count, trace=trace)
     feasibility = part = None
     if isinstance(model, ia.Network):
         feasibility = ia.check_feasibility(model, test, seed, time_limit=time_limit)
         if properness.proper and feasibility.verdict == "infeasible":
-            part = ia.minimal_infeasible(feasibility, seed, time_limit=min(time_limit, _EXPLANATION_SECONDS))
-    if source.is_channels:
-        note("The verdict is for generic channels of this topology; align tries these very ones.")
+            part = ia.minimal_infeasible(
+                feasibility, seed, time_limit=min(time_limit, _EXPLANATION_SECONDS)
+            )
 
+    draw_check(plot, view, model, properness)
     report = write_check(properness, feasibility, part) if json or certificate else {}
     if certificate is not None:
         save_document(report, certificate)
@@ -69,7 +72,8 @@ def check(
         )
     answers = "proper" if properness.proper else "improper", getattr(feasibility, "verdict", "")
     if require not in (None, *answers):
-        raise typer.Exit(1)
+        return 1
+    return 0
 
 
 def _methods(names: list[str], trace: bool) -> tuple[str, str]:
@@ -90,15 +94,14 @@ def _methods(names: list[str], trace: bool) -> tuple[str, str]:
 def verify(
     source: Input,
     certificate: Annotated[Path, typer.Argument(help="From check --certificate or --json.")],
-    streams: Streams = None,
     snr_db: SnrDb = None,
     json: Json = False,
-) -> None:
+) -> int:
     """Recheck saved evidence. Exits with 1 if it does not hold."""
     from iagraph.formats.storage import load_evidence
     from iagraph.model.names import name_key
 
-    model = source.model(streams, snr_db)
+    model = source.model(snr_db)
     certificates, stated = load_evidence(certificate)
     claims: list[str] = []
     shown: dict[str, object] = {"verdict": "undecided"}
@@ -120,4 +123,5 @@ def verify(
     else:
         show(f"Not valid: {flaw}." if flaw else f"Valid: the network is {' and '.join(claims)}.")
     if flaw:
-        raise typer.Exit(1)
+        return 1
+    return 0

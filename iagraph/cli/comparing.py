@@ -7,6 +7,7 @@ import typer
 
 from iagraph.cli.inputs import Input, Json, Seed, number_list, words
 from iagraph.cli.output import note, show, show_json, status
+from iagraph.cli.pictures import Plot, draw
 
 
 def compare(
@@ -30,6 +31,7 @@ def compare(
         Path | None, typer.Option(help="Folder for the CSV, the plot and any disagreement.")
     ] = None,
     seed: Seed = 0,
+    plot: Plot = None,
     json: Json = False,
 ) -> None:
     """Compare methods: their answers, times and growth."""
@@ -37,7 +39,7 @@ def compare(
     from iagraph.testing.comparison import USUAL_SIZES
     from iagraph.testing.comparison import compare as run
 
-    models = {source: Input(source).topology() for source in networks or ()}
+    models = {source: Input(source).model() for source in networks or ()}
     if out is not None:
         make_folder(out)
     with status() as progress:
@@ -51,6 +53,7 @@ def compare(
             seed=seed,
             progress=progress,
         )
+    draw(plot, result.plot)
     if out is not None:
         note("Wrote " + ", ".join(map(str, result.save(out))) + ".")
     elif result.disagreements:

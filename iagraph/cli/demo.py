@@ -9,7 +9,8 @@ _SNR_DB = 30
 
 def demo(seed: Seed = 0, json: Json = False) -> None:
     """The paper's five-pair example, from improper to four aligned streams."""
-    from iagraph.formats.result_json import write_check, write_plan, write_solution
+    from iagraph.formats.result_json import write_check, write_plan
+    from iagraph.formats.solution_files import write_solution
 
     network = ia.scenarios.five_pair_network()
     before = ia.check_properness(network)

@@ -3,57 +3,39 @@
 import inspect
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import wraps
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import iagraph as ia
-from iagraph.cli.output import note
+from iagraph.cli.output import collecting, note, show, show_json
 from iagraph.model.errors import InputError
 
 if TYPE_CHECKING:
-    from iagraph.model.channels import Channels
-    from iagraph.model.graph import ConstraintGraph
-    from iagraph.model.network import Network
+    from iagraph.formats.reading import Reading
 
-Source = Annotated[
-    str,
-    typer.Argument(
-        metavar="NETWORK", help="Notation such as '(2x2,1)^3', a network .json, or channels .npy."
-    ),
-]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Seed = Annotated[int, typer.Option(min=0, help="Seed of every random choice.")]
-Axes = Annotated[
-    str | None,
-    typer.Option(help="Axes of a channel array: e.g. rx_ant,tx_ant,rx,tx, or sionna-rt."),
-]
-Select = Annotated[
-    list[str] | None,
-    typer.Option(metavar="AXIS=INDEX", help="Pick along an extra axis, e.g. freq=3."),
-]
-Cells = Annotated[
-    str | None,
-    typer.Option(
-        metavar="LINK:LIST",
-        help="Each user's base station in a channel array: downlink:0,0,1,1 or uplink:0,0,1,1.",
-    ),
-]
 SnrDb = Annotated[
     float | None, typer.Option(help="10 log10(P/noise). A mode below the noise is no link.")
 ]
-Streams = Annotated[
-    str | None, typer.Option(metavar="N[,N...]", help="Streams, for all pairs or for each.")
+Lossy = Annotated[
+    bool, typer.Option("--lossy", help="Write it even if the format cannot hold all.")
 ]
-MaxStreams = Annotated[
+Format = Annotated[
     str | None,
     typer.Option(
-        metavar="N[,N...]",
-        help="Most streams, for all pairs or for each. [default: the network's; 2 for channels]",
+        "--to",
+        help="json, node-link, graphml, csv, mat, m, matrix or notation. [default: by the ending]",
     ),
 ]
+
+
+def counts_option(text: str) -> Any:
+    return typer.Option(metavar="N[,N...]", help=text)
 
 
 def words(options: list[str] | None) -> list[str]:
@@ -61,90 +43,180 @@ def words(options: list[str] | None) -> list[str]:
     return [word.strip() for option in options or () for word in option.split(",")]
 
 
-def numbers(text: str, option: str) -> int | list[int]:
-    """One number for all, or a list."""
-    values = number_list(text, option)
-    return values[0] if len(values) == 1 else values
-
-
-def number_list(text: str, option: str) -> list[int]:
+def number_list(text: str, option: str, kind: Callable[[str], Any] = int) -> list[Any]:
     try:
-        return [int(part) for part in text.split(",")]
+        return [kind(part) for part in text.split(",")]
     except ValueError:
-        raise InputError(
-            f"{option} takes whole numbers with commas between, not {text!r}"
-        ) from None
+        what = "whole numbers" if kind is int else "numbers"
+        raise InputError(f"{option} takes {what} with commas between, not {text!r:.40}") from None
+
+
+def numbers(text: str | None, option: str, kind: Callable[[str], Any] = int) -> Any:
+    """One number for all, or a list; None if the option was not given."""
+    values = [None] if text is None else number_list(text, option, kind)
+    return values[0] if len(values) == 1 else values
 
 
 @dataclass(frozen=True)
 class Input:
     """What a command was pointed at, with the options that say how to read it."""
 
-    source: Source
-    axes: Axes = None
-    select: Select = None
-    cells: Cells = None
+    source: Annotated[
+        str,
+        typer.Argument(
+            metavar="NETWORK",
+            help="Notation such as '(2x2,1)^3', a matrix such as '[0 1; 1 0]', or a file.",
+        ),
+    ]
+    streams: Annotated[str | None, counts_option("Streams, for all pairs or for each.")] = None
+    tx_antennas: Annotated[
+        str | None, counts_option("Antennas, for all transmitters or for each.")
+    ] = None
+    rx_antennas: Annotated[
+        str | None, counts_option("Antennas, for all receivers or for each.")
+    ] = None
+    nodes: Annotated[Path | None, typer.Option(help="The node table of an edge list.")] = None
+    threshold_db: Annotated[
+        float | None, typer.Option(help="Gains in dB are links from here on.")
+    ] = None
+    encoding: Annotated[
+        str | None, typer.Option(help="Of a text file that is not Unicode, e.g. cp1251.")
+    ] = None
+    variable: Annotated[
+        str | None, typer.Option(help="Which one to read from a .mat or .npz file.")
+    ] = None
+    axes: Annotated[
+        str | None,
+        typer.Option(help="Of channels: e.g. rx_ant,tx_ant,rx,tx, tx,rx, sionna-rt or sionna-phy."),
+    ] = None
+    select: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="AXIS=INDEX", help="Pick along an extra axis: freq=3; or freq=all, to run each."
+        ),
+    ] = None
+    cells: Annotated[
+        str | None,
+        typer.Option(
+            metavar="LINK:LIST",
+            help="Each user's base station in channels: downlink:0,0,1,1 or uplink:...",
+        ),
+    ] = None
 
-    @property
-    def is_channels(self) -> bool:
-        return self.source.lower().endswith(".npy")
-
-    def channels(self) -> "Channels":
-        from iagraph.formats.channel_files import read_channels
+    def reading(self) -> "Reading":
+        from iagraph.formats.reading import Reading
         from iagraph.model.links import cell_links
 
         select = {}
         for item in self.select or ():
             axis, _, index = item.partition("=")
             if not index.isdecimal() or len(index) > 18 or axis in select:
-                raise InputError(f"--select takes AXIS=INDEX, once for an axis, not {item!r}")
+                raise InputError(
+                    f"--select takes AXIS=INDEX or AXIS=all, once for an axis, not {item!r:.40}"
+                )
             select[axis] = int(index)
         direct = None
         if self.cells is not None:
             link, _, stations = self.cells.partition(":")
             if link not in ("downlink", "uplink"):
                 raise InputError("--cells must start with 'downlink:' or 'uplink:'")
-            direct = cell_links(numbers(stations, "--cells"), link == "uplink")
-        channels, how = read_channels(self.source, self.axes, select, direct)
-        note(f"Read {self.source}: {how}.")
-        return channels
+            direct = cell_links(number_list(stations, "--cells"), link == "uplink")
+        sizes = {
+            key: numbers(getattr(self, key), f"--{key.replace('_', '-')}")
+            for key in ("tx_antennas", "rx_antennas", "streams")
+        }
+        options = {
+            key: getattr(self, key)
+            for key in ("nodes", "threshold_db", "encoding", "variable", "axes")
+        }
+        return Reading(**sizes, **options, select=select or None, direct=direct)
 
-    def topology(self) -> "Network | ConstraintGraph":
-        """Notation or a network file."""
-        if self.axes or self.select or self.cells:
-            raise InputError("--axes, --select and --cells are for channel files (.npy)")
-        looks_like_notation = self.source.strip()[:1] in "($\\" or self.source.rstrip()[-1] == ")"
-        if (looks_like_notation or "^" in self.source) and not os.path.lexists(self.source):
-            return ia.Network.parse(self.source)
-        return ia.load_network(self.source)
+    def read(self) -> "tuple[ia.Network | ia.ConstraintGraph | ia.Channels, Reading]":
+        text, reading = self.source.strip(), self.reading()
+        typed = (
+            text[:1] in "($\\[" or text[-1] in ")]" or "^" in text or "[" in text.partition("=")[2]
+        )
+        if typed and not os.path.lexists(self.source):
+            if "[" not in text and reading == type(reading)():
+                return ia.Network.parse(self.source), reading
+            from iagraph.formats.topology_files import parse_topology
 
-    def model(self, streams: str | None, snr_db: float | None) -> "Network | ConstraintGraph":
-        """The topology of any input, with `--streams` in place of its own."""
-        wanted = None if streams is None else numbers(streams, "--streams")
-        if self.is_channels:
-            if wanted is None:
-                raise InputError(f"{self.source} holds channels but no streams; give --streams")
-            return ia.Network.from_channels(self.channels(), wanted, snr_db=snr_db)
-        if snr_db is not None:
-            raise InputError("--snr-db needs channels, and this is a topology")
-        return self.topology() if wanted is None else self.network().replace(streams=wanted)
+            found: Any = parse_topology(self.source, None, reading)
+        else:
+            from iagraph.formats.any_file import read_any
 
-    def network(self) -> "Network":
-        topology = self.topology()
-        if not isinstance(topology, ia.Network):
+            found = read_any(self.source, reading)
+        if reading.how:
+            note(f"Read {self.source}: {reading.how}.")
+        return found, reading
+
+    def model(
+        self, snr_db: float | None = None, streams: int | None = None
+    ) -> "ia.Network | ia.ConstraintGraph":
+        """The topology of any input. `streams` stands in if channels come without."""
+        found, reading = self.read()
+        if not isinstance(found, ia.Channels):
+            if snr_db is not None:
+                raise InputError("--snr-db needs channels, and this is a topology")
+            return found
+        wanted = streams if reading.streams is None else reading.streams
+        if wanted is None:
+            raise InputError(f"{self.source} holds channels but no streams; give --streams")
+        note("The answer is for generic channels of this topology; align tries these very ones.")
+        return ia.Network.from_channels(found, wanted, snr_db=snr_db)
+
+    def network(self, snr_db: float | None = None, streams: int | None = None) -> "ia.Network":
+        return self.with_antennas(self.model(snr_db, streams))
+
+    def with_antennas(self, model: Any) -> "ia.Network":
+        if not isinstance(model, ia.Network):
             raise InputError(f"{self.source} holds only weights; this needs antennas and streams")
-        return topology
+        return model
+
+    def one_by_one(self) -> list[tuple[str, "Input"]]:
+        """A label and an input for each index of the axes that are selected with `all`."""
+        every = [item[:-4] for item in self.select or () if item.endswith("=all")]
+        if not every:
+            return [("", self)]
+        others = [item for item in self.select or () if item != f"{every[0]}=all"]
+        first = replace(self, select=[item.replace("=all", "=0") for item in self.select or ()])
+        with collecting():
+            size = first.read()[1].extra_axes[every[0]]
+        picks = (f"{every[0]}={index}" for index in range(size))
+        return [
+            (f"{pick} {label}".strip(), source)
+            for pick in picks
+            for label, source in replace(self, select=[*others, pick]).one_by_one()
+        ]
 
 
-def with_input(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the fields of `Input` as its argument and options, in place of the first
-    parameter, so that every command reads its input alike."""
+def with_input(command: Callable[..., int | None]) -> Callable[..., None]:
+    """Give a command the fields of `Input` in place of its first parameter, so that every
+    command reads alike. What the command returns is the exit status."""
     argument, *options = inspect.signature(Input).parameters.values()
     own = list(inspect.signature(command).parameters.values())[1:]
 
     @wraps(command)
     def wrapper(**values: Any) -> None:
-        command(Input(**{x.name: values.pop(x.name) for x in (argument, *options)}), **values)
+        runs = Input(**{x.name: values.pop(x.name) for x in (argument, *options)}).one_by_one()
+        if not runs[0][0]:
+            raise typer.Exit(command(runs[0][1], **values) or 0)
+        status, documents = 0, []
+        for label, source in runs:
+            tag = label.replace("=", "").replace(" ", "-")
+            named = {
+                key: x.with_stem(f"{x.stem}-{tag}")
+                for key, x in values.items()
+                if isinstance(x, Path)
+            }
+            if not values.get("json"):
+                show(f"== {label}")
+            with collecting(notes=False) as printed:
+                status = max(status, command(source, **values | named) or 0)
+            documents += [{"select": label} | document for document in printed]
+        if values.get("json"):
+            show_json({"runs": documents})
+        raise typer.Exit(status)
 
     parameters = [argument, *own, *options]
     wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import iagraph
-from iagraph.cli import algebra, checking, comparing, demo, planning, simulating
+from iagraph.cli import algebra, checking, comparing, converting, demo, planning, simulating
 from iagraph.cli.output import complain, show
 from iagraph.model.errors import InputError
 from iagraph.model.extras import MissingExtra
@@ -23,9 +23,14 @@ for command in (
     checking.verify,
     planning.plan,
     planning.align,
-    comparing.compare, simulating.simulate,
+    planning.design,
     algebra.count,
     algebra.formula,
+    algebra.region,
+    comparing.compare,
+    simulating.simulate,
+    converting.generate,
+    converting.convert,
 ):
     app.command()(command)
 

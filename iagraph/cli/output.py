@@ -8,6 +8,7 @@ from typing import Any, TextIO
 from iagraph.model.report import printable
 
 _notes: list[str] = []
+_collected: list[list[dict[str, Any]]] = []
 
 
 def _write(stream: TextIO, text: str) -> None:
@@ -21,14 +22,30 @@ def show(result: object) -> None:
 
 
 def show_json(document: dict[str, Any]) -> None:
-    from iagraph.formats.storage import to_json
+    from iagraph.formats.documents import to_json
 
-    _emit(to_json(document))
+    if _collected:
+        _collected[-1].append(document)
+    else:
+        _emit(to_json(document))
+
+
+@contextmanager
+def collecting(*, notes: bool = True) -> Iterator[list[dict[str, Any]]]:
+    """Keep JSON documents back instead of printing them, and with `notes` drop those made."""
+    kept = len(_notes)
+    _collected.append([])
+    try:
+        yield _collected[-1]
+    finally:
+        _collected.pop()
+        del _notes[kept if notes else len(_notes) :]
 
 
 def note(text: str) -> None:
     """Say something on standard error with the next result, so that an error stands alone."""
-    _notes.append(printable(text))
+    if printable(text) not in _notes:
+        _notes.append(printable(text))
 
 
 def complain(text: str) -> None:
@@ -64,6 +81,11 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
-    with Progress(*Progress.get_default_columns(), MofNCompleteColumn(), console=Console(stderr=True), transient=True) as bar:
+    with Progress(
+        *Progress.get_default_columns(),
+        MofNCompleteColumn(),
+        console=Console(stderr=True),
+        transient=True,
+    ) as bar:
         task = bar.add_task(label, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -22,7 +22,9 @@ def _checked(path: Path | None) -> Path | None:
     return path
 
 
-Plot = Annotated[Path | None, typer.Option(callback=_checked, help="Draw into this .png, .svg or .pdf.")]
+Plot = Annotated[
+    Path | None, typer.Option(callback=_checked, help="Draw into this .png, .svg or .pdf.")
+]
 
 
 def draw(path: Path | None, picture: Callable[[Any], Any]) -> None:
@@ -32,11 +34,15 @@ def draw(path: Path | None, picture: Callable[[Any], Any]) -> None:
         ia.plotting.save_figure(picture(blank()), path)
 
 
-def draw_check(path: Path | None, view: str | None, model: Any, result: "ia.PropernessResult") -> None:
+def draw_check(
+    path: Path | None, view: str | None, model: Any, result: "ia.PropernessResult"
+) -> None:
     """By default the trace if there is one, else a map if there are positions, else the graph."""
     if view not in (None, *VIEWS):
         raise unknown("view", view, VIEWS)
-    view = view or ("trace" if result.trace else "map" if getattr(model, "positions", None) else "graph")
+    view = view or (
+        "trace" if result.trace else "map" if getattr(model, "positions", None) else "graph"
+    )
     if view == "map":
         draw(path, lambda ax: ia.plotting.plot_map(model, ax))
     elif view == "graph":
@@ -57,5 +63,7 @@ def _draw_trace(path: Path, result: "ia.PropernessResult") -> None:
         ia.plotting.plot_trace(result, step, ax)
     for ax in grid[len(steps) :]:
         ax.set_axis_off()
-    grid[0].figure.suptitle("Numbers are pressures; squares are overloaded; blue links are the tree" * detailed)
+    grid[0].figure.suptitle(
+        "Numbers are pressures; squares are overloaded; blue links are the tree" * detailed
+    )
     ia.plotting.save_figure(grid[0], path)

@@ -14,7 +14,16 @@ from iagraph.scenarios.random_model import PLACEMENTS, random_drop
 
 Row = dict[str, Any]
 
-SCHEME_NAMES = "search", "paper", "conventional", "max-rank", "min-rank", "min-rank-tx", "tdma", "isotropic"
+SCHEME_NAMES = (
+    "search",
+    "paper",
+    "conventional",
+    "max-rank",
+    "min-rank",
+    "min-rank-tx",
+    "tdma",
+    "isotropic",
+)
 SLOPE_DB = 80, 90  # degrees of freedom are the sum rate's slope between these
 
 VARIED = {"snr": "snr_db", "range": "range_km", "scattering": "scattering_km", "ring": "reach"}
@@ -54,7 +63,7 @@ class Experiment:
 
     @classmethod
     def named(cls, name: str, *, quick: bool = False, **changes: Any) -> Experiment:
-        """"snr", "range", "scattering" or "ring". `quick` makes it small."""
+        """ "snr", "range", "scattering" or "ring". `quick` makes it small."""
         defaults = choose("experiment", name, _DEFAULTS)
         if quick:
             defaults = defaults | _QUICK | {"points": defaults["points"][::2]}
@@ -62,7 +71,9 @@ class Experiment:
             if key not in (known := [field.name for field in fields(cls)][1:]):
                 raise unknown("parameter", key, known)
         if VARIED[name] in changes:
-            raise InputError(f"experiment {name!r} varies {VARIED[name]}; give its values as points")
+            raise InputError(
+                f"experiment {name!r} varies {VARIED[name]}; give its values as points"
+            )
         return cls(name, **defaults | changes)
 
     def __post_init__(self) -> None:
@@ -76,19 +87,34 @@ class Experiment:
         low = -1000 if self.name == "snr" else 0
         number = count if self.name == "ring" else real
         third = max(antennas // 3, 1)
-        usual = (antennas, antennas), (antennas, third), (max(antennas // 2, 1), third), (third, third)
+        usual = (
+            (antennas, antennas),
+            (antennas, third),
+            (max(antennas // 2, 1), third),
+            (third, third),
+        )
         checked = {
-            "points": tuple(sorted({number(x, "a point", low=low, high=1000) for x in self.points})),
+            "points": tuple(
+                sorted({number(x, "a point", low=low, high=1000) for x in self.points})
+            ),
             "schemes": tuple(dict.fromkeys(self.schemes)),
-            "beams": tuple((count(a, "E1", low=1, high=antennas), count(b, "E2", high=antennas)) for a, b in self.beams)
+            "beams": tuple(
+                (count(a, "E1", low=1, high=antennas), count(b, "E2", high=antennas))
+                for a, b in self.beams
+            )
             or tuple(dict.fromkeys(usual)) * (self.name == "ring"),
             "antennas": antennas,
             "streams": count(self.streams, "streams", low=1, high=antennas),
             "seed": count(self.seed, "seed"),
             "side_km": real(self.side_km, "side_km", low=0.1),
             "snr_db": real(self.snr_db, "snr_db", low=-1000, high=1000),
-            **{key: count(getattr(self, key), key, low=1, high=10**5) for key in ("pairs", "drops")},
-            **{key: real(getattr(self, key), key, low=0, high=10**6) for key in ("range_km", "scattering_km", "budget")},
+            **{
+                key: count(getattr(self, key), key, low=1, high=10**5) for key in ("pairs", "drops")
+            },
+            **{
+                key: real(getattr(self, key), key, low=0, high=10**6)
+                for key in ("range_km", "scattering_km", "budget")
+            },
         }
         if not (checked["points"] and checked["schemes"]):
             raise InputError("an experiment needs at least one point and one scheme")
@@ -107,7 +133,9 @@ class Experiment:
         """They depend on the parameters and on nothing else."""
         drawing, solving = np.random.SeedSequence([self.seed, drop]).generate_state(2).tolist()
         if self.name == "ring":
-            return [self._ring_row(int(self.points[point]), *beams, drawing) for beams in self.beams]
+            return [
+                self._ring_row(int(self.points[point]), *beams, drawing) for beams in self.beams
+            ]
         from iagraph.experiments.schemes import SCHEMES
 
         keys = "antennas", "streams", "range_km", "scattering_km", "side_km", "placement"
@@ -119,9 +147,15 @@ class Experiment:
             planned, verified, sum_rate = SCHEMES[scheme](drawn, solving, self.budget)
             low, high = SLOPE_DB
             dof = (sum_rate(high) - sum_rate(low)) / ((high - low) / 10 * math.log2(10))
-            place = {"scheme": scheme, "range_km": model["range_km"], "scattering_km": model["scattering_km"]}
+            place = {
+                "scheme": scheme,
+                "range_km": model["range_km"],
+                "scattering_km": model["scattering_km"],
+            }
             streams = {"dof": round(dof, 6), "planned": planned, "verified": verified}
-            rows += [place | {"snr_db": db, "sum_rate": round(sum_rate(db), 6)} | streams for db in snrs]
+            rows += [
+                place | {"snr_db": db, "sum_rate": round(sum_rate(db), 6)} | streams for db in snrs
+            ]
         return rows
 
     def _ring_row(self, reach: int, direct: int, cross: int, seed: int) -> Row:
@@ -132,7 +166,13 @@ class Experiment:
         sizes = {"K": self.pairs, "L": reach, "M": self.antennas, "N": self.antennas}
         promised = int(dof_bound().subs(sizes | {"E1": direct, "E2": cross}))
         antennas = {"tx_antennas": self.antennas, "rx_antennas": self.antennas}
-        network = ring_model(self.pairs, reach, direct, cross, streams=max(promised, 1), rng=seed, **antennas)
+        network = ring_model(
+            self.pairs, reach, direct, cross, streams=max(promised, 1), rng=seed, **antennas
+        )
         streams = stage_one(network, rng=seed).streams
-        totals = {"promised": promised * self.pairs, "planned": sum(streams), "holds": int(min(streams) >= promised)}
+        totals = {
+            "promised": promised * self.pairs,
+            "planned": sum(streams),
+            "holds": int(min(streams) >= promised),
+        }
         return {"scheme": f"E1={direct} E2={cross}", "reach": reach, **totals}

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import iagraph
 from iagraph.experiments.experiment import Experiment, Row
 from iagraph.formats import documents
+from iagraph.formats.documents import save_document
 from iagraph.formats.files import PathLike, about, make_folder
-from iagraph.formats.storage import save_document
 from iagraph.model.errors import InputError
 
 
@@ -28,14 +28,23 @@ def claim(folder: PathLike, experiment: Experiment) -> Path:
     path = make_folder(folder)
     if (path / "parameters.json").exists():
         old, new = asdict(read_experiment(path)), asdict(experiment)
-        if changed := [f"{key} is {old[key]} there, not {new[key]}" for key in new if old[key] != new[key]]:
-            raise InputError(f"{folder} holds another experiment: {'; '.join(changed)}; use a new folder")
-    elif any((path / name).exists() for name in ("results.csv", "summary.csv", "figure.png", "drops")):
+        if changed := [
+            f"{key} is {old[key]} there, not {new[key]}" for key in new if old[key] != new[key]
+        ]:
+            raise InputError(
+                f"{folder} holds another experiment: {'; '.join(changed)}; use a new folder"
+            )
+    elif any(
+        (path / name).exists() for name in ("results.csv", "summary.csv", "figure.png", "drops")
+    ):
         raise InputError(f"{folder} holds results but no parameters.json; use a new folder")
     else:
         versions = {"iagraph": iagraph.__version__, "python": platform.python_version()}
         versions |= {name: version(name) for name in ("numpy", "scipy", "numba")}
-        document = documents.header("sweep") | {"experiment": asdict(experiment), "versions": versions}
+        document = documents.header("sweep") | {
+            "experiment": asdict(experiment),
+            "versions": versions,
+        }
         save_document(document, path / "parameters.json")
     make_folder(path / "drops")
     return path

@@ -38,14 +38,20 @@ def simulate(
     progress : is told how many drops are done, and of how many
     """
     if not isinstance(experiment, Experiment):
-        raise InputError(f"expected an Experiment, such as Experiment.named('snr'), not {experiment!r:.40}")
+        raise InputError(
+            f"expected an Experiment, such as Experiment.named('snr'), not {experiment!r:.40}"
+        )
     workers = -1 if jobs is None else count(jobs, "jobs", low=1, high=4096)
     path, tasks = claim(folder, experiment), experiment.tasks()
     done = {x[:2] for x in read_records(path, experiment) if not (retry_failed and x.error)}
     pending, tell = [task for task in tasks if task not in done], progress or (lambda *_: None)
     tell(len(done), len(tasks))
     if pending:
-        engine = _here(experiment, pending, workers) if scheduler is None else _on_dask(experiment, pending, scheduler)
+        engine = (
+            _here(experiment, pending, workers)
+            if scheduler is None
+            else _on_dask(experiment, pending, scheduler)
+        )
         with closing(engine) as records:
             for number, record in enumerate(records, len(done) + 1):
                 write_record(path, record)
@@ -60,7 +66,11 @@ def _run_drop(experiment: Experiment, task: tuple[int, int]) -> Record:
         with one_blas_thread():
             return Record(*task, experiment.rows(*task), None)
     except Exception as error:
-        return Record(*task, [], f"{type(error).__name__}: {error}")
+        return _failed(task, error)
+
+
+def _failed(task: tuple[int, int], error: BaseException) -> Record:
+    return Record(*task, [], f"{type(error).__name__}: {error}")
 
 
 def _here(experiment: Experiment, tasks: list[tuple[int, int]], workers: int) -> _Records:
@@ -73,7 +83,9 @@ def _here(experiment: Experiment, tasks: list[tuple[int, int]], workers: int) ->
             parallel = Parallel(workers, return_as="generator_unordered", batch_size=1)
             yield from parallel(delayed(_run_drop)(experiment, task) for task in tasks)
     except BrokenExecutor:
-        raise InputError("a worker died, perhaps for lack of memory; the same command carries on") from None
+        raise InputError(
+            "a worker died, perhaps for lack of memory; the same command carries on"
+        ) from None
 
 
 def _on_dask(experiment: Experiment, tasks: list[tuple[int, int]], address: str) -> _Records:
@@ -86,5 +98,5 @@ def _on_dask(experiment: Experiment, tasks: list[tuple[int, int]], address: str)
     with client:
         futures = {client.submit(_run_drop, experiment, task, pure=False): task for task in tasks}
         for future in as_completed(futures, loop=client.loop):
-            error = future.exception()
-            yield future.result() if error is None else Record(*futures[future], [], f"{type(error).__name__}: {error}")
+            lost = future.exception()  # such as a worker that dies on it again and again
+            yield future.result() if lost is None else _failed(futures[future], lost)

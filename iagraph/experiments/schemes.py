@@ -25,7 +25,11 @@ class Achieved(NamedTuple):
 
 
 def _achieved(solution: Solution) -> Achieved:
-    return Achieved(solution.planned_streams, solution.verified_streams, lambda db: float(solution.rates(db).sum()))
+    return Achieved(
+        solution.planned_streams,
+        solution.verified_streams,
+        lambda db: float(solution.rates(db).sum()),
+    )
 
 
 def _search(drop: Drop, seed: int, budget: float) -> Achieved:
@@ -39,8 +43,16 @@ def _two_stages(drop: Drop, seed: int, budget: float, dimensions: str) -> Achiev
 
 def _conventional(drop: Drop, seed: int, budget: float) -> Achieved:
     """Every pair sends all its streams, and the alternating iteration does what it can."""
-    limits = {"starts": 1, "max_iterations": CONVENTIONAL_ITERATIONS}
-    return _achieved(solve(drop.channels, drop.streams, "min-leakage", seed, **limits))  # type: ignore[arg-type]
+    return _achieved(
+        solve(
+            drop.channels,
+            drop.streams,
+            "min-leakage",
+            seed,
+            starts=1,
+            max_iterations=CONVENTIONAL_ITERATIONS,
+        )
+    )
 
 
 def _tdma(drop: Drop, seed: int, budget: float) -> Achieved:
@@ -51,14 +63,18 @@ def _tdma(drop: Drop, seed: int, budget: float) -> Achieved:
         gains += list(strongest**2 / max(len(strongest), 1))
     pairs = drop.channels.num_pairs
     streams = len(gains) / pairs
-    return Achieved(streams, streams, lambda db: float(np.log2(1 + power(db) * np.array(gains)).sum() / pairs))
+    return Achieved(
+        streams, streams, lambda db: float(np.log2(1 + power(db) * np.array(gains)).sum() / pairs)
+    )
 
 
 def _isotropic(drop: Drop, seed: int, budget: float) -> Achieved:
     channels, streams = drop.channels, drop.streams
-    drawn = gaussian(np.random.default_rng(seed), 2, channels.num_pairs, channels.stack.shape[1], streams)
+    drawn = gaussian(
+        np.random.default_rng(seed), 2, channels.num_pairs, channels.stack.shape[1], streams
+    )
     v, w = np.linalg.qr(drawn)[0]
-    return _achieved(evaluate(channels, streams, v / np.sqrt(streams), adjoint(w)))
+    return _achieved(evaluate(channels, streams, list(v / np.sqrt(streams)), list(adjoint(w))))
 
 
 SCHEMES: dict[str, Callable[[Drop, int, float], Achieved]] = {

@@ -45,11 +45,18 @@ class Sweep(Report):
         for row in self.rows:
             groups[row["scheme"], row[self.experiment.varied]].append(row)
         order, summary = list(dict.fromkeys(scheme for scheme, _ in groups)), []
-        for (scheme, point), rows in sorted(groups.items(), key=lambda x: (order.index(x[0][0]), x[0][1])):
-            n, line = len(rows), {"scheme": scheme, self.experiment.varied: point, "drops": len(rows)}
+        for (scheme, point), rows in sorted(
+            groups.items(), key=lambda x: (order.index(x[0][0]), x[0][1])
+        ):
+            n, line = (
+                len(rows),
+                {"scheme": scheme, self.experiment.varied: point, "drops": len(rows)},
+            )
             for key in (key for key in _MEASURES if key in rows[0]):
                 values = [row[key] for row in rows]
-                half = float(stdtrit(n - 1, 0.975)) * stdev(values) / math.sqrt(n) if n > 1 else None
+                half = (
+                    float(stdtrit(n - 1, 0.975)) * stdev(values) / math.sqrt(n) if n > 1 else None
+                )
                 line |= {key: fmean(values), f"{key}_ci": half}
             summary.append(line)
         return summary
@@ -59,10 +66,22 @@ class Sweep(Report):
         from iagraph.plotting.curves import plot_sweep
 
         x, ring = self.experiment, self.experiment.name == "ring"
-        fixed = {"range_km": f"L = {x.range_km:g} km", "scattering_km": f"S = {x.scattering_km:g} km", "snr_db": f"{x.snr_db:g} dB"}
-        setting = [] if ring else [x.placement, *(text for key, text in fixed.items() if key != x.varied)]
+        fixed = {
+            "range_km": f"L = {x.range_km:g} km",
+            "scattering_km": f"S = {x.scattering_km:g} km",
+            "snr_db": f"{x.snr_db:g} dB",
+        }
+        setting = (
+            [] if ring else [x.placement, *(text for key, text in fixed.items() if key != x.varied)]
+        )
         title = ", ".join([plural(x.pairs, "pair"), *setting, plural(x.drops, "drop")])
-        ax = plot_sweep(self.summary(), x.varied, "planned" if ring else "sum_rate", ax, bound="promised" if ring else None)
+        ax = plot_sweep(
+            self.summary(),
+            x.varied,
+            "planned" if ring else "sum_rate",
+            ax,
+            bound="promised" if ring else None,
+        )
         label = "streams: Stage I (lines), theorem (wide bars)" if ring else "sum rate (bit/s/Hz)"
         ax.set(xlabel=_LABELS[x.varied], ylabel=label, title=title)
         return ax
@@ -81,14 +100,21 @@ class Sweep(Report):
 
             def cell(row: Row, key: str) -> str:
                 spread = row[f"{key}_ci"] if key in ("sum_rate", "dof") else None
-                return f"{row[key]:.{2 if key == 'holds' else 1}f}" + ("" if spread is None else f" ± {spread:.1f}")
+                return f"{row[key]:.{2 if key == 'holds' else 1}f}" + (
+                    "" if spread is None else f" ± {spread:.1f}"
+                )
 
-            rows = [[row["scheme"], f"{row[varied]:g}", *(cell(row, key) for key in keys)] for row in summary]
+            rows = [
+                [row["scheme"], f"{row[varied]:g}", *(cell(row, key) for key in keys)]
+                for row in summary
+            ]
             lines.append(table(["scheme", varied, *keys], rows))
         if self.failures:
             first = printable(self.failures[0]["error"])
-            lines.append(f"{plural(len(self.failures), 'drop')} failed, and the means leave them out: {first}")
-        return "\n".join(lines + [f"{plural(self.missing, 'drop')} yet to run."] * bool(self.missing))
+            lines.append(f"{plural(len(self.failures), 'drop')} failed (not in the means): {first}")
+        return "\n".join(
+            lines + [f"{plural(self.missing, 'drop')} yet to run."] * bool(self.missing)
+        )
 
 
 def load_sweep(folder: PathLike) -> Sweep:

@@ -24,14 +24,24 @@ class Region(Report):
     answers: Mapping[tuple[int, int], str]
 
     def __str__(self) -> str:
-        rows = [f"{n:>4}  " + " ".join(_SIGNS[self.answers[m, n]] for m in self.antennas) for n in reversed(self.antennas)]
+        rows = [
+            f"{n:>4}  " + " ".join(_SIGNS[self.answers[m, n]] for m in self.antennas)
+            for n in reversed(self.antennas)
+        ]
         key = ", ".join(f"{sign} {answer}" for answer, sign in _SIGNS.items())
-        title = f"(MxN,{self.streams})^{self.pairs}: N upwards, M from {self.antennas[0]} to the right"
+        title = (
+            f"(MxN,{self.streams})^{self.pairs}: N upwards, M from {self.antennas[0]} to the right"
+        )
         return "\n".join([title, *rows, key])
 
 
 def feasibility_region(
-    pairs: int, streams: int, max_antennas: int | None = None, *, time_limit: float | None = 60.0, rng: Seed = None
+    pairs: int,
+    streams: int,
+    max_antennas: int | None = None,
+    *,
+    time_limit: float | None = 60.0,
+    rng: Seed = None,
 ) -> Region:
     """Decide `(MxN,d)^K` for all M and N from d to `max_antennas`, which is Kd by default.
 
@@ -51,7 +61,9 @@ def feasibility_region(
                 answer = "improper"
             else:
                 seconds = None if time_limit is None else deadline.remaining
-                verdict = check_feasibility(Network(m, n, [d] * pairs), rng=rng, time_limit=seconds).verdict
+                verdict = check_feasibility(
+                    Network(m, n, [d] * pairs), rng=rng, time_limit=seconds
+                ).verdict
                 answer = "proper but infeasible" if verdict is Verdict.INFEASIBLE else verdict.value
             answers[m, n] = answers[n, m] = answer
     return Region(pairs, d, antennas, answers)

@@ -22,7 +22,10 @@ GAP = 1e-11, 1e-5  # where no singular value of the linearised equations may lie
 
 def convincing(network: Network, solution: Solution) -> bool:
     served = np.array(solution.streams) > 0
-    if solution.worst_leakage.max() > MAX_LEAKAGE or (solution.conditioning[served] < MIN_CONDITIONING).any():
+    if (
+        solution.worst_leakage.max() > MAX_LEAKAGE
+        or (solution.conditioning[served] < MIN_CONDITIONING).any()
+    ):
         return False
     sent = [_frame(v) for v in solution.precoders]
     heard = [_frame(adjoint(u)) for u in solution.decorrelators]
@@ -51,7 +54,9 @@ def _jacobian(network: Network, solution: Solution, sent: _Frames, heard: _Frame
         link = solution.channels[r, t] / np.linalg.norm(solution.channels[r, t], 2)
         rows, node = np.zeros((w.shape[1] * v.shape[1], starts[-1]), np.complex128), len(sent) + r
         rows[:, starts[t] : starts[t + 1]] = np.kron(adjoint(w) @ link @ v_rest, np.eye(v.shape[1]))
-        rows[:, starts[node] : starts[node + 1]] = np.kron(np.eye(w.shape[1]), (adjoint(w_rest) @ link @ v).T)
+        rows[:, starts[node] : starts[node + 1]] = np.kron(
+            np.eye(w.shape[1]), (adjoint(w_rest) @ link @ v).T
+        )
         blocks.append(rows)
     return np.vstack(blocks)
 
@@ -60,7 +65,9 @@ def _nulls_exactly(network: Network, frames: _Frames) -> bool:
     """Exact null spaces in which a precoder seems to lie must truly have that much in common."""
     for node, (own, _) in enumerate(frames):
         spaces = [x for (_, t), x in network.null_spaces.items() if t == node and x.exact]
-        holding = [x for x in spaces if np.linalg.norm(own - x.basis @ (adjoint(x.basis) @ own)) < GAP[1]]
+        holding = [
+            x for x in spaces if np.linalg.norm(own - x.basis @ (adjoint(x.basis) @ own)) < GAP[1]
+        ]
         if holding and reduce(and_, holding).dim < own.shape[1]:
             return False
     return True

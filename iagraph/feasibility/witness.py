@@ -5,14 +5,13 @@ import hashlib
 import numpy as np
 
 from iagraph.feasibility.certificate import Finding, Undecided, Witness
-from iagraph.feasibility.root_test import convincing
 from iagraph.feasibility.rank_test import Effort
+from iagraph.feasibility.root_test import convincing
 from iagraph.feasibility.system import System
 from iagraph.model.arrays import Complexes, adjoint
 from iagraph.model.channels import Channels
 from iagraph.model.deadline import OverBudget
 from iagraph.model.network import Network
-from iagraph.solvers.solution import Solution
 from iagraph.solvers.solve import solve
 
 STARTS = 40

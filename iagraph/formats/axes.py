@@ -1,8 +1,8 @@
 """Which axis of a channel array is which."""
 
-from collections.abc import Mapping
 from typing import Any
 
+from iagraph.formats.reading import Reading
 from iagraph.model.arrays import count
 from iagraph.model.errors import InputError, unknown
 
@@ -15,13 +15,13 @@ PRESETS = {
 _USUAL = CORE, ("rx_ant", "tx_ant", "rx", "tx"), ("rx", "rx_ant", "tx", "tx_ant"), *PRESETS.values()
 
 
-def arrange(
-    array: Any, axes: str | None, select: Mapping[str, int], paired: bool
-) -> tuple[Any, str]:
-    """A view `[rx, tx, rx_ant, tx_ant]` of `array`, and how it was read, in words.
+def arrange(array: Any, reading: Reading, paired: bool) -> Any:
+    """A view `[rx, tx, rx_ant, tx_ant]` of `array`.
 
     `paired` says that there must be as many receivers as transmitters.
     """
+
+    axes, select = reading.axes, reading.select or {}
 
     def fits(names: tuple[str, ...]) -> bool:
         return len(names) == array.ndim and (
@@ -38,7 +38,7 @@ def arrange(
         names = fitting[0]
         why = "the one usual order that fits" if len(fitting) == 1 else "the default; see --axes"
     else:
-        names, why = _parse(axes), "as given"
+        names, why = parse_axes(axes), "as given"
         if not fits(names):
             hint = " or ".join(f"--axes {_spelling(names)}" for names in fitting)
             lack = (
@@ -58,17 +58,19 @@ def arrange(
     for name in extra:
         if sizes[name] != 1 and name not in select:
             raise InputError(
-                f"the axis {name!r} has {sizes[name]} entries; pick one with --select {name}=0"
+                f"the axis {name!r} has {sizes[name]} entries; pick with --select {name}=0 or =all"
             )
         index[name] = count(select.get(name, 0), f"the index of {name!r}", high=sizes[name] - 1)
     picked = array[tuple(index.get(name, slice(None)) for name in names)]
     kept = [name for name in names if name in CORE]
     said = ", ".join(f"{name}={size}" for name, size in sizes.items())
     said += f" ({why})" + "".join(f", at {name} {index[name]}" for name in select)
-    return picked.transpose([kept.index(name) for name in CORE]), said
+    reading.said.append(f"{array.dtype.name}, {said}")
+    reading.extra_axes = {name: sizes[name] for name in extra}
+    return picked.transpose([kept.index(name) for name in CORE])
 
 
-def _parse(axes: str) -> tuple[str, ...]:
+def parse_axes(axes: str) -> tuple[str, ...]:
     if not isinstance(axes, str):
         raise InputError(f"axes must be text such as {','.join(CORE)!r}")
     text = axes.strip().lower()

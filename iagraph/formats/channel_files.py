@@ -1,19 +1,36 @@
-"""Channel matrices from files."""
+"""Channel matrices from and to `.npy`, `.npz` and `.mat` files."""
 
-import math
 from collections.abc import Mapping
 from pathlib import Path
-from tokenize import TokenError
 from typing import Any
 
 import numpy as np
 
-from iagraph.formats.axes import arrange
-from iagraph.formats.files import PathLike, about
+from iagraph.formats import documents
+from iagraph.formats.arrays_in import read_variables
+from iagraph.formats.arrays_out import cell_array, save_variables
+from iagraph.formats.axes import CORE, arrange, parse_axes
+from iagraph.formats.files import PathLike, about, replacing
+from iagraph.formats.iabox import listed_counts, streams_of
+from iagraph.formats.reading import Reading
+from iagraph.model.arrays import vector
 from iagraph.model.channels import Channels
-from iagraph.model.errors import InputError
+from iagraph.model.errors import InputError, unknown
 from iagraph.model.limits import MAX_CHANNEL_ENTRIES, require_at_most
 from iagraph.model.links import Links
+
+_ABOUT_CHANNELS = (
+    "A",
+    "D",
+    "d",
+    "nT",
+    "nR",
+    "ranks",
+    "tx_antennas",
+    "rx_antennas",
+    "direct_tx_rx",
+    "iagraph_version",
+)
 
 
 def load_channels(
@@ -21,50 +38,223 @@ def load_channels(
     axes: str | None = None,
     *,
     select: Mapping[str, int] | None = None,
+    variable: str | None = None,
+    tx_antennas: Any = None,
+    rx_antennas: Any = None,
     direct: Links | None = None,
 ) -> Channels:
-    """Read channels from a `.npy` file. Nothing in it is unpickled.
+    """Read an array, a cell array or one block matrix. `channels.origin` says how it was read.
 
     Parameters
     ----------
-    axes : the array's axes in order, such as "rx_ant,tx_ant,rx,tx", or "sionna-rt" or
-        "sionna-phy". Without it, the first usual order that fits the shape.
+    axes : the axes in order, such as "rx_ant,tx_ant,rx,tx"; "tx,rx" for cells `H{tx,rx}`; or
+        "sionna-rt" or "sionna-phy". Without it, the first usual order that fits the shapes.
     select : an index for each of the axes batch, time and freq that has several entries
+    variable : which one holds the channels, if several could
+    tx_antennas, rx_antennas : the sizes of a block matrix's blocks
     direct : who serves whom, if transmitter k does not serve receiver k
     """
-    return read_channels(path, axes, select, direct)[0]
-
-
-def read_channels(
-    path: PathLike, axes: str | None, select: Mapping[str, int] | None, direct: Links | None
-) -> tuple[Channels, str]:
-    """The channels, and how the file was read."""
+    reading = Reading(
+        tx_antennas, rx_antennas, axes=axes, select=select, variable=variable, direct=direct
+    )
     with about(path) as file:
-        array, how = arrange(_read_npy(file), axes, select or {}, paired=direct is None)
-        return Channels(array, direct=direct), f"{array.dtype.name}, {how}"
+        return read_channels(read_variables(file), file, reading)
 
 
-def _read_npy(path: Path) -> Any:
-    """The array, mapped and not read, after its header has been held against the file."""
-    with path.open("rb") as file:
-        try:
-            version = np.lib.format.read_magic(file)
-            old = version == (1, 0)
-            read = (
-                np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
-            )
-            shape, fortran, dtype = read(file)
-        except (ValueError, SyntaxError, TokenError, RecursionError):
-            raise InputError("not a NumPy .npy file, or its header is cut off") from None
-        offset = file.tell()
-    if dtype.kind not in "biufc":
-        raise InputError(f"it holds {dtype.name} entries, not numbers; pickles are never loaded")
-    if min(shape, default=0) <= 0:
-        raise InputError(f"an array of shape {shape} holds no channels")
-    require_at_most(math.prod(shape), 64 * MAX_CHANNEL_ENTRIES, "array entries")
-    needed, found = math.prod(shape) * dtype.itemsize, path.stat().st_size - offset
-    if found < needed:
-        raise InputError(
-            f"the file is cut off: shape {shape} needs {needed:,} bytes, not {found:,}"
+def candidates(variables: Mapping[str, Any]) -> list[str]:
+    """The variables that could hold channels. A plain matrix could only if no better one does."""
+    arrays = {
+        name: value
+        for name, value in variables.items()
+        if isinstance(value, np.ndarray)
+        and value.size
+        and name.rpartition(".")[2] not in _ABOUT_CHANNELS
+    }
+    cells = [
+        name for name, x in arrays.items() if x.dtype == object and all(map(_is_matrix, x.flat))
+    ]
+    numeric = {name: x for name, x in arrays.items() if x.dtype.kind in "biufc"}
+    square = [name for name in cells if min(arrays[name].shape[:2], default=0) > 1] or cells
+    plain = [
+        name
+        for name, x in numeric.items()
+        if x.ndim == 2 and (x.dtype.kind == "c" or min(x.shape) > 1)
+    ]
+    return square + [name for name, x in numeric.items() if x.ndim > 2] or plain
+
+
+def _is_matrix(cell: Any) -> bool:
+    return isinstance(cell, np.ndarray) and cell.dtype.kind in "biufc" and cell.ndim == 2
+
+
+def read_channels(variables: Mapping[str, Any], path: Path, reading: Reading) -> Channels:
+    reading.refuse("channels", "nodes", "threshold_db", "encoding")
+    documents.require_version({"version": listed_counts(variables, "iagraph_version") or 1})
+    if reading.variable is not None and reading.variable not in variables:
+        raise unknown("variable", reading.variable, variables)
+    names = [reading.variable] if reading.variable else candidates(variables)
+    if len(names) != 1:
+        shapes = ", ".join(
+            f"{name} {getattr(variables[name], 'shape', '')}" for name in names or variables
         )
-    return np.asarray(np.memmap(path, dtype, "r", offset, shape, "F" if fortran else "C"))
+        raise InputError(
+            f"several variables could be the channels: {shapes}; pick one with --variable"
+            if names
+            else f"no variable holds channel matrices; it has: {shapes or 'none'}"
+        )
+    array, (streams, direct) = variables[names[0]], streams_of(variables)
+    if not isinstance(array, np.ndarray) or not (
+        array.dtype.kind in "biufc" or all(map(_is_matrix, array.flat))
+    ):
+        raise InputError(f"{names[0]} is neither an array of numbers nor a cell array of matrices")
+    if "direct_tx_rx" in variables:
+        direct = Links(*documents.read_ends(dict(variables), "direct_tx_rx"))
+    options: dict[str, Any] = {"direct": reading.direct or direct}
+    for key, other in (("tx_antennas", "nT"), ("rx_antennas", "nR")):
+        options[key] = (
+            listed_counts(variables, key, other)
+            if getattr(reading, key) is None
+            else getattr(reading, key)
+        )
+    if reading.axes is None and isinstance(variables.get("axes"), str):
+        reading.axes = variables["axes"]
+    reading.streams = streams if reading.streams is None else reading.streams
+    reading.said += [f"variable {names[0]}"] * (path.suffix.lower() != ".npy")
+
+    if array.dtype == object:
+        channels = _from_cells(array, options, reading)
+    elif (
+        array.ndim == 2
+        and (reading.axes or "").count(",") < 3
+        and not (reading.axes or "").startswith("sionna")
+    ):
+        channels = _from_blocks(array, options, reading)
+    else:
+        if path.suffix.lower() == ".mat":  # MATLAB drops trailing axes of length 1
+            array = array.reshape(
+                array.shape + (1,) * (len(parse_axes(reading.axes or "rx,tx")) - array.ndim)
+            )
+        channels = _from_array(arrange(array, reading, paired=options["direct"] is None), options)
+    vars(channels)["origin"] = reading.how
+    return channels
+
+
+def _from_array(array: Any, options: dict[str, Any]) -> Channels:
+    """If antenna counts are given, smaller nodes are padded with zeros."""
+    counts = [
+        vector(
+            array.shape[axis + 2] if options[key] is None else options[key],
+            key,
+            array.shape[axis],
+            high=array.shape[axis + 2],
+        )
+        for axis, key in enumerate(("rx_antennas", "tx_antennas"))
+    ]
+    whole = Channels(array, direct=options["direct"])
+    n, m = counts
+    if (n == array.shape[2]).all() and (m == array.shape[3]).all():
+        return whole
+    matrices = {(r, t): array[r, t, : n[r], : m[t]] for r, t in whole.links.index_pairs()}
+    if sum(map(np.count_nonzero, matrices.values())) != np.count_nonzero(whole.stack):
+        raise InputError("the array has entries beyond the antenna counts")
+    return Channels(matrices, direct=options["direct"], tx_antennas=m, rx_antennas=n)
+
+
+def _from_cells(cells: Any, options: dict[str, Any], reading: Reading) -> Channels:
+    reading.refuse("a cell array", "select")
+    if cells.ndim != 2:
+        raise InputError(f"a cell array of channels needs two axes, not the shape {cells.shape}")
+
+    def read(axes: tuple[str, ...]) -> Channels:
+        grid = cells.T if axes[0] == "tx" else cells
+        return Channels(
+            [[x.T if axes[2] == "tx_ant" else x for x in row] for row in grid], **options
+        )
+
+    wanted = None if reading.axes is None else parse_axes(reading.axes)
+    if wanted is not None and (len(wanted) != 4 or set(wanted[:2]) != {"rx", "tx"}):
+        raise InputError(
+            f"--axes {reading.axes} does not fit a cell array, which is rx,tx or tx,rx"
+        )
+    fitting, errors = {}, []
+    for axes in dict.fromkeys(filter(None, (wanted, CORE, ("tx", "rx", *CORE[2:])))):
+        try:
+            fitting[axes] = read(axes)
+        except InputError as error:
+            errors.append(error)
+    if not fitting:
+        raise errors[0]
+    chosen = next(iter(fitting))
+    order = ",".join(chosen[:2])
+    if wanted not in (None, chosen):
+        raise InputError(
+            f"the shapes contradict --axes {reading.axes} ({errors[0]}); --axes {order} would fit"
+        )
+    why = (
+        "as given"
+        if wanted
+        else "settled by the shapes"
+        if len(fitting) == 1
+        else "the default; --axes tx,rx fits too"
+    )
+    reading.said.append(f"{cells.shape[0]} x {cells.shape[1]} cells H{{{order}}} ({why})")
+    return fitting[chosen]
+
+
+def _from_blocks(matrix: Any, options: dict[str, Any], reading: Reading) -> Channels:
+    reading.refuse("a block matrix", "select")
+    if options["tx_antennas"] is None or options["rx_antennas"] is None:
+        raise InputError(
+            f"a {matrix.shape[0]} x {matrix.shape[1]} matrix is read in blocks; give "
+            "--tx-antennas and --rx-antennas"
+        )
+    require_at_most(matrix.size, MAX_CHANNEL_ENTRIES, "channel entries")
+    flipped = reading.axes is not None and parse_axes(reading.axes)[0] == "tx"
+    matrix, edges = matrix.T if flipped else matrix, []
+    for key, size in zip(("rx_antennas", "tx_antennas"), matrix.shape, strict=True):
+        counts = vector(np.atleast_1d(options[key]), key, low=1)
+        options[key] = counts = (
+            np.repeat(counts, max(size // counts[0], 1)) if len(counts) == 1 else counts
+        )
+        if counts.sum() != size:
+            raise InputError(
+                f"{key} add up to {counts.sum()}, but the matrix has {size} for them; rows are "
+                "receive antennas unless --axes tx,rx"
+            )
+        edges.append(np.cumsum(counts)[:-1])
+    reading.said.append(
+        f"{matrix.dtype.name} blocks, with {'transmit' if flipped else 'receive'} antennas as rows"
+    )
+    return Channels([np.hsplit(row, edges[1]) for row in np.vsplit(matrix, edges[0])], **options)
+
+
+def save_channels(channels: Channels, path: PathLike) -> None:
+    """`.mat` gets cells `H{rx,tx}`, and the others the array `[rx, tx, rx_ant, tx_ant]`."""
+    suffix, dtype = (
+        Path(path).suffix.lower(),
+        np.complex64 if channels.single_precision else np.complex128,
+    )
+    ends = np.column_stack(channels.direct[:2])
+    if suffix == ".npy":
+        even = np.ptp(channels.tx_antennas) == np.ptp(channels.rx_antennas) == 0
+        if not even or ends.tolist() != [
+            [k, k] for k in range(max(channels.num_tx, channels.num_rx))
+        ]:
+            raise InputError(
+                f"{path}: a .npy file cannot hold unequal antennas or cells; use .npz or .mat"
+            )
+        with replacing(path) as file:
+            np.save(file, channels.to_array().astype(dtype))
+        return
+    if suffix == ".mat":
+        require_at_most(channels.num_rx * channels.num_tx, 2**24, "cells")
+        matrices = cell_array(
+            [np.zeros((0, 0))] * (channels.num_rx * channels.num_tx), (channels.num_rx, -1)
+        )
+        for key, matrix in channels.items():
+            matrices[key] = matrix.astype(dtype)
+    else:
+        matrices = channels.to_array().astype(dtype)
+    sizes = {"nT": channels.tx_antennas.astype(float), "nR": channels.rx_antennas.astype(float)}
+    about_it = {"direct_tx_rx": ends, "axes": ",".join(CORE), "iagraph_version": documents.VERSION}
+    save_variables({"H": matrices} | sizes | about_it, path)

@@ -7,7 +7,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from iagraph.formats.files import read_text
+from iagraph.formats.files import PathLike, replacing
+from iagraph.formats.reading import Reading
+from iagraph.formats.text import read_text
 from iagraph.model.arrays import Complexes, Ints, count, counts
 from iagraph.model.errors import InputError, unknown
 from iagraph.model.names import Names, is_named, name_key
@@ -23,10 +25,25 @@ def header(kind: str) -> Document:
     return {"format": f"iagraph-{kind}", "version": VERSION}
 
 
+def to_json(document: Document) -> str:
+    """One key a line: readable at the top level, and compact below it."""
+    lines = (
+        f"  {json.dumps(key)}: {json.dumps(value, allow_nan=False)}"
+        for key, value in document.items()
+    )
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def save_document(document: Document, path: PathLike) -> None:
+    with replacing(path) as file:
+        file.write(to_json(document).encode())
+
+
 def read_document(path: Path) -> Document:
-    text = read_text(path)
-    if not text.strip():
-        raise InputError("the file is empty")
+    return parse_document(read_text(path, Reading()))
+
+
+def parse_document(text: str) -> Document:
     try:
         document = json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:

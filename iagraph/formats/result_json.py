@@ -14,9 +14,9 @@ from iagraph.model.names import name_key
 if TYPE_CHECKING:
     from iagraph.feasibility.minimal import InfeasiblePart
     from iagraph.feasibility.result import FeasibilityResult
+    from iagraph.planning.design import Design
     from iagraph.planning.plan import Plan
     from iagraph.properness.result import PropernessResult
-    from iagraph.solvers.solution import Solution
 
 
 WEIGHTS_ONLY = "feasibility depends on antennas and streams, and this graph has only weights"
@@ -68,22 +68,13 @@ def write_plan(plan: Plan) -> Document:
     }
 
 
-def write_solution(solution: Solution) -> Document:
-    return documents.header("solution") | {
-        "streams": solution.streams,
-        "verified": solution.verified,
-        "planned_streams": solution.planned_streams,
-        "verified_streams": solution.verified_streams,
-        "snr_db": solution.snr_db,
-        "sum_rate": solution.sum_rate,
-        "rates": None if solution.snr_db is None else solution.rates().tolist(),
-        "leakage": solution.leakage,
-        "uncut_leakage": solution.uncut_leakage,
-        "worst_leakage": solution.worst_leakage.tolist(),
-        "conditioning": solution.conditioning.tolist(),
-        "solver": solution.solver,
-        "stop_reason": solution.stop_reason,
-        "iterations": solution.iterations,
-        "precoders": [documents.write_matrix(v) for v in solution.precoders],
-        "decorrelators": [documents.write_matrix(u) for u in solution.decorrelators],
-    }
+def write_design(design: Design) -> Document:
+    keys = "goal", "value", "bound", "proper_bound", "optimal"
+    return (
+        documents.header("design")
+        | {key: getattr(design, key) for key in keys}
+        | {
+            "evidence": design.feasibility.evidence.value,
+            "network": write_network(design.network),
+        }
+    )

@@ -1,61 +1,73 @@
-"""Save and load networks and certificates."""
+"""Save anything, and load certificates."""
 
-import json
-from typing import TypeAlias
+from pathlib import Path
+from typing import Any, TypeAlias
 
 from iagraph.feasibility.certificate import FeasibilityCertificate
 from iagraph.formats.certificate_json import read_certificate, write_certificate
-from iagraph.formats.documents import Document, read_document, read_names, require_version
-from iagraph.formats.feasibility_json import read_feasibility, write_feasibility
-from iagraph.formats.files import PathLike, about, replacing
-from iagraph.formats.network_json import (
-    read_cells,
-    read_graph,
-    read_network,
-    write_graph,
-    write_network,
+from iagraph.formats.documents import (
+    Document,
+    read_document,
+    read_names,
+    require_version,
+    save_document,
 )
-from iagraph.model.graph import ConstraintGraph
-from iagraph.model.network import GraphLike, Network, as_constraint_graph
+from iagraph.formats.feasibility_json import read_feasibility, write_feasibility
+from iagraph.formats.files import PathLike, about
+from iagraph.model.channels import Channels
+from iagraph.model.errors import InputError, unknown
+from iagraph.model.network import Network, as_constraint_graph
 from iagraph.properness.certificate import Certificate
 
 AnyCertificate: TypeAlias = Certificate | FeasibilityCertificate
 
-
-def to_json(document: Document) -> str:
-    """One key a line: readable at the top level, and compact below it."""
-    lines = (
-        f"  {json.dumps(key)}: {json.dumps(value, allow_nan=False)}"
-        for key, value in document.items()
-    )
-    return "{\n" + ",\n".join(lines) + "\n}\n"
+CHANNEL_ENDINGS = ".npy", ".npz", ".mat"
+SOLUTION_ENDINGS = ".json", ".npz", ".mat"
 
 
-def save_document(document: Document, path: PathLike) -> None:
-    with replacing(path) as file:
-        file.write(to_json(document).encode())
+def require_ending(path: PathLike, what: str, endings: tuple[str, ...]) -> None:
+    with about(path):
+        if Path(path).suffix.lower() not in endings:
+            raise unknown(f"ending for {what}", Path(path).suffix, endings)
 
 
-def save(value: "GraphLike | AnyCertificate", path: PathLike) -> None:
-    """Write a network, a weighted graph or a certificate as versioned JSON."""
+def save(value: Any, path: PathLike, format: str | None = None, *, lossy: bool = False) -> None:
+    """Write a topology, channels, a certificate or a solution. The file's ending is its format.
+
+    An earlier file stays whole until the new one is. A topology's `format` may also be named:
+    "json", "node-link", "graphml", "csv", "mat", "m", "matrix" or "notation". One that cannot
+    hold all of it is refused, unless `lossy`.
+    """
+    if isinstance(value, Network) or hasattr(value, "tx_freedoms") or hasattr(value, "edges"):
+        from iagraph.formats.topology_files import save_topology
+
+        return save_topology(
+            value if isinstance(value, Network) else as_constraint_graph(value), path, format, lossy
+        )
+    if format is not None:
+        raise InputError(
+            "only a topology's format can be named; the others go by the file's ending"
+        )
     if isinstance(value, Certificate):
-        document = write_certificate(value)
-    elif isinstance(value, FeasibilityCertificate):
-        document = write_feasibility(value)
-    elif isinstance(value, Network):
-        document = write_network(value)
-    else:
-        document = write_graph(as_constraint_graph(value))
-    save_document(document, path)
+        return save_document(write_certificate(value), path)
+    if isinstance(value, FeasibilityCertificate):
+        return save_document(write_feasibility(value), path)
+    if isinstance(value, Channels):
+        from iagraph.formats.channel_files import save_channels
 
+        require_ending(path, "channels", CHANNEL_ENDINGS)
+        return save_channels(value, path)
+    if not hasattr(value, "precoders"):
+        raise InputError(
+            f"a {type(value).__name__} cannot be saved; of a result, save its certificate"
+        )
+    from iagraph.formats.arrays_out import save_variables
+    from iagraph.formats.solution_files import solution_fields, write_solution
 
-def load_network(path: PathLike) -> Network | ConstraintGraph:
-    """Read a network, or a constraint graph if the file holds only weights."""
-    with about(path) as file:
-        document = read_document(file)
-        if document.get("format") == "iagraph-graph" or "tx_freedoms" in document:
-            return read_graph(document)
-        return read_cells(document) if "cells" in document else read_network(document)
+    require_ending(path, "a solution", SOLUTION_ENDINGS)
+    if Path(path).suffix.lower() == ".json":
+        return save_document(write_solution(value, with_channels=True), path)
+    return save_variables(solution_fields(value, with_channels=True), path)
 
 
 def load_certificate(path: PathLike) -> AnyCertificate:

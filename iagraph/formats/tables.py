@@ -2,7 +2,8 @@
 
 import csv
 import io
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 
 from iagraph.formats.files import PathLike, replacing
 
@@ -15,18 +16,22 @@ def guarded(cell: object) -> object:
 
 
 def unguarded(cell: str) -> str:
-    return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA_STARTS) else cell
+    return cell[1:] if cell[:1] == "'" and cell[1:].startswith(_FORMULA_STARTS) else cell
 
 
-def save_table(header: Iterable[str], rows: Iterable[Iterable[object]], path: PathLike) -> None:
-    with replacing(path) as file:
-        text = io.TextIOWrapper(file, "utf-8", newline="")
-        writer = csv.writer(text)
-        writer.writerow(header)
-        writer.writerows(map(guarded, row) for row in rows)
-        text.detach()
+def table_lines(header: Iterable[str], rows: Iterable[Iterable[object]]) -> Iterator[str]:
+    line = io.StringIO()
+    writer = csv.writer(line)
+    for row in chain([header], rows):
+        line.seek(0)
+        line.truncate()
+        writer.writerow(map(guarded, row))
+        yield line.getvalue()
 
 
 def save_rows(rows: Sequence[Mapping[str, object]], path: PathLike) -> None:
     header = list(dict.fromkeys(key for row in rows for key in row))
-    save_table(header, (map(row.get, header) for row in rows), path)
+    with replacing(path) as file:
+        file.writelines(
+            map(str.encode, table_lines(header, (map(row.get, header) for row in rows)))
+        )

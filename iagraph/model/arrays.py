@@ -29,6 +29,10 @@ def _place(name: str, shape: tuple[int, ...], flat: int) -> str:
     return f"{name}[{index}]" if shape else name
 
 
+def _finite(value: Any) -> bool:
+    return bool(abs(value) < 1e308)  # math.isfinite overflows on a huge integer
+
+
 def _shown(value: Any) -> str:
     huge = isinstance(value, int) and value.bit_length() > 128
     return "a number of over 38 digits" if huge else f"{value!r:.40}"
@@ -39,7 +43,7 @@ def count(value: Any, name: str, *, low: int = 0, high: int = MAX_WEIGHT) -> int
     if isinstance(value, np.generic):
         value = value.item()
     whole = isinstance(value, Integral) or (
-        isinstance(value, Real) and math.isfinite(value) and value == math.floor(value)
+        isinstance(value, Real) and _finite(value) and value == math.floor(value)
     )
     if not whole or isinstance(value, bool):
         raise InputError(f"{name} must be a whole number, not {value!r:.40}")
@@ -53,7 +57,7 @@ def count(value: Any, name: str, *, low: int = 0, high: int = MAX_WEIGHT) -> int
 
 def real(value: Any, name: str, *, low: float = -math.inf, high: float = math.inf) -> float:
     """One finite number from `low` to `high`."""
-    if not isinstance(value, Real) or isinstance(value, bool) or not abs(value) < 1e308:
+    if not isinstance(value, Real) or isinstance(value, bool) or not _finite(value):
         raise InputError(f"{name} must be a finite number, not {_shown(value)}")
     number = float(value)
     if not low <= number <= high:

@@ -1,6 +1,6 @@
 """Turn the ways in which people describe a network into the arguments of `Network`."""
 
-from collections.abc import Mapping, Sized
+from collections.abc import Iterator, Mapping, Sized
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from iagraph.model.arrays import Floats, Ints, adjoint, count, counts, frozen, v
 from iagraph.model.channels import as_channels, matrix_grid
 from iagraph.model.errors import InputError, unknown
 from iagraph.model.limits import MAX_NODES, require_at_most
-from iagraph.model.links import Links, cell_links
+from iagraph.model.links import Links, cell_links, cell_of_nodes
 from iagraph.model.subspace import Subspace, complex_matrix
 
 _PAIR_OPTIONS = "null_spaces", "left_null_spaces", "tx_names", "rx_names"
@@ -51,15 +51,15 @@ def from_pairs(
     lengths = {name: _length(value) for name, value in arguments.items() if "null" not in name}
     links = direct = None
     if interference is not None:
-        lengths["interference"], links = _entries(interference, "interference")
+        lengths["interference"], links = nonzero_entries(interference, "interference")
         if (links.rank > 1).any():
             raise InputError("interference must hold only 0 and 1; give ranks as `ranks`")
         links = Links(links.tx, links.rx).take(links.tx != links.rx)
     if ranks is not None:
-        pairs, ranked = _entries(ranks, "ranks")
+        pairs, ranked = nonzero_entries(ranks, "ranks")
         lengths["ranks"] = pairs
-        links = ranked.take(ranked.tx != ranked.rx) if links is None else _ranks_of(links, ranked)
-        direct = _ranks_of(Links(np.arange(pairs), np.arange(pairs)), ranked)
+        links = ranked.take(ranked.tx != ranked.rx) if links is None else ranks_of(links, ranked)
+        direct = ranks_of(Links(np.arange(pairs), np.arange(pairs)), ranked)
     known = {name: length for name, length in lengths.items() if length is not None}
     if len(set(known.values())) > 1:
         said = ", ".join(f"{name} has {length}" for name, length in known.items())
@@ -82,7 +82,9 @@ def from_cells(
     m, n = (terminals, stations) if uplink else (stations, terminals)
     direct, links = cell_links(np.repeat(np.arange(cells), users), bool(uplink)), None
     if interference is not None:
-        links = _entries(interference, "interference", (len(n), len(m)))[1]._replace(rank=None)
+        links = nonzero_entries(interference, "interference", (len(n), len(m)))[1]._replace(
+            rank=None
+        )
         links = links.take(~np.isin(links.keys(), direct.keys()))
     return {
         "tx_antennas": m,
@@ -102,20 +104,43 @@ def checked_positions(positions: Any, num_tx: int, num_rx: int) -> tuple[Floats,
     return frozen(sides[0].real.copy()), frozen(sides[1].real.copy())
 
 
+def node_attributes(network: Any) -> Iterator[dict[str, Any]]:
+    """What each node's weight came from, transmitters first. Nodes of one `cell` are joined by
+    direct links; a node with only one has that `pair`'s number, and its rank if that is low."""
+    direct = network.direct
+    cells = cell_of_nodes(direct, network.num_tx, network.num_rx)
+    low = direct.rank < network.full_ranks(direct)
+    sizes = (network.tx_antennas, network.tx_streams), (network.rx_antennas, network.rx_streams)
+    for side, (antennas, streams) in enumerate(sizes):
+        alone = np.flatnonzero(np.bincount(direct[side])[direct[side]] == 1)
+        pair_of = dict(zip(direct[side][alone].tolist(), alone.tolist(), strict=True))
+        for node, values in enumerate(
+            zip(antennas.tolist(), streams.tolist(), cells[side].tolist(), strict=True)
+        ):
+            data: dict[str, Any] = dict(zip(("antennas", "streams", "cell"), values, strict=True))
+            if (pair := pair_of.get(node)) is not None:
+                data |= {"pair": pair} | (
+                    {"direct_rank": int(direct.rank[pair])} if low[pair] else {}
+                )
+            if network.positions is not None:
+                data["x"], data["y"] = network.positions[side][node].tolist()
+            yield data
+
+
 def annotated(graph: Any, network: Any) -> Any:
     """The weighted networkx graph of a network, with what the weights came from."""
-    for names, antennas, streams in (
-        (network.tx_names, network.tx_antennas, network.tx_streams),
-        (network.rx_names, network.rx_antennas, network.rx_streams),
-    ):
-        for name, m, d in zip(names, antennas.tolist(), streams.tolist(), strict=True):
-            graph.nodes[name].update(antennas=m, streams=d)
+    for node, data in zip(graph, node_attributes(network), strict=True):
+        graph.nodes[node].update(data)
     for t, r, rank in zip(*(column.tolist() for column in network.links), strict=True):
         graph.edges[network.tx_names[t], network.rx_names[r]]["rank"] = rank
+    if network.null_spaces or network.left_null_spaces:
+        graph.graph["explicit_null_spaces"] = True  # so no reader takes the ranks for all there is
     return graph
 
 
-def _entries(matrix: Any, name: str, wanted: tuple[int, int] | None = None) -> tuple[int, Links]:
+def nonzero_entries(
+    matrix: Any, name: str, wanted: tuple[int, int] | None = None
+) -> tuple[int, Links]:
     """The rows and the non-zero entries of a dense or sparse matrix, square unless `wanted`."""
     sparse = matrix.tocsr().tocoo() if hasattr(matrix, "tocsr") else None
     values = matrix if sparse is None else sparse.data
@@ -134,7 +159,7 @@ def _entries(matrix: Any, name: str, wanted: tuple[int, int] | None = None) -> t
     return shape[0], Links(sparse.col, sparse.row, values.astype(np.int64)).take(values != 0)
 
 
-def _ranks_of(links: Links, ranked: Links) -> Links:
+def ranks_of(links: Links, ranked: Links) -> Links:
     """`links` with the ranks that `ranked` gives them, and 0 where it has none."""
     _, ours, theirs = np.intersect1d(links.keys(), ranked.keys(), return_indices=True)
     rank = np.zeros(len(links.tx), np.int64)

@@ -38,6 +38,7 @@ class Channels:
     stack: Complexes
     direct: Links
     single_precision: bool
+    origin: str = ""  # how a file was read
 
     def __init__(
         self,

@@ -24,11 +24,15 @@ _INTERPRETED_MOVES = 3_000
 _CYCLES, _STAGES = 20, 15
 
 
-def _directions(network: Network, links: Ints, pairs: Ints, antennas: int) -> tuple[Complexes, Ints]:
+def _directions(
+    network: Network, links: Ints, pairs: Ints, antennas: int
+) -> tuple[Complexes, Ints]:
     """A basis of one transmitter's space, the most widely nulled directions first, and the
     bit mask of those that each of its links hears, the direct ones last."""
     keys = network.links.take(links).index_pairs() + network.direct.take(pairs).index_pairs()
-    spaces = FloatLinkSpaces([network.null_spaces.get(key, Subspace.full(antennas)) for key in keys], antennas)
+    spaces = FloatLinkSpaces(
+        [network.null_spaces.get(key, Subspace.full(antennas)) for key in keys], antennas
+    )
     weights = np.r_[np.ones(len(links), int), np.zeros(len(pairs), int)]
     span, columns = Subspace.zero(antennas), []
     for space in CommonNullSpaces(spaces, Subspace.full(antennas), width=8).by_weight(weights)[0]:
@@ -48,7 +52,10 @@ class Annealer:
         hears, direct = np.zeros(network.num_links, np.int64), np.zeros(network.num_pairs, np.int64)
         links_at = group_by(network.links.tx, network.num_tx)
         for links, pairs, antennas in zip(
-            links_at, group_by(network.direct.tx, network.num_tx), network.tx_antennas.tolist(), strict=True
+            links_at,
+            group_by(network.direct.tx, network.num_tx),
+            network.tx_antennas.tolist(),
+            strict=True,
         ):
             basis, masks = _directions(network, links, pairs, antennas)
             self.bases.append(basis)
@@ -59,8 +66,12 @@ class Annealer:
         self.owner = network.direct.tx[pair]
         link = np.concatenate([links_at[t] for t in self.owner])
         stream = np.repeat(np.arange(len(pair)), [len(links_at[t]) for t in self.owner])
-        self.graph = ConstraintGraph(0 * pair, 0 * network.rx_antennas, stream, network.links.rx[link], 0)
-        siblings = np.column_stack([np.searchsorted(self.owner, self.owner, side) for side in ("left", "right")])
+        self.graph = ConstraintGraph(
+            0 * pair, 0 * network.rx_antennas, stream, network.links.rx[link], 0
+        )
+        siblings = np.column_stack(
+            [np.searchsorted(self.owner, self.owner, side) for side in ("left", "right")]
+        )
         self.layout = Layout(
             pair,
             siblings,
@@ -82,11 +93,21 @@ class Annealer:
         loop = anneal if moves <= _INTERPRETED_MOVES else compiled(anneal)
         first, arcs, node_at, carried, nodes, totals = balance_arrays(self.graph)
         state = Balance._make([first, arcs, node_at, carried, *nodes, totals])
-        sizes = streams, streams, streams, len(layout.worth), len(layout.antennas), len(layout.hears)
+        sizes = (
+            streams,
+            streams,
+            streams,
+            len(layout.worth),
+            len(layout.antennas),
+            len(layout.hears),
+        )
         choice = Choice(*(np.zeros(size, np.int64) for size in sizes))
         best, worth = np.zeros((2, streams), np.int64), 0.0
         temperatures = [*np.geomspace(1, 0.3, _STAGES - 1), 0.3]
-        prices = [*(self.price * np.geomspace(2.0, 0.45, _STAGES - 1)), 0.5 / (layout.worth.max() or 1)]
+        prices = [
+            *(self.price * np.geomspace(2.0, 0.45, _STAGES - 1)),
+            0.5 / (layout.worth.max() or 1),
+        ]
         for cycle in range(_CYCLES):
             persist = cycle % 5 > 0
             worth -= 1e-6 * (not persist)  # another plan of the same worth may solve more easily

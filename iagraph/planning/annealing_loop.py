@@ -72,7 +72,9 @@ def _settle_round(state: Balance, node: int) -> None:
     settle(state, node)
 
 
-def _apply(state: Balance, layout: Layout, choice: Choice, stream: int, pivot: int, wanted: int) -> None:
+def _apply(
+    state: Balance, layout: Layout, choice: Choice, stream: int, pivot: int, wanted: int
+) -> None:
     change = int(pivot != 0) - int(choice.pivot[stream] != 0)
     moved = pivot != choice.pivot[stream]
     choice.pivot[stream], choice.wanted[stream] = pivot, wanted
@@ -114,7 +116,7 @@ def _some_bit(mask: int, draw: float) -> int:
 
 def _closed(state: Balance, layout: Layout, choice: Choice, stream: int, mask: int) -> int:
     """All directions that disturb no receiver which `mask` spares."""
-    wanted = (1 << layout.directions[stream]) - 1
+    wanted: int = (1 << layout.directions[stream]) - 1
     for position in range(state.first[stream], state.first[stream + 1]):
         hears = layout.hears[(state.arcs[position] & 0xFFFFFFFF) >> 1]
         if not hears & mask and choice.node_streams[state.arcs[position] >> 32]:
@@ -122,7 +124,9 @@ def _closed(state: Balance, layout: Layout, choice: Choice, stream: int, mask: i
     return wanted
 
 
-def _propose(state: Balance, layout: Layout, choice: Choice, stream: int, kind: float, draw: float) -> tuple[int, int]:
+def _propose(
+    state: Balance, layout: Layout, choice: Choice, stream: int, kind: float, draw: float
+) -> tuple[int, int]:
     """A new pivot and mask for one stream; the old ones if the move is not allowed."""
     pivot, wanted = choice.pivot[stream], choice.wanted[stream]
     every, pair = (1 << layout.directions[stream]) - 1, layout.pair[stream]
@@ -149,7 +153,9 @@ def _propose(state: Balance, layout: Layout, choice: Choice, stream: int, kind: 
     if kind < 0.75:
         links = state.first[stream + 1] - state.first[stream]
         if links:
-            wanted &= ~layout.hears[(state.arcs[state.first[stream] + int(draw * links)] & 0xFFFFFFFF) >> 1]
+            wanted &= ~layout.hears[
+                (state.arcs[state.first[stream] + int(draw * links)] & 0xFFFFFFFF) >> 1
+            ]
             if not wanted & pivot:
                 if not wanted & free:
                     return pivot, choice.wanted[stream]

@@ -47,7 +47,9 @@ def stream_counts(candidate: Candidate, pairs: int) -> Ints:
 def candidate_of(solution: Solution, streams: tuple[int, ...] | None = None) -> Candidate:
     """The streams of a solution, or only of the pairs to which `streams` gives some."""
     channels: Channels = solution.channels
-    filters = PairFilters.of(channels, np.array(solution.streams), solution.precoders, solution.decorrelators)
+    filters = PairFilters.of(
+        channels, np.array(solution.streams), solution.precoders, solution.decorrelators
+    )
     return [
         Stream(pair, filters.tx[pair, :, column], None, filters.rx[pair, :, column])
         for pair, count in enumerate(solution.streams if streams is None else streams)

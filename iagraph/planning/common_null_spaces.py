@@ -80,7 +80,9 @@ class CommonNullSpaces:
                 if weights[link] and child not in found
             }
             found |= fresh
-            level = [mask for mask in sorted(fresh, key=fresh.__getitem__) if self.spaces[mask].dim > 1]
+            level = [
+                mask for mask in sorted(fresh, key=fresh.__getitem__) if self.spaces[mask].dim > 1
+            ]
             bounded |= len(level) > self.width
             del level[self.width :]
         return [self.spaces[mask] for mask in sorted(found, key=found.__getitem__)], bounded
@@ -98,7 +100,9 @@ class CommonNullSpaces:
         nulling = {id(beam): mask for beam, mask in self.beams}
         masks = [nulling[id(beam)] for beam in spaces for _ in range(beam.dim)]
         heard = [[0, *(not mask >> link & 1 for mask in masks)] for link in range(len(weights))]
-        return Chain(directions, np.reshape(heard, (-1, len(masks) + 1)).astype(int).cumsum(axis=1), False)
+        return Chain(
+            directions, np.reshape(heard, (-1, len(masks) + 1)).astype(int).cumsum(axis=1), False
+        )
 
     def _children(self, mask: int) -> list[tuple[int, int]]:
         """`(link, mask)` of each non-zero intersection of this one with one more null space."""

@@ -5,6 +5,7 @@ fails is cut off, with all that are harder still, and the program is solved agai
 """
 
 import math
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -21,6 +22,7 @@ from iagraph.model.network import Network
 from iagraph.model.report import Report, listing
 from iagraph.planning.design_programs import antenna_program, antenna_range, stream_program
 from iagraph.planning.program import Program
+from iagraph.properness.check import check_properness
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -46,7 +48,10 @@ class Design(Report):
         most, network = self.goal == "streams", self.network
         lists = {"Streams": network.streams}
         if not most:
-            lists = {"Transmit antennas": network.tx_antennas, "Receive antennas": network.rx_antennas}
+            lists = {
+                "Transmit antennas": network.tx_antennas,
+                "Receive antennas": network.rx_antennas,
+            }
         return "\n".join(
             [
                 f"{'Most' if most else 'Fewest'} {self.goal}: {self.value}, "
@@ -60,7 +65,11 @@ class Design(Report):
 
 
 def most_streams(
-    network: Network, max_streams: ArrayLike | None = None, *, time_limit: float | None = 60.0, rng: Seed = None
+    network: Network,
+    max_streams: ArrayLike | None = None,
+    *,
+    time_limit: float | None = 60.0,
+    rng: Seed = None,
 ) -> Design:
     """The most streams that these antennas and links can carry. The network's own are ignored.
 
@@ -71,10 +80,33 @@ def most_streams(
     if max_streams is not None:
         caps = np.minimum(caps, vector(max_streams, "max_streams", network.num_pairs))
     program = stream_program(network, caps)
-    return _optimise("streams", program, lambda x: network.replace(streams=x), (0 * caps, caps), time_limit, rng)
+    extremes, start = (0 * caps, caps), _evenly(network, caps)
+    return _optimise(
+        "streams", program, lambda x: network.replace(streams=x), extremes, time_limit, rng, start
+    )
 
 
-def fewest_antennas(network: Network, *, time_limit: float | None = 60.0, rng: Seed = None) -> Design:
+def _evenly(network: Network, caps: Ints) -> Ints:
+    """Streams dealt out in turn for as long as the network stays proper, within a bounded effort.
+
+    On dense networks the program's relaxation is weak, and it may not find as much in time.
+    """
+    streams, tries = 0 * caps, min(2_000_000 // (network.num_links + 1), 2000)
+    turns = deque(np.flatnonzero(caps)[:tries].tolist())
+    while turns and (tries := tries - 1) >= 0:
+        streams[pair := turns.popleft()] += 1
+        try:
+            fits = check_properness(network.replace(streams=streams), count="codimension").proper
+        except InputError:  # a base station has run out of antennas
+            fits = False
+        streams[pair] -= not fits
+        turns += [pair] * bool(fits and streams[pair] < caps[pair])
+    return streams
+
+
+def fewest_antennas(
+    network: Network, *, time_limit: float | None = 60.0, rng: Seed = None
+) -> Design:
     """The fewest antennas, over all nodes, that carry these streams on these links.
 
     Full-rank links stay at full rank, and the others keep theirs as far as the antennas allow.
@@ -89,7 +121,9 @@ def fewest_antennas(network: Network, *, time_limit: float | None = 60.0, rng: S
         raise InputError("a direct link has less rank than streams, which no antenna can mend")
 
     def build(antennas: Ints) -> Network:
-        return network.replace(tx_antennas=antennas[: network.num_tx], rx_antennas=antennas[network.num_tx :])
+        return network.replace(
+            tx_antennas=antennas[: network.num_tx], rx_antennas=antennas[network.num_tx :]
+        )
 
     low, high = antenna_range(network)
     return _optimise("antennas", antenna_program(network), build, (high, low), time_limit, rng)
@@ -108,6 +142,7 @@ def _optimise(
     extremes: tuple[Ints, Ints],
     time_limit: float | None,
     rng: Seed,
+    guess: Ints | None = None,
 ) -> Design:
     """`extremes` are the easiest values, which are feasible, and the hardest."""
     (easiest, hardest), deadline, rng = extremes, Deadline(time_limit), generator(rng)
@@ -118,9 +153,11 @@ def _optimise(
         return check_feasibility(build(values), rng=rng, time_limit=seconds)
 
     best, evidence = easiest, check_feasibility(build(easiest), rng=rng)
+    if guess is not None and (result := judge(guess)).verdict is Verdict.FEASIBLE:
+        best, evidence = guess, result
     bound, proper_bound, open_cost = float(sign * hardest.sum()), None, math.inf
     while bound < sign * best.sum() and deadline.remaining:
-        values, floor, finished = program.solve(deadline.remaining * 0.6)
+        values, floor, finished = program.solve(deadline.remaining * 0.8)
         bound = max(bound, min(floor, open_cost, sign * best.sum()))
         proper_bound = bound if proper_bound is None else proper_bound
         if values is None or sign * values.sum() >= sign * best.sum():
@@ -132,21 +169,29 @@ def _optimise(
         if result.verdict is Verdict.UNDECIDED:
             open_cost = min(open_cost, sign * values.sum())
         else:
-            values = _eased(values, easiest, sign, lambda x: judge(x).verdict is Verdict.INFEASIBLE, deadline)
+            values = _eased(
+                values, easiest, sign, lambda x: judge(x).verdict is Verdict.INFEASIBLE, deadline
+            )
         # At least one unknown must be easier than it is here.
         hard = np.flatnonzero(values != easiest).tolist()
         terms = [term for k in hard for term in program.at_least(k, values[k] + (sign > 0), sign)]
         program.require(terms, low=1 if sign > 0 else 1 - len(hard))
         # Something to show if time runs out: ease the failed design until it passes.
-        nearby = _first_feasible(result.network, goal, easiest, sign, judge, deadline, sign * best.sum())
+        nearby = _first_feasible(
+            result.network, goal, easiest, sign, judge, deadline, sign * best.sum()
+        )
         best, evidence = nearby or (best, evidence)
         if not finished:
             break
     proper_bound = bound if proper_bound is None else proper_bound
-    return Design(goal, evidence.network, int(best.sum()), int(abs(bound)), int(abs(proper_bound)), evidence)
+    return Design(
+        goal, evidence.network, int(best.sum()), int(abs(bound)), int(abs(proper_bound)), evidence
+    )
 
 
-def _eased(values: Ints, easiest: Ints, sign: int, infeasible: Callable[[Ints], bool], deadline: Deadline) -> Ints:
+def _eased(
+    values: Ints, easiest: Ints, sign: int, infeasible: Callable[[Ints], bool], deadline: Deadline
+) -> Ints:
     """Values as easy as can be while still infeasible, so that the cut takes the most with it."""
     for k in np.flatnonzero(values != easiest):
         for step in (abs(easiest[k] - values[k]), 1):
@@ -168,7 +213,11 @@ def _first_feasible(
     deadline: Deadline,
     cost_to_beat: int,
 ) -> tuple[Ints, FeasibilityResult] | None:
-    values = np.r_[network.tx_antennas, network.rx_antennas] if goal == "antennas" else network.streams.copy()
+    values = (
+        np.r_[network.tx_antennas, network.rx_antennas]
+        if goal == "antennas"
+        else network.streams.copy()
+    )
     step = 1
     while deadline.remaining:
         for _ in range(step):

@@ -24,11 +24,14 @@ def stream_program(network: Network, caps: Ints) -> Program:
     pair_ends = np.r_[network.direct.tx, network.direct.rx + network.num_tx]
     most = np.minimum(sum_by(pair_ends, np.tile(caps, 2), len(antennas)), antennas)
     tx, rx = network.links.tx, network.links.rx + network.num_tx
-    require_at_most(int(((most[tx] + 1) * (most[rx] + 1)).sum() + most.sum()), MAX_VARIABLES, "variables")
+    require_at_most(
+        int(((most[tx] + 1) * (most[rx] + 1)).sum() + most.sum()), MAX_VARIABLES, "variables"
+    )
     program = Program(np.zeros_like(caps), caps, -np.ones_like(caps))
 
     has = [[program.variable(binary=True) for _ in range(top + 1)] for top in most.tolist()]
-    served, spare = defaultdict(list), []
+    served: dict[int, list[tuple[int, float]]] = defaultdict(list)
+    spare = []
     for end, node in enumerate(pair_ends.tolist()):
         served[node] += program.value(end % len(caps), -1)
     for node, options in enumerate(has):  # has[node][d]: the node has d streams
@@ -41,7 +44,9 @@ def stream_program(network: Network, caps: Ints) -> Program:
         dt, dr = np.array(list(product(range(most[t] + 1), range(most[r] + 1)))).T
         link = antennas[t], antennas[r], dt, dr, rank
         possible = np.less_equal(*passing_range(*link))
-        both = np.array([program.variable() for _ in range(possible.sum())])  # the ends' joint choice
+        both = np.array(
+            [program.variable() for _ in range(possible.sum())]
+        )  # the ends' joint choice
         for node, streams in ((t, dt[possible]), (r, dr[possible])):
             for d, x in enumerate(has[node]):
                 program.require([(x, -1), *((y, 1) for y in both[streams == d])], 0, 0)
@@ -49,6 +54,13 @@ def stream_program(network: Network, caps: Ints) -> Program:
         _split(program, list(zip(both, weights, strict=True)), spare[t], spare[r])
     for terms in spare:
         program.require(terms, low=0)
+    if network.notation:  # equal pairs can be exchanged, so one order of them is enough
+        kinds = np.c_[network.tx_antennas, network.rx_antennas, caps]
+        for pair in np.flatnonzero((kinds[:-1] == kinds[1:]).all(axis=1)).tolist():
+            for d in range(1, caps[pair] + 1):
+                program.require(
+                    program.at_least(pair, d) + program.at_least(pair + 1, d, -1), low=0
+                )
     return program
 
 
@@ -71,7 +83,9 @@ def antenna_program(network: Network) -> Program:
     rank = np.where(rank == np.minimum(m, n), dt + dr, rank)
     roomy = dt + dr + rank  # more antennas can only lower a link's codimension
     weights = codimension_count(roomy, roomy, dt, dr, rank)
-    for k, (t, r) in enumerate(zip(system.tx.tolist(), (system.rx + network.num_tx).tolist(), strict=True)):
+    for k, (t, r) in enumerate(
+        zip(system.tx.tolist(), (system.rx + network.num_tx).tolist(), strict=True)
+    ):
         _split(program, [(ONE, weights[k])], spare[t], spare[r])
         if rank[k] >= (both := int(dt[k] + dr[k])):
             program.require(program.at_least(t, both) + program.at_least(r, both), low=1)
@@ -80,7 +94,9 @@ def antenna_program(network: Network) -> Program:
     return program
 
 
-def _split(program: Program, constraints: list[tuple[int, float]], *spares: list[tuple[int, float]]) -> None:
+def _split(
+    program: Program, constraints: list[tuple[int, float]], *spares: list[tuple[int, float]]
+) -> None:
     shares = [program.variable() for _ in spares]
     program.require([*constraints, *((share, -1) for share in shares)], 0, 0)
     for share, spare in zip(shares, spares, strict=True):

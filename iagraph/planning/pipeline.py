@@ -23,9 +23,9 @@ from iagraph.planning.search import Search
 from iagraph.planning.stage_one import stage_one
 from iagraph.properness.check import Checker
 from iagraph.solvers.loop import Solver
-from iagraph.solvers.threads import one_blas_thread
 from iagraph.solvers.solution import Solution
 from iagraph.solvers.solve import as_solver, solve
+from iagraph.solvers.threads import one_blas_thread
 from iagraph.solvers.wmmse import WMMSE
 
 PLANNERS = "search", "paper"
@@ -110,7 +110,12 @@ def align(
         raise InputError(f"solver {solver.name!r} does not align; use planner 'paper', or refine")
     if refiner is not None and demand.least.any():
         raise InputError("refining may switch any stream off, so it cannot keep min_streams")
-    limits = real(budget, "budget", low=0, high=1e6), Deadline(time_limit), rng, progress or (lambda _: None)
+    limits = (
+        real(budget, "budget", low=0, high=1e6),
+        Deadline(time_limit),
+        rng,
+        progress or (lambda _: None),
+    )
 
     with one_blas_thread():
         limits[-1]("the paper's plan")
@@ -120,7 +125,9 @@ def align(
             found = Search(channels, network, snr_db, demand, *limits).run(found[0])
             plan = _plan_of(network, found[-1])
         if short := np.flatnonzero(demand.least > found[-1].streams).tolist():
-            raise UnmetMinimum(f"no plan was found that gives pairs {listing(short)} their minimum", found[-1])
+            raise UnmetMinimum(
+                f"no plan was found that gives pairs {listing(short)} their minimum", found[-1]
+            )
         if refiner is None:
             return PlannedSolution(**vars(found[-1]), plan=plan)
         best = refined(found, network.streams, refiner, *limits)
@@ -158,7 +165,9 @@ def _demand(network: Network, weights: ArrayLike | None, min_streams: ArrayLike)
     listed = np.asarray(1 if weights is None else weights, dtype=object)
     if listed.shape not in ((), (network.num_pairs,)):
         raise InputError(f"weights must be one number, or {network.num_pairs}: one a pair")
-    worth: Floats = np.array([real(x, "a weight", low=0) for x in np.broadcast_to(listed, network.num_pairs)])
+    worth: Floats = np.array(
+        [real(x, "a weight", low=0) for x in np.broadcast_to(listed, network.num_pairs)]
+    )
     least = vector(min_streams, "min_streams", network.num_pairs)
     most: Ints = np.minimum(network.streams, network.direct.rank)
     for pair in np.flatnonzero(least > most)[:1]:

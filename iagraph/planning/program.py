@@ -50,7 +50,11 @@ class Program:
     def at_least(self, unknown: int, value: int, factor: float = 1) -> list[tuple[int, float]]:
         """`factor` times [unknown ≥ value]."""
         step = value - self.low[unknown]
-        return [(ONE, factor)] if step <= 0 else [(x, factor) for x in self.steps[unknown][step - 1 : step]]
+        return (
+            [(ONE, factor)]
+            if step <= 0
+            else [(x, factor) for x in self.steps[unknown][step - 1 : step]]
+        )
 
     def value(self, unknown: int, factor: float = 1) -> list[tuple[int, float]]:
         return [(ONE, factor * self.low[unknown]), *((x, factor) for x in self.steps[unknown])]
@@ -79,4 +83,6 @@ class Program:
         if found.status == 0:
             return Optimum(values, float(values @ self.costs), True)
         bound = found.mip_dual_bound
-        return Optimum(values, math.ceil(bound - 1e-6) if math.isfinite(bound) else -math.inf, False)
+        return Optimum(
+            values, math.ceil(bound - 1e-6) if math.isfinite(bound) else -math.inf, False
+        )

@@ -54,7 +54,10 @@ def refined(
         runs = sorted(runs, key=_rate, reverse=True)[: len(runs) // 2]
         progress(f"refining: {_rate(runs[0]):.1f} bit/s/Hz")
         further = (climb(run, 0, 2000 // len(runs)) for run in runs)
-        runs = [replace(new, history=old.history + new.history[1:]) for old, new in zip(runs, further, strict=True)]
+        runs = [
+            replace(new, history=old.history + new.history[1:])
+            for old, new in zip(runs, further, strict=True)
+        ]
     return max(_without_unused(max(runs, key=_rate), view), aligned[0], key=_rate)
 
 
@@ -75,7 +78,12 @@ def _without_unused(solution: Solution, view: PairView) -> Solution:
     filters /= np.linalg.norm(filters, axis=1, keepdims=True).clip(1e-300)
     v, w = (
         [
-            np.hstack([np.zeros((size, 0)), *(columns[p][:size, used[p]] for p in np.flatnonzero(nodes == node))])
+            np.hstack(
+                [
+                    np.zeros((size, 0)),
+                    *(columns[p][:size, used[p]] for p in np.flatnonzero(nodes == node)),
+                ]
+            )
             for node, size in enumerate(antennas.tolist())
         ]
         for columns, nodes, antennas in (
@@ -85,4 +93,6 @@ def _without_unused(solution: Solution, view: PairView) -> Solution:
     )
     u, snr_db = [adjoint(x) for x in w], solution.snr_db
     measured = measure(channels, channels.cut(snr_db), used.sum(axis=1), v, u, snr_db)
-    return replace(measured, solver=solution.solver, stop_reason=solution.stop_reason, history=solution.history)
+    return replace(
+        measured, solver=solution.solver, stop_reason=solution.stop_reason, history=solution.history
+    )

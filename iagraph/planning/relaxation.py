@@ -17,7 +17,9 @@ from iagraph.solvers.problem import Problem
 _FIRST_DB, _LAST_DB = 5.0, 70.0
 
 
-def relaxed(problem: Problem, demand: Demand, iterations: int, rng: np.random.Generator) -> Candidate:
+def relaxed(
+    problem: Problem, demand: Demand, iterations: int, rng: np.random.Generator
+) -> Candidate:
     """`problem` has every stream that may be wanted, and all antennas."""
     view = PairView.scaled(problem, problem.reference, 1 / problem.reference.norms)
     weights = demand.worth / (demand.worth.mean() or 1) + 1e-3 + 2 * (demand.least > 0)

@@ -1,11 +1,10 @@
 """The search planner: propose plans, solve them, and keep only what is verified."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from iagraph.model.arrays import sum_by
 from iagraph.model.channels import Channels
 from iagraph.model.deadline import Deadline
 from iagraph.model.network import Network
@@ -108,13 +107,18 @@ class Search:
         failures, tried = 0, set()
         while self.open() and failures < 3:
             best, demand = self.found[-1], self.demand
-            wanting = [p for p in np.flatnonzero(demand.most > best.streams).tolist() if p not in tried]
+            wanting = [
+                p for p in np.flatnonzero(demand.most > best.streams).tolist() if p not in tried
+            ]
             options = extensions(best, self.cut, np.array(wanting, int))
             if not options:
                 return
             _, stream = min(
                 options,
-                key=lambda x: (demand.least[x[1].pair] <= best.streams[x[1].pair], x[0] * demand.worth[x[1].pair]),
+                key=lambda x: (
+                    demand.least[x[1].pair] <= best.streams[x[1].pair],
+                    x[0] * demand.worth[x[1].pair],
+                ),
             )
             self.attempt(sorted([*candidate_of(best), stream], key=lambda stream: stream.pair))
             if self.found[-1] is best:

@@ -4,17 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from iagraph.model.arrays import Complexes, Floats, Ints, adjoint, group_by
+from iagraph.model.arrays import Complexes, Floats, Ints, adjoint
 from iagraph.model.channels import Channels
 from iagraph.planning.candidates import Candidate, Demand, Stream, candidate_of, stream_counts
 from iagraph.planning.supports import solve_within_supports
 from iagraph.solvers.gauss_newton import GAUSS_NEWTON
-from iagraph.solvers.loop import Solver, run
 from iagraph.solvers.metrics import PairFilters
 from iagraph.solvers.pair_view import PairView
-from iagraph.solvers.problem import NULLED, Problem, Side, without_rounding
+from iagraph.solvers.problem import Problem, Side
 from iagraph.solvers.solution import Solution
-from iagraph.solvers.solve import TOLERANCE, solve_from
+from iagraph.solvers.solve import solve_from
 
 # The search gives up on a stalled plan sooner than a user's own call does.
 IMPATIENT = replace(GAUSS_NEWTON, max_iterations=70, patience=10, progress=0.15)
@@ -27,7 +26,9 @@ def solve_candidate(
     channels: Channels, cut: Channels, snr_db: float | None, candidate: Candidate
 ) -> tuple[Solution, int]:
     """The solution from this start, and the iterations that it took. Streams are in pair order."""
-    problem = Problem.build(channels, stream_counts(candidate, channels.num_pairs), snr_db=snr_db, cut=cut)
+    problem = Problem.build(
+        channels, stream_counts(candidate, channels.num_pairs), snr_db=snr_db, cut=cut
+    )
     view = PairView.scaled(problem, cut, 1 / cut.norms)
     tx = view.tx.join(_by_pair(view.tx.side, candidate, [x.vector for x in candidate]))
     tx = problem.tx.frames(tx / np.linalg.norm(tx, axis=1, keepdims=True).clip(1e-300))[0]
@@ -35,7 +36,9 @@ def solve_candidate(
     iterations, solver = 0, IMPATIENT
     if any(stream.support is not None for stream in candidate):
         owner = view.tx.nodes[[stream.pair for stream in candidate]]
-        problem, vectors, rx, iterations = solve_within_supports(problem, candidate, owner, rx, solver)
+        problem, vectors, rx, iterations = solve_within_supports(
+            problem, candidate, owner, rx, solver
+        )
         tx = view.tx.join(_by_pair(view.tx.side, candidate, list(vectors)))
         solver = replace(solver, max_iterations=5)  # they converged, or more antennas will not help
     solution = solve_from(problem, solver, tx, rx)
@@ -72,7 +75,9 @@ def sound_streams(solution: Solution, cut: Channels) -> tuple[int, ...]:
     for pair, key in enumerate(cut.direct.index_pairs()):
         if sound[pair]:
             values = np.linalg.svd(cut[key], compute_uv=False)
-            sound[pair] *= bool(solution.conditioning[pair] >= _MARGIN * values[sound[pair] - 1] / values[0])
+            sound[pair] *= bool(
+                solution.conditioning[pair] >= _MARGIN * values[sound[pair] - 1] / values[0]
+            )
     return tuple(sound)
 
 
@@ -98,9 +103,14 @@ def _all_but_the_weakest(streams: list[Stream], cut: Channels) -> list[Stream]:
     if streams[0].support is not None:
         return streams[:-1]
     pair, direct = streams[0].pair, cut[cut.direct.index_pairs()[streams[0].pair]]
-    v, w = (np.column_stack(columns) for columns in zip(*((x.vector, x.filter) for x in streams), strict=True))
+    v, w = (
+        np.column_stack(columns)
+        for columns in zip(*((x.vector, x.filter) for x in streams), strict=True)
+    )
     left, _, right = np.linalg.svd(adjoint(w[: len(direct)]) @ direct @ v[: direct.shape[1]])
-    return [Stream(pair, v @ right[k].conj(), None, w @ left[:, k]) for k in range(len(streams) - 1)]
+    return [
+        Stream(pair, v @ right[k].conj(), None, w @ left[:, k]) for k in range(len(streams) - 1)
+    ]
 
 
 def _leakage_by_pair(solution: Solution, cut: Channels) -> Floats:
@@ -108,15 +118,19 @@ def _leakage_by_pair(solution: Solution, cut: Channels) -> Floats:
     filters = PairFilters.of(cut, streams, solution.precoders, solution.decorrelators)
     hearing, sending, values = filters.relative_gains(cut)
     leaked = np.square(values).sum(axis=1) * (hearing != sending)
-    return np.bincount(hearing, leaked, len(streams)) + np.bincount(sending, leaked, len(streams))
+    return np.bincount(np.r_[hearing, sending], np.tile(leaked, 2), len(streams)).astype(float)
 
 
 def extensions(solution: Solution, cut: Channels, pairs: Ints) -> list[tuple[float, Stream]]:
     """For each of these pairs, a further stream and how much it would leak, against its gain."""
     sent = [np.linalg.qr(v)[0] for v in solution.precoders]
     heard = [np.linalg.qr(adjoint(u))[0] for u in solution.decorrelators]
-    at_tx, at_rx = ([np.zeros((len(x), len(x)), np.complex128) for x in side] for side in (sent, heard))
-    for ((r, t), matrix), norm, crosses in zip(cut.items(), cut.norms, cut.interfering, strict=True):
+    at_tx, at_rx = (
+        [np.zeros((len(x), len(x)), np.complex128) for x in side] for side in (sent, heard)
+    )
+    for ((r, t), matrix), norm, crosses in zip(
+        cut.items(), cut.norms, cut.interfering, strict=True
+    ):
         if crosses:
             arriving, returning = matrix @ sent[t] / norm, adjoint(matrix) @ heard[r] / norm
             at_rx[r] += arriving @ adjoint(arriving)
@@ -126,8 +140,12 @@ def extensions(solution: Solution, cut: Channels, pairs: Ints) -> list[tuple[flo
         r, t = keys[pair]
         v, w = _quiet(sent[t], at_tx[t]), _quiet(heard[r], at_rx[r])
         if v.size and w.size:
-            left, gains, right = np.linalg.svd(adjoint(w) @ cut[r, t] @ v / np.linalg.norm(cut[r, t], 2))
-            found.append((-float(gains[0]), Stream(pair, v @ right[0].conj(), None, w @ left[:, 0])))
+            left, gains, right = np.linalg.svd(
+                adjoint(w) @ cut[r, t] @ v / np.linalg.norm(cut[r, t], 2)
+            )
+            found.append(
+                (-float(gains[0]), Stream(pair, v @ right[0].conj(), None, w @ left[:, 0]))
+            )
     return found
 
 

@@ -29,9 +29,14 @@ class _Streams(Side):
 
     def frames(self, filters: Complexes) -> tuple[Complexes, Complexes]:
         vectors = (self.basis @ filters)[:, :, 0]
-        own, rest = np.zeros_like(filters), np.zeros((*filters.shape[:2], self.spare.shape[1]), np.complex128)
+        own, rest = (
+            np.zeros_like(filters),
+            np.zeros((*filters.shape[:2], self.spare.shape[1]), np.complex128),
+        )
         for stream, (inner, dim) in enumerate(zip(self.inner, self.dims.tolist(), strict=True)):
-            unitary = np.linalg.qr(adjoint(self.basis[stream, :, :dim]) @ vectors[inner].T, mode="complete")[0]
+            unitary = np.linalg.qr(
+                adjoint(self.basis[stream, :, :dim]) @ vectors[inner].T, mode="complete"
+            )[0]
             own[stream, :dim, 0] = unitary[:, inner.index(stream)]
             rest[stream, :dim, : max(dim - len(inner), 0)] = unitary[:, len(inner) :]
         return own, rest
@@ -47,10 +52,20 @@ def solve_within_supports(
     basis = np.zeros((len(candidate), problem.tx.basis.shape[1], dims.max()), np.complex128)
     start = np.zeros((*basis.shape[:2], 1), np.complex128)
     for k, (stream, support) in enumerate(zip(candidate, supports, strict=True)):
-        basis[k, : len(support), : dims[k]], start[k, : len(stream.vector), 0] = support, stream.vector
-    siblings = [sorted(group.tolist(), key=dims.__getitem__) for group in group_by(owner, len(problem.tx.dims))]
+        basis[k, : len(support), : dims[k]], start[k, : len(stream.vector), 0] = (
+            support,
+            stream.vector,
+        )
+    siblings = [
+        sorted(group.tolist(), key=dims.__getitem__)
+        for group in group_by(owner, len(problem.tx.dims))
+    ]
     inner = [
-        [j for j in siblings[t] if np.linalg.norm(basis[j] - basis[k] @ adjoint(basis[k]) @ basis[j]) < 1e-9]
+        [
+            j
+            for j in siblings[t]
+            if np.linalg.norm(basis[j] - basis[k] @ adjoint(basis[k]) @ basis[j]) < 1e-9
+        ]
         for k, t in enumerate(owner)
     ]
 

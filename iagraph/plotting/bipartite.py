@@ -45,24 +45,38 @@ def plot_graph(network: Any, ax: Axes | None = None) -> Axes:
         return _histogram(ax, pressures(graph, share), marked)
     places, freedoms = _places(graph), np.r_[graph.tx_freedoms, graph.rx_freedoms]
     top, bottom = places[graph.tx], places[graph.rx + graph.num_tx]
-    live, key = graph.constraints > 0, {"number: freedoms": {"marker": "o", "color": "black", "mfc": "white"}}
+    live, key = (
+        graph.constraints > 0,
+        {"number: freedoms": {"marker": "o", "color": "black", "mfc": "white"}},
+    )
     if result.proper:
         meet = top + (bottom - top) * (share / graph.constraints.clip(1))[:, None]
         _lines(ax, top[live], meet[live], graph.num_links, color=BLUE)
         _lines(ax, meet[live], bottom[live], graph.num_links, color=ORANGE, linestyle="dashed")
-        labels = [f"{s}+{c - s}" for s, c in zip(share.tolist(), graph.constraints.tolist(), strict=True)]
+        labels = [
+            f"{s}+{c - s}" for s, c in zip(share.tolist(), graph.constraints.tolist(), strict=True)
+        ]
         key |= {"carried by the transmitter": {"color": BLUE, "linestyle": "-"}}
         key |= {"carried by the receiver": {"color": ORANGE, "linestyle": "--"}}
     else:
         inside = marked[graph.tx] & marked[graph.rx + graph.num_tx]
-        _lines(ax, top[live & ~inside], bottom[live & ~inside], graph.num_links, color=GREY, linestyle="dotted")
+        _lines(
+            ax,
+            top[live & ~inside],
+            bottom[live & ~inside],
+            graph.num_links,
+            color=GREY,
+            linestyle="dotted",
+        )
         _lines(ax, top[live & inside], bottom[live & inside], graph.num_links, color=ORANGE)
         labels = list(map(str, graph.constraints.tolist()))
         key |= {"violating set": {"marker": "s", "color": ORANGE}}
         key |= {"constraints inside it": {"color": ORANGE, "linestyle": "-"}}
     if graph.num_links <= _NUMBERED_LINKS:
         box = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
-        for k in np.flatnonzero(live):  # near the transmitter, at a height that neighbours do not share
+        for k in np.flatnonzero(
+            live
+        ):  # near the transmitter, at a height that neighbours do not share
             x, y = top[k] + (bottom[k] - top[k]) * (0.14 + 0.06 * (graph.rx[k] % 3))
             ax.text(x, y, labels[k], fontsize=8, ha="center", va="center", bbox=box)
     if not _nodes(ax, graph, freedoms, marked):
@@ -88,7 +102,9 @@ def plot_trace(result: PropernessResult, step: int | None = None, ax: Axes | Non
     parents, children = np.array(state.tree, int).reshape(-1, 2).T
     _lines(ax, places[parents], places[children], len(parents), color=BLUE)
     arrow = {"arrowstyle": "-|>", "color": ORANGE, "lw": 2.5, "shrinkA": 9, "shrinkB": 9}
-    for parent, child in zip(state.nodes, state.nodes[1:] if state.step == "C" else (), strict=False):
+    for parent, child in zip(
+        state.nodes, state.nodes[1:] if state.step == "C" else (), strict=False
+    ):
         ax.annotate("", places[child], places[parent], arrowprops=arrow)
     pressure = np.array(state.pressure)
     _nodes(ax, graph, pressure, pressure < 0)
@@ -103,7 +119,11 @@ def _places(graph: ConstraintGraph) -> Floats:
 
 def _lines(ax: Axes, starts: Floats, ends: Floats, crowd: int, **style: Any) -> None:
     width, alpha = np.clip(9 / np.sqrt(crowd + 1), 0.3, 1.6), np.clip(200 / (crowd + 1), 0.06, 1)
-    ax.add_collection(LineCollection(np.stack([starts, ends], axis=1), linewidth=width, alpha=alpha, **style))
+    ax.add_collection(
+        LineCollection(
+            list(np.stack([starts, ends], axis=1)), linewidth=width, alpha=alpha, **style
+        )
+    )
 
 
 def _nodes(ax: Axes, graph: ConstraintGraph, numbers: Ints, marked: Bools) -> bool:
@@ -115,12 +135,23 @@ def _nodes(ax: Axes, graph: ConstraintGraph, numbers: Ints, marked: Bools) -> bo
         size *= 0.25 + 0.75 * np.abs(numbers) / np.abs(numbers).max(initial=1)
     for chosen, marker, fill in ((~marked, "o", "white"), (marked, "s", ORANGE)):
         x, y = places[chosen].T
-        ax.scatter(x, y, size[chosen], fill, marker=marker, edgecolors="black", linewidths=0.6, zorder=3)
+        ax.scatter(
+            x, y, size[chosen], fill, marker=marker, edgecolors="black", linewidths=0.6, zorder=3
+        )
     names, every = [*graph.tx_names, *graph.rx_names], -(-side // _NUMBERED_NODES)
     for node, (x, y) in enumerate(places.tolist()):
         if roomy:
             colour = "white" if marked[node] else "black"
-            ax.text(x, y, str(numbers[node]), color=colour, fontsize=9, ha="center", va="center", zorder=4)
+            ax.text(
+                x,
+                y,
+                str(numbers[node]),
+                color=colour,
+                fontsize=9,
+                ha="center",
+                va="center",
+                zorder=4,
+            )
         if (node if y else node - graph.num_tx) % every == 0:
             ax.annotate(
                 plain(f"{names[node]!s:.14}"),
@@ -140,7 +171,9 @@ def _nodes(ax: Axes, graph: ConstraintGraph, numbers: Ints, marked: Bools) -> bo
 def _histogram(ax: Axes, pressure: Ints, marked: Bools) -> Axes:
     low, high = int(pressure.min()), int(pressure.max())
     bins = np.linspace(low - 0.5, high + 0.5, min(high - low + 1, 40) + 1).tolist()
-    ax.hist(pressure[~marked], bins, color=BLUE, label=f"other nodes ({(~marked).sum():,})", log=True)
+    ax.hist(
+        pressure[~marked], bins, color=BLUE, label=f"other nodes ({(~marked).sum():,})", log=True
+    )
     if marked.any():
         label = f"violating set ({marked.sum():,})"
         ax.hist(pressure[marked], bins, color=ORANGE, hatch="//", rwidth=0.6, label=label, log=True)

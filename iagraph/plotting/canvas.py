@@ -74,7 +74,12 @@ def blank(width: float = 7.0, height: float = 5.0) -> Axes:
 
 def legend(ax: Axes, entries: dict[str, dict[str, Any]], columns: int = 2) -> None:
     """A key below the axes, from labels and the styles of their lines or markers."""
-    handles = [Line2D([], [], **{"linestyle": "none"} | style) for style in entries.values()]
+    markers_only: dict[str, Any] = {"linestyle": "none"}
+    handles = [Line2D([], [], **markers_only | style) for style in entries.values()]
     offset = ScaledTranslation(0, -0.55 if ax.axison else 0, ax.figure.dpi_scale_trans)
-    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": ax.transAxes + offset}
+    place: dict[str, Any] = {
+        "loc": "upper center",
+        "bbox_to_anchor": (0.5, 0),
+        "bbox_transform": ax.transAxes + offset,
+    }
     ax.legend(handles, list(entries), ncols=columns, frameon=False, fontsize="small", **place)

@@ -1,10 +1,10 @@
 """Line plots."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from matplotlib.axes import Axes
 
-from typing import Any
 from iagraph.model.errors import InputError
 from iagraph.plotting.canvas import axes, plain, styles
 from iagraph.solvers.solution import Solution
@@ -51,16 +51,25 @@ def plot_leakage(solutions: Solution | Sequence[Solution], ax: Axes | None = Non
 
 
 def plot_sweep(
-    summary: Sequence[Mapping[str, Any]], x: str, y: str, ax: Axes | None = None, *, bound: str | None = None
+    summary: Sequence[Mapping[str, Any]],
+    x: str,
+    y: str,
+    ax: Axes | None = None,
+    *,
+    bound: str | None = None,
 ) -> Axes:
     """Column `y` against `x` for each scheme, with its interval, and `bound` as wide bars."""
     ax = axes(ax)
-    for scheme, style in zip(dict.fromkeys(row["scheme"] for row in summary), styles(), strict=False):
+    for scheme, style in zip(
+        dict.fromkeys(row["scheme"] for row in summary), styles(), strict=False
+    ):
         rows = [row for row in summary if row["scheme"] == scheme]
         xs, ys, spread = ([row[key] or 0 for row in rows] for key in (x, y, f"{y}_ci"))
         ax.errorbar(xs, ys, spread, capsize=2, label=plain(scheme), **style)
         if bound is not None:
-            ax.plot(xs, [row[bound] for row in rows], "_", color=style["color"], ms=22, mew=3, alpha=0.5)
+            ax.plot(
+                xs, [row[bound] for row in rows], "_", color=style["color"], ms=22, mew=3, alpha=0.5
+            )
     ax.set_ylim(bottom=0)
     ax.grid(alpha=0.3)
     if summary:

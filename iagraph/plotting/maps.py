@@ -30,8 +30,14 @@ def plot_map(network: Network, ax: Axes | None = None, *, streams: ArrayLike | N
     if max(network.num_tx, network.num_rx) > DETAIL_NODES:
         points, values = (rx_at[direct.rx], shown) if result.proper else (places, marked)
         cells = int(np.clip(np.sqrt(len(points) / 8), 6, 60))
-        image = ax.hexbin(points[:, 0], points[:, 1], values, gridsize=cells, cmap="cividis_r", vmin=0)
-        ax.figure.colorbar(image, ax=ax, label="streams a pair" if result.proper else "share of nodes in the bottleneck")
+        image = ax.hexbin(
+            points[:, 0], points[:, 1], values, gridsize=cells, cmap="cividis_r", vmin=0
+        )
+        ax.figure.colorbar(
+            image,
+            ax=ax,
+            label="streams a pair" if result.proper else "share of nodes in the bottleneck",
+        )
         return ax
 
     def lines(tx: Any, rx: Any, **style: Any) -> None:
@@ -40,15 +46,37 @@ def plot_map(network: Network, ax: Axes | None = None, *, streams: ArrayLike | N
     faint = float(np.clip(60 / (network.num_links + 1), 0.15, 0.8))
     lines(network.links.tx, network.links.rx, color=GREY, linewidth=0.5, alpha=faint)
     lines(direct.tx, direct.rx, color=BLUE, linewidths=0.4 + 2.6 * shown / max(shown.max(), 1))
-    size, sends = float(np.clip(2400 / len(places), 16, 70)), np.arange(len(places)) < network.num_tx
+    size, sends = (
+        float(np.clip(2400 / len(places), 16, 70)),
+        np.arange(len(places)) < network.num_tx,
+    )
     for side, marker in ((sends, "^"), (~sends, "o")):
         fills = np.where(marked[side], ORANGE, "white").tolist()
-        ax.scatter(places[side, 0], places[side, 1], size, fills, marker=marker, edgecolors="black", linewidths=0.6, zorder=3)
+        ax.scatter(
+            places[side, 0],
+            places[side, 1],
+            size,
+            fills,
+            marker=marker,
+            edgecolors="black",
+            linewidths=0.6,
+            zorder=3,
+        )
     shared = np.bincount(direct.rx)[direct.rx] > 1
-    for place, number in zip(np.where(shared[:, None], tx_at[direct.tx], rx_at[direct.rx]), shown, strict=True):
-        ax.annotate(str(number), place, (4, 4), textcoords="offset points", fontsize=8, color=BLUE, weight="bold")
+    for place, number in zip(
+        np.where(shared[:, None], tx_at[direct.tx], rx_at[direct.rx]), shown, strict=True
+    ):
+        ax.annotate(
+            str(number),
+            place,
+            (4, 4),
+            textcoords="offset points",
+            fontsize=8,
+            color=BLUE,
+            weight="bold",
+        )
     outline = {"color": "black", "mfc": "white"}
-    key = {
+    key: dict[str, dict[str, Any]] = {
         "transmitter": {"marker": "^", **outline},
         "receiver": {"marker": "o", **outline},
         "direct link, with its streams": {"color": BLUE, "linestyle": "-"},

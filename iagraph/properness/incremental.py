@@ -37,7 +37,7 @@ class IncrementalChecker:
         self._total = _limited(total(graph.constraints))
         self._state = balance_arrays(graph)
         large = graph.num_nodes + graph.num_links >= COMPILE_FROM
-        self._change = compiled(change_weight) if large else change_weight
+        self._change: Any = compiled(change_weight) if large else change_weight
         self._num_tx, self._num_rx = graph.num_tx, graph.num_rx
 
     @property

@@ -89,13 +89,22 @@ def settle(state: Balance, root: int) -> None:
 
 
 def change_weight(
-    first: Any, arcs: Any, node_at: Any, carried: Any, nodes: Any, totals: Any, index: int, value: int
+    first: Any,
+    arcs: Any,
+    node_at: Any,
+    carried: Any,
+    nodes: Any,
+    totals: Any,
+    index: int,
+    value: int,
 ) -> int:
     """Set the constraints of link `index`, or add `value` freedoms to node `-1 - index`.
 
     Plain arrays, with the five of one entry a node as the rows of `nodes`, make the call cheap.
     """
-    state = Balance(first, arcs, node_at, carried, nodes[0], nodes[1], nodes[2], nodes[3], nodes[4], totals)
+    state = Balance(
+        first, arcs, node_at, carried, nodes[0], nodes[1], nodes[2], nodes[3], nodes[4], totals
+    )
     if index < 0:
         press(state, -1 - index, value)
         settle(state, -1 - index)

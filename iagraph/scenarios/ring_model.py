@@ -54,8 +54,11 @@ def ring_model(
         null_space(direct_beams, "direct_beams"),
         *(null_space(x, "cross_beams") for x in sets),
     ]
+    # Stage I breaks ties by the order of a node's links. In order of distance, every node
+    # breaks them alike, which the paper's DoF theorem assumes.
+    order = np.argsort((plain.links.tx - plain.links.rx) % pairs, kind="stable")
     return plain.replace(
-        links=plain.links._replace(rank=None),
+        links=plain.links.take(order)._replace(rank=None),
         direct=None,
         null_spaces={
             (r, (r + offset) % pairs): space

@@ -3,13 +3,10 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import StrEnum
-from contextlib import AbstractContextManager
-from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from iagraph.model.arrays import Complexes
 from iagraph.solvers.problem import Problem
-
 
 _ROUNDING = 1e-22  # leakage that double precision may be unable to lower
 

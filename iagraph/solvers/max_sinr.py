@@ -17,7 +17,9 @@ def _best_filters(view: PairView, precoders: Complexes) -> tuple[Complexes, floa
     """Each stream's max-SINR filter, with an equal part of its node's power, and the sum rate."""
     matched, sinr, modes = view.whitened(precoders)
     # Up to its scale, that is the stream's column of the MMSE filter.
-    filters = matched @ (modes / (1 + sinr[:, None])) @ adjoint(modes) * view.rx.side.columns[:, None]
+    filters = (
+        matched @ (modes / (1 + sinr[:, None])) @ adjoint(modes) * view.rx.side.columns[:, None]
+    )
     lengths = np.linalg.norm(filters, axis=1) * np.sqrt(view.rx.whole.streams[view.rx.nodes, None])
     return filters / np.where(lengths, lengths, 1)[:, None], float(np.log2(1 + sinr).sum())
 
@@ -31,4 +33,6 @@ def _iterate(problem: Problem, tx: Complexes, rx: Complexes) -> Iterator[Iterate
         precoders = _best_filters(view.reversed, filters)[0]
 
 
-MAX_SINR = Solver("max-sinr", _iterate, max_iterations=2000, patience=20, progress=1e-6, aligns=False)
+MAX_SINR = Solver(
+    "max-sinr", _iterate, max_iterations=2000, patience=20, progress=1e-6, aligns=False
+)

@@ -32,7 +32,10 @@ class NormalEquations:
         self.y_exists = rx.columns[:, :, None] & rx.spare[:, None]
         self.swap = self.x_exists.sum() > self.y_exists.sum()
         tx_order, rx_order = _band_order(tx, rx), _band_order(rx, tx)
-        self.x_number, self.y_number = _numbers(self.x_exists, tx_order), _numbers(self.y_exists, rx_order)
+        self.x_number, self.y_number = (
+            _numbers(self.x_exists, tx_order),
+            _numbers(self.y_exists, rx_order),
+        )
         x, y = self.x_number[tx.ends][:, None, None], self.y_number[rx.ends][:, :, :, None, None]
         link, i, k, j, c = np.nonzero((x >= 0) & (y >= 0))
         rows, columns = y[link, i, k, 0, 0], x[link, 0, 0, j, c]
@@ -46,8 +49,12 @@ class NormalEquations:
         self.from_a = ((link * y.shape[1] + i) * x.shape[3] + j)[order]
         self.from_b = ((link * y.shape[2] + k) * x.shape[4] + c)[order]
         starts = np.searchsorted(rows[order], np.arange(shape[0] + 1))
-        self.coupling = csr_array((np.zeros(len(rows), np.complex128), columns[order], starts), shape)
-        self.node_rows = [(a, b) for a, b in pairwise(np.r_[0, np.cumsum(sizes)]) if starts[a] < starts[b]]
+        self.coupling = csr_array(
+            (np.zeros(len(rows), np.complex128), columns[order], starts), shape
+        )
+        self.node_rows = [
+            (a, b) for a, b in pairwise(np.r_[0, np.cumsum(sizes)]) if starts[a] < starts[b]
+        ]
 
     def factorise(self, a: Complexes, b: Complexes, damping: float) -> Step:
         """A function from the residuals E to X and Y. It holds until the next call."""
@@ -86,7 +93,9 @@ class NormalEquations:
     def _band(self) -> Complexes:
         """The lower band of I - F^H F, added up from the dense block of each eliminated node."""
         starts, indices, data = self.coupling.indptr, self.coupling.indices, self.coupling.data
-        reached = [indices[starts[top] : starts[top + 1]].astype(np.int64) for top, _ in self.node_rows]
+        reached = [
+            indices[starts[top] : starts[top + 1]].astype(np.int64) for top, _ in self.node_rows
+        ]
         width = max(columns[-1] - columns[0] for columns in reached) + 1
         band = np.zeros(self.coupling.shape[1] * width, np.complex128)
         band[::width] = 1

@@ -42,7 +42,7 @@ class PairSide:
 
     def node_sums(self, per_pair: Floats) -> Floats:
         """For each pair, the sum over the pairs of its node."""
-        return np.bincount(self.nodes, per_pair)[self.nodes]
+        return np.bincount(self.nodes, per_pair).astype(float, copy=False)[self.nodes]
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +66,9 @@ class PairView:
         link, hearing, sending = pair_links(channels, problem.streams)
         own = hearing == sending
         tx, rx = (
-            PairSide(Side(side.basis[nodes], side.dims[nodes], problem.streams, ends[~own]), nodes, side)
+            PairSide(
+                Side(side.basis[nodes], side.dims[nodes], problem.streams, ends[~own]), nodes, side
+            )
             for side, nodes, ends in (
                 (problem.tx, channels.direct.tx, sending),
                 (problem.rx, channels.direct.rx, hearing),
@@ -87,13 +89,17 @@ class PairView:
         """The covariance of all that each pair hears from the others."""
         return self.rx.side.covariance(self.cross @ precoders[self.tx.side.ends])
 
-    def whitened(self, precoders: Complexes, noise: float = 1.0) -> tuple[Complexes, Floats, Complexes]:
+    def whitened(
+        self, precoders: Complexes, noise: float = 1.0
+    ) -> tuple[Complexes, Floats, Complexes]:
         """Q^-1 H V, for Q the interference and noise; and the eigenvalues (the SINRs) and
         eigenvectors of V^H H^H Q^-1 H V."""
         signal = self.direct @ precoders
         covariance = self.interference(precoders)
         # Noise below the rounding of the interference would leave the matrix singular.
         floor = noise + 1e-15 * np.trace(covariance, axis1=1, axis2=2).real
-        matched = np.linalg.solve(covariance + floor[:, None, None] * np.eye(signal.shape[1]), signal)
+        matched = np.linalg.solve(
+            covariance + floor[:, None, None] * np.eye(signal.shape[1]), signal
+        )
         sinr, modes = np.linalg.eigh(adjoint(signal) @ matched)
         return matched.astype(np.complex128, copy=False), sinr.clip(0), modes

@@ -194,4 +194,6 @@ def keeping(solution: Solution, streams: tuple[int, ...]) -> Solution:
     v = [x / (np.linalg.norm(x) or 1) for x in v]
     u = [x[on[rx == node]] for node, x in enumerate(solution.decorrelators)]
     fewer = measure(channels, solution.reference, np.array(streams), v, u, solution.snr_db)
-    return replace(fewer, solver=solution.solver, stop_reason=solution.stop_reason, history=solution.history)
+    return replace(
+        fewer, solver=solution.solver, stop_reason=solution.stop_reason, history=solution.history
+    )

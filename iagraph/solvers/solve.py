@@ -12,16 +12,18 @@ from iagraph.model.errors import choose
 from iagraph.model.subspace import Subspace
 from iagraph.solvers.gauss_newton import GAUSS_NEWTON
 from iagraph.solvers.loop import Solver, run
-from iagraph.solvers.min_leakage import MIN_LEAKAGE
 from iagraph.solvers.max_sinr import MAX_SINR
-from iagraph.solvers.wmmse import WMMSE
-from iagraph.solvers.three_pairs import CLOSED_FORM
+from iagraph.solvers.min_leakage import MIN_LEAKAGE
 from iagraph.solvers.problem import Problem
-from iagraph.solvers.threads import one_blas_thread
 from iagraph.solvers.solution import Solution, measure
+from iagraph.solvers.threads import one_blas_thread
+from iagraph.solvers.three_pairs import CLOSED_FORM
 from iagraph.solvers.transceivers import transceivers
+from iagraph.solvers.wmmse import WMMSE
 
-SOLVERS = {solver.name: solver for solver in (GAUSS_NEWTON, MIN_LEAKAGE, MAX_SINR, WMMSE, CLOSED_FORM)}
+SOLVERS = {
+    solver.name: solver for solver in (GAUSS_NEWTON, MIN_LEAKAGE, MAX_SINR, WMMSE, CLOSED_FORM)
+}
 
 # Far below what verification asks. At a double root where a direct link vanishes, its gain
 # falls only as the root of the residual, and must get below the bound for the stream to fail.

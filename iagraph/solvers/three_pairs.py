@@ -25,7 +25,12 @@ def _iterate(problem: Problem, tx: Complexes, rx: Complexes) -> Iterator[Iterate
         raise InputError(_NEEDS)
     # Larger nodes use `size` of their dimensions, which the random start chooses.
     tx_frame, rx_frame = (
-        np.stack([np.hstack([own, rest])[:, :size] for own, rest in zip(*side.frames(start), strict=True)])
+        np.stack(
+            [
+                np.hstack([own, rest])[:, :size]
+                for own, rest in zip(*side.frames(start), strict=True)
+            ]
+        )
         for side, start in ((problem.tx, tx), (problem.rx, rx))
     )
     square = adjoint(rx_frame[problem.rx.ends]) @ problem.gains @ tx_frame[problem.tx.ends]

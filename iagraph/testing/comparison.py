@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from iagraph.feasibility.check import METHODS as FEASIBILITY_METHODS
-from iagraph.formats.storage import load_network
+from iagraph.formats.topology_files import load_network
 from iagraph.model.arrays import count, real, vector
 from iagraph.model.deadline import Deadline
 from iagraph.model.errors import InputError, choose, unknown

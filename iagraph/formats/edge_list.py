@@ -1,0 +1,263 @@
+"""A CSV edge list, with an optional table of nodes or of pairs."""
+
+import re
+from collections.abc import Callable, Iterator
+from difflib import get_close_matches
+from itertools import islice
+from pathlib import Path
+
+from iagraph.formats import documents
+from iagraph.formats.files import about
+from iagraph.formats.reading import Reading
+from iagraph.formats.records import (
+    EDGE_KEYS,
+    NODE_KEYS,
+    Attributes,
+    Edge,
+    Node,
+    Topology,
+    assemble,
+    edge_records,
+    labelled,
+    number,
+)
+from iagraph.formats.tables import table_lines, unguarded
+from iagraph.formats.text import DELIMITERS, column_name, decimal, read_text, rows
+from iagraph.model.errors import InputError, unknown
+
+_EDGE_ALIASES = dict.fromkeys(["source", "from", "transmitter", "src"], "tx")
+_EDGE_ALIASES |= dict.fromkeys(["target", "to", "receiver", "dst"], "rx") | {
+    "gain": "gain_db",
+    "gain_(db)": "gain_db",
+}
+_EDGE_COLUMNS = "tx", "rx", *EDGE_KEYS, "gain_db"
+_NODE_ALIASES = dict.fromkeys(["node", "id"], "name") | dict.fromkeys(
+    ["side", "type", "role"], "bipartite"
+)
+_NODE_ALIASES |= {
+    "m": "tx_antennas",
+    "nt": "tx_antennas",
+    "n": "rx_antennas",
+    "nr": "rx_antennas",
+    "d": "streams",
+}
+_NODE_COLUMNS = "name", *NODE_KEYS, "tx_antennas", "rx_antennas", "iagraph_version"
+_HEADER_ROWS = 30
+_PREFIXED = re.compile(r"(?:tx?|rx?)[ _-]?([0-9]{1,18})", re.I)
+
+Table = Callable[[], Iterator[tuple[str, Attributes]]]
+
+
+def _table(
+    text: str,
+    aliases: dict[str, str],
+    known: tuple[str, ...],
+    needed: list[set[str]],
+    reading: Reading,
+) -> Table | None:
+    """The rows below the first line that has the columns of one of `needed`; None if none has."""
+    for delimiter in (*DELIMITERS, None):
+        for skipped, (line, cells) in enumerate(
+            islice(rows(text[:100_000], delimiter), _HEADER_ROWS)
+        ):
+            names = cells[cells[0] == "#" and not delimiter :]
+            header = [
+                aliases.get(name, name)
+                for name in (column_name(cell.lstrip("#")) for cell in names)
+            ]
+            if any(columns <= set(header) for columns in needed) and (
+                delimiter or set(header) <= set(known)
+            ):
+                _check_header(header, known, line, reading)
+                return lambda: _records(text, delimiter, skipped, header, cells, known)
+    return None
+
+
+def _check_header(header: list[str], known: tuple[str, ...], line: int, reading: Reading) -> None:
+    for name in filter(None, header):
+        if name in known and header.count(name) > 1:
+            raise InputError(f"line {line}: the column {name!r} appears twice")
+        if name not in known and set(get_close_matches(name, known, 1, 0.8)) - set(header):
+            raise InputError(f"line {line}: {unknown('column', name, known)}")
+    if ignored := [name for name in header if name and name not in known]:
+        reading.said.append(f"ignored columns: {', '.join(ignored)}")
+
+
+def _records(
+    text: str,
+    delimiter: str | None,
+    skipped: int,
+    header: list[str],
+    printed: list[str],
+    known: tuple[str, ...],
+) -> Iterator[tuple[str, Attributes]]:
+    width = max(k for k, name in enumerate(header) if name) + 1
+    for line, cells in islice(rows(text, delimiter), skipped + 1, None):
+        if cells == printed or (cells[0][:1] == "#" and not any(cells[1:])):
+            continue
+        if len(cells) < width or any(cells[width:]):
+            hint = "a decimal comma needs quotes" if len(cells) > width else "is the file cut off?"
+            raise InputError(
+                f"line {line} has {len(cells)} fields where the header has {width}; {hint}"
+            )
+        yield (
+            f"line {line}",
+            {
+                name: unguarded(cell)
+                for name, cell in zip(header, cells, strict=False)
+                if cell and name in known
+            },
+        )
+
+
+def sibling(path: Path) -> Path:
+    return path.with_name(f"{path.stem}.nodes{path.suffix}")
+
+
+def read_edge_list(text: str, path: Path, reading: Reading) -> Topology | None:
+    """None if the text has no header with the columns tx and rx."""
+    table = _table(text, _EDGE_ALIASES, _EDGE_COLUMNS, [{"tx", "rx"}], reading)
+    if table is None:
+        return None
+    reading.said.insert(0, "an edge list")
+    source = reading.nodes or (sibling(path) if sibling(path).is_file() else None)
+    nodes = [] if source is None else _node_table(Path(source), reading)
+    if nodes and all("bipartite" in data for _, _, data in nodes):
+        names = [label for _, label, _ in nodes]
+        if len(set(names)) == len(names) or len(
+            {(x, data["bipartite"]) for _, x, data in nodes}
+        ) < len(nodes):
+            return assemble(nodes, _edges(table, reading), reading)
+        reading.said.append("a name on both sides is one pair")
+        nodes = [
+            (place, _end(label, data["bipartite"]), data | {"pair": label})
+            for place, label, data in nodes
+        ]
+    elif nodes:
+        nodes = _ends_of(nodes)
+    else:
+        return _without_nodes(table, reading)
+    edges = (
+        (place, _end(u, "tx"), _end(v, "rx"), data) for place, u, v, data in _edges(table, reading)
+    )
+    return assemble(nodes, edges, reading)
+
+
+def _node_table(path: Path, reading: Reading) -> list[Node]:
+    with about(path):
+        needed = [
+            {"name", "bipartite"},
+            {"name", "tx_antennas"},
+            {"name", "antennas"},
+            {"pair", "tx_antennas"},
+            {"pair", "antennas"},
+        ]
+        table = _table(read_text(path, reading), _NODE_ALIASES, _NODE_COLUMNS, needed, reading)
+        if table is None:
+            raise InputError(
+                "a node table needs a header with name and side, or with pair, tx_antennas and "
+                "rx_antennas"
+            )
+        nodes: list[Node] = []
+        for place, data in table():
+            if "name" not in data and "pair" not in data:
+                raise InputError(f"{place}: the name is missing")
+            documents.require_version(
+                {"version": number(data.get("iagraph_version", 1), "iagraph_version")}
+            )
+            nodes.append((f"{path.name}, {place}", data.get("name", data.get("pair")), data))
+        if not nodes:
+            raise InputError("it has no rows")
+    reading.said.append(f"nodes from {path}")
+    return nodes
+
+
+def _edges(table: Table, reading: Reading) -> Iterator[Edge]:
+    for place, data in table():
+        if "tx" not in data or "rx" not in data:
+            raise InputError(f"{place}: a link needs both tx and rx")
+        if reading.threshold_db is not None:
+            gain = decimal(data.get("gain_db", ""), f"{place}: gain_db")
+            if (
+                gain < reading.threshold_db
+                and data["tx"] != data["rx"]
+                and data.get("direct", "0").lower() in ("0", "false", "no")
+            ):
+                continue
+        elif "gain_db" in data:
+            raise InputError(f"{place}: it has gains; say which are links with --threshold-db")
+        yield place, data["tx"], data["rx"], data
+
+
+def _end(label: object, side: str) -> str:
+    """The name of one end of a pair. 3 and 3.0 are the same pair."""
+    side, whole = (
+        "tx" if side.lower()[0] in "t0" else "rx",
+        re.fullmatch(r"([0-9]{1,18})(?:[.,]0{1,2})?", str(label)),
+    )
+    return f"{side}{int(whole[1])}" if whole else f"{label} {side}"
+
+
+def _ends_of(pairs: list[Node]) -> list[Node]:
+    nodes: list[Node] = []
+    for side in ("tx", "rx"):
+        for k, (place, label, data) in enumerate(pairs):
+            antennas = {"antennas": data[f"{side}_antennas"]} if f"{side}_antennas" in data else {}
+            nodes.append(
+                (
+                    place,
+                    _end(label, side),
+                    data | antennas | {"bipartite": side, "cell": k, "pair": k},
+                )
+            )
+    return nodes
+
+
+def _without_nodes(table: Table, reading: Reading) -> Topology:
+    senders: dict[str, None] = {}
+    hearers: dict[str, None] = {}
+    marked = False
+    for _, data in table():
+        senders[data.get("tx", "")] = hearers[data.get("rx", "")] = None
+        marked |= "direct" in data
+    if reading.tx_antennas is None:
+        reading.sizes({})
+    labels, edges = senders | hearers, _edges(table, reading)
+    numbered = all(_end(label, "tx")[2:].isdecimal() for label in labels)
+    if not numbered and not senders.keys() & hearers.keys():
+        if marked:
+            sides = enumerate((senders, hearers))
+            return assemble(
+                [("", x, {"bipartite": side}) for side, names in sides for x in names],
+                edges,
+                reading,
+            )
+        if not all(map(_PREFIXED.fullmatch, labels)):
+            raise InputError(
+                "it does not say who serves whom; add a column 'direct', or a node table with "
+                "--nodes"
+            )
+        pair_of = {label: _PREFIXED.sub(r"\1", label) for label in labels}
+        edges = ((place, pair_of[str(u)], pair_of[str(v)], data) for place, u, v, data in edges)
+        labels, numbered = dict.fromkeys(pair_of.values()), True
+    pairs = sorted({int(_end(label, "tx")[2:]) for label in labels}) if numbered else list(labels)
+    reading.said.append("its labels are pairs")
+    edges = ((place, _end(u, "tx"), _end(v, "rx"), data) for place, u, v, data in edges)
+    return assemble(_ends_of([("", label, {}) for label in pairs]), edges, reading)
+
+
+def write_edge_list(model: Topology) -> tuple[Iterator[str], Iterator[str]]:
+    """The lines of the edge list, and those of its node table."""
+    nodes = labelled(model)
+    keys = [key for key in NODE_KEYS[1:] if any(key in data for _, data in nodes)]
+    node_rows = (
+        [label, ("tx", "rx")[data["bipartite"]], *map(data.get, keys), documents.VERSION]
+        for label, data in nodes
+    )
+    edge_rows = (
+        [u, v, *data.values()] for u, v, data in edge_records(model, [label for label, _ in nodes])
+    )
+    columns = ["tx", "rx", "constraints", *["rank"] * hasattr(model, "streams")]
+    return table_lines(columns, edge_rows), table_lines(
+        ["name", "side", *keys, "iagraph_version"], node_rows
+    )

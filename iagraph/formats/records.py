@@ -1,0 +1,305 @@
+"""Networks as records of nodes and edges: the form that CSV, GraphML and node-link share.
+
+A node has `bipartite` (0 Tx, 1 Rx), and either `antennas` and `streams` or `freedoms`. Nodes
+with the same `cell`, or without one the same `pair`, are joined by direct links. An edge may
+have `rank`, `constraints` and `direct`.
+"""
+
+import json
+from array import array
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from iagraph.formats.documents import read_names
+from iagraph.formats.reading import Reading
+from iagraph.formats.text import decimal, flag, trimmed, whole_number
+from iagraph.model.arrays import count, real
+from iagraph.model.builders import node_attributes
+from iagraph.model.errors import InputError
+from iagraph.model.graph import ConstraintGraph
+from iagraph.model.limits import MAX_LINKS, MAX_NODES, require_at_most
+from iagraph.model.links import Links, cell_of_nodes
+from iagraph.model.names import name_key
+from iagraph.model.network import Network, as_constraint_graph
+
+Attributes: TypeAlias = dict[str, Any]
+Node: TypeAlias = tuple[str, Hashable, Attributes]  # its place in the file, its label
+Edge: TypeAlias = tuple[str, Hashable, Hashable, Attributes]
+Topology: TypeAlias = Network | ConstraintGraph
+
+NODE_KEYS = (
+    "bipartite",
+    "antennas",
+    "streams",
+    "freedoms",
+    "cell",
+    "pair",
+    "direct_rank",
+    "x",
+    "y",
+    "name_json",
+)
+EDGE_KEYS = "rank", "constraints", "direct"
+_SIDES = {"0": 0, "0.0": 0, "tx": 0, "t": 0, "transmitter": 0, "false": 0}
+_SIDES |= {"1": 1, "1.0": 1, "rx": 1, "r": 1, "receiver": 1, "true": 1}
+_UNSET = -1
+
+
+def number(value: Any, name: str) -> int:
+    return count(whole_number(trimmed(value), name) if isinstance(value, str) else value, name)
+
+
+def _node(label: Hashable, data: Attributes) -> Attributes:
+    side = _SIDES.get(str(data.get("bipartite")).lower().replace(",", "."))
+    if side is None:
+        raise InputError(f"node {label!r} needs 'bipartite' or 'side': 0 or tx, 1 or rx")
+    node: Attributes = {
+        key: number(data[key], key)
+        for key in ("antennas", "streams", "freedoms", "direct_rank")
+        if key in data
+    }
+    place = {
+        key: (decimal if isinstance(data[key], str) else real)(data[key], key)
+        for key in "xy"
+        if key in data
+    }
+    group: Attributes = {key: str(data[key]) for key in ("cell", "pair") if key in data}
+    if "name_json" in data:
+        try:
+            (label,) = read_names({"name_json": [json.loads(data["name_json"])]}, ["name_json"])[
+                "name_json"
+            ]
+        except (ValueError, TypeError, RecursionError):
+            raise InputError(f"name_json of node {label!r} is not the JSON of a name") from None
+    return {"side": side, "name": label, **node, **place, **group}
+
+
+def assemble(
+    nodes: Iterable[Node], edges: Iterable[Edge], reading: Reading, weights_only: bool = False
+) -> Topology:
+    """A network; or a constraint graph if only weights are given, or they are not the network's."""
+    sides: tuple[list[Attributes], list[Attributes]] = [], []
+    index: dict[Hashable, tuple[int, int]] = {}
+    columns, place = {key: array("q") for key in ("tx", "rx", *EDGE_KEYS)}, ""
+    for place, label, data in nodes:
+        try:
+            if label in index:
+                raise InputError(f"node {label!r} is listed twice")
+            node = _node(label, data)
+        except InputError as error:
+            raise type(error)(f"{place}: {error}") from None
+        index[label] = node["side"], len(sides[node["side"]])
+        sides[node["side"]].append(node)
+        require_at_most(len(sides[node["side"]]), MAX_NODES, "nodes on one side")
+    if not index:
+        raise InputError("it has no nodes")
+    for place, u, v, data in edges:
+        try:
+            if u not in index or v not in index:
+                raise InputError(f"unknown node {v if u in index else u!r}")
+            (side, t), (other_side, r) = sorted((index[u], index[v]))
+            if side == other_side:
+                raise InputError(
+                    f"{u!r} and {v!r} are both {'receivers' if side else 'transmitters'}"
+                )
+            values = [number(data[key], key) if key in data else _UNSET for key in EDGE_KEYS[:2]]
+            direct = flag(str(data["direct"]), "direct") > 0 if "direct" in data else 0
+        except InputError as error:
+            raise type(error)(f"{place}: {error}") from None
+        for column, value in zip(columns.values(), (t, r, *values, direct), strict=True):
+            column.append(value)
+        require_at_most(len(columns["tx"]), MAX_LINKS, "links")
+
+    tx, rx, rank, constraints, is_direct = (
+        np.array(column, np.int64) for column in columns.values()
+    )
+    links, every = Links(tx, rx, rank), sides[0] + sides[1]
+    names: dict[str, Any] = {
+        f"{key}_names": [x["name"] for x in side]
+        for key, side in zip(("tx", "rx"), sides, strict=True)
+    }
+    keys = np.sort(links.keys())
+    for key in keys[1:][np.diff(keys) == 0][:1].tolist():
+        ends = names["tx_names"][key & 0xFFFFFFFF], names["rx_names"][key >> 32]
+        raise InputError("the link from {!r} to {!r} is listed twice".format(*ends))
+
+    graph, crossing = None, is_direct == 0
+    sized = any("antennas" in node for node in every) or reading.tx_antennas is not None
+    if not sized or all("freedoms" in node for node in every):
+        if lacking := [node["name"] for node in every if "freedoms" not in node]:
+            raise InputError(
+                f"node {lacking[0]!r} needs 'antennas' and 'streams', or 'freedoms'; or give "
+                "--tx-antennas"
+            )
+        for k in np.flatnonzero(crossing & (constraints < 0))[: not sized]:
+            ends = names["tx_names"][tx[k]], names["rx_names"][rx[k]]
+            raise InputError("the link from {!r} to {!r} needs 'constraints'".format(*ends))
+        if (constraints[crossing] >= 0).all():
+            freedoms = [[node["freedoms"] for node in side] for side in sides]
+            graph = ConstraintGraph(
+                freedoms[0], freedoms[1], tx[crossing], rx[crossing], constraints[crossing], **names
+            )
+    if graph is not None and (not sized or weights_only):
+        return graph
+    network = _network(sides, links, ~crossing, names, reading)
+    overridden = any(
+        x is not None for x in (reading.tx_antennas, reading.rx_antennas, reading.streams)
+    )
+    if (
+        graph is not None
+        and not overridden
+        and _weights(graph) != _weights(network.constraint_graph())
+    ):
+        reading.said.append(
+            "its weights are not those of its antennas and streams, so only the weights were read"
+        )
+        return graph
+    return network
+
+
+def _weights(graph: ConstraintGraph) -> list[bytes]:
+    live = np.flatnonzero(graph.constraints)
+    live = live[np.lexsort((graph.tx[live], graph.rx[live]))]
+    arrays = (
+        graph.tx_freedoms,
+        graph.rx_freedoms,
+        graph.tx[live],
+        graph.rx[live],
+        graph.constraints[live],
+    )
+    return [array.tobytes() for array in arrays]
+
+
+def _direct(
+    sides: tuple[list[Attributes], ...], marked: Links, reading: Reading
+) -> list[tuple[int, int]]:
+    """`(tx, rx)` of each pair."""
+    if len(marked.tx):
+        return list(zip(marked.tx.tolist(), marked.rx.tolist(), strict=True))
+    cells: dict[str, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
+    for side, nodes in enumerate(sides):
+        for k, node in enumerate(nodes):
+            if "cell" in node or "pair" in node:
+                cells[str(node.get("cell", node.get("pair")))][side].append(k)
+    if not cells:
+        if len(sides[0]) != len(sides[1]):
+            raise InputError(
+                "it does not say who serves whom; give the nodes a 'cell', or mark 'direct' links"
+            )
+        reading.said.append("the k-th transmitter serves the k-th receiver")
+        return [(k, k) for k in range(len(sides[0]))]
+    for label, members in cells.items():
+        if min(map(len, members)) > 1:
+            raise InputError(f"cell {label!r} has several transmitters and several receivers")
+    pairs = [(t, r) for senders, hearers in cells.values() for t in senders for r in hearers]
+    numbers: list[Any] = [sides[1][r].get("pair", sides[0][t].get("pair", "")) for t, r in pairs]
+    if all(x.isdecimal() and len(x) < 19 for x in numbers):
+        return [pair for _, pair in sorted(zip(map(int, numbers), pairs, strict=True))]
+    return pairs
+
+
+def _network(
+    sides: tuple[list[Attributes], ...],
+    links: Links,
+    marked: Any,
+    names: dict[str, Any],
+    reading: Reading,
+) -> Network:
+    pairs = _direct(sides, links.take(marked), reading)
+    direct = Links(*np.array(pairs, np.int64).reshape(-1, 2).T)
+    served = [
+        np.bincount(ends, minlength=len(side)) for ends, side in zip(direct[:2], sides, strict=True)
+    ]
+    users = [[sides[s][k] for s, k in enumerate(pair) if served[s][k] == 1] for pair in pairs]
+    found: dict[str, Any] = {}
+    for key, groups in (
+        ("tx_antennas", [[node] for node in sides[0]]),
+        ("rx_antennas", [[node] for node in sides[1]]),
+        ("streams", users),
+    ):
+        attribute = key.removeprefix("tx_").removeprefix("rx_")
+        values = [{node[attribute] for node in group if attribute in node} for group in groups]
+        if any(values) and getattr(reading, key) is None:
+            for group, value in zip(groups, values, strict=True):
+                if len(value) != 1 and group:
+                    fault = "differs from its partner in" if value else "has no"
+                    raise InputError(f"node {group[0]['name']!r} {fault} {attribute!r}")
+            found[key] = [value.pop() if value else 0 for value in values]
+
+    sizes = reading.sizes(found)
+    for key, side in zip(("tx_antennas", "rx_antennas"), sides, strict=True):
+        sizes[key] = [sizes[key]] * len(side) if np.ndim(sizes[key]) == 0 else sizes[key]
+    every = sides[0] + sides[1]
+    if all("x" in node and "y" in node for node in every):
+        sizes["positions"] = [[(node["x"], node["y"]) for node in side] for side in sides]
+    bare = Network(**sizes, **names, links=Links([], []), direct=direct)
+    if reading.streams is None:
+        for node, streams in zip(
+            every, [*bare.tx_streams.tolist(), *bare.rx_streams.tolist()], strict=True
+        ):
+            if node.get("streams", streams) != streams:
+                raise InputError(
+                    f"node {node['name']!r} has {node['streams']} streams, but its direct links "
+                    f"carry {streams}"
+                )
+
+    rank = np.where(links.rank == _UNSET, bare.full_ranks(links), links.rank)
+    tx_cell, rx_cell = cell_of_nodes(direct, bare.num_tx, bare.num_rx)
+    links, own = links._replace(rank=rank), tx_cell[links.tx] == rx_cell[links.rx]
+    listed = dict(zip(links.take(own).index_pairs(), rank[own].tolist(), strict=True))
+    direct_rank = [
+        next(
+            (node["direct_rank"] for node in group if "direct_rank" in node),
+            listed.get((r, t), full),
+        )
+        for (t, r), group, full in zip(pairs, users, bare.direct.rank.tolist(), strict=True)
+    ]
+    return bare.replace(links=links.take(~own), direct=direct._replace(rank=direct_rank))
+
+
+def node_records(model: Topology) -> Iterator[tuple[Hashable, Attributes]]:
+    graph = as_constraint_graph(model)
+    sides = (graph.tx_names, graph.tx_freedoms), (graph.rx_names, graph.rx_freedoms)
+    more = node_attributes(model) if isinstance(model, Network) else iter(dict, None)
+    for side, (names, freedoms) in enumerate(sides):
+        for name, free in zip(names, freedoms.tolist(), strict=True):
+            yield name_key(name), {"bipartite": side, "freedoms": free} | next(more)
+
+
+def labelled(model: Topology) -> list[tuple[str, Attributes]]:
+    """The node records with text for labels. A name that text would change is in `name_json`."""
+    records = list(node_records(model))
+    plain = {
+        name
+        for name, _ in records
+        if isinstance(name, str) and name.isprintable() and name == trimmed(name) != ""
+    }
+    taken, result = set(plain), []
+    for name, data in records:
+        label = str(name)
+        if name not in plain:
+            label = data["name_json"] = json.dumps(name)
+            while label in taken:
+                label += "_"
+            taken.add(label)
+        result.append((label, data))
+    return result
+
+
+def edge_records(model: Topology, labels: list[Any]) -> Iterator[tuple[Any, Any, Attributes]]:
+    graph = as_constraint_graph(model)
+    ranks = model.links.rank if isinstance(model, Network) else None
+    if ranks is None and len(np.unique(Links(graph.tx, graph.rx).keys())) < graph.num_links:
+        raise InputError(
+            "this format cannot hold two links between the same nodes; use iagraph's JSON"
+        )
+    for k, (t, r, constraints) in enumerate(
+        zip(graph.tx, graph.rx, graph.constraints, strict=True)
+    ):
+        data = {"constraints": int(constraints)} | (
+            {} if ranks is None else {"rank": int(ranks[k])}
+        )
+        yield labels[t], labels[graph.num_tx + r], data

@@ -1,0 +1,181 @@
+"""Topologies from and to files: find the format, and refuse to lose anything unasked."""
+
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from iagraph.formats import arrays_in
+from iagraph.formats.arrays_out import save_variables
+from iagraph.formats.documents import parse_document, to_json
+from iagraph.formats.edge_list import read_edge_list, sibling, write_edge_list
+from iagraph.formats.files import PathLike, about, replacing
+from iagraph.formats.graphml import read_graphml, write_graphml
+from iagraph.formats.iabox import iabox_variables, lookup, read_iabox
+from iagraph.formats.matrix_text import is_bracketed, read_matrix, write_matrix, write_script
+from iagraph.formats.network_json import (
+    read_cells,
+    read_graph,
+    read_network,
+    write_graph,
+    write_network,
+)
+from iagraph.formats.node_link import read_node_link, write_node_link
+from iagraph.formats.reading import Reading
+from iagraph.formats.records import Topology
+from iagraph.formats.text import read_text
+from iagraph.model.errors import InputError, unknown
+from iagraph.model.network import Network
+
+FORMATS = "json", "node-link", "graphml", "csv", "mat", "m", "matrix", "notation"
+_BY_SUFFIX = {
+    ".json": "json",
+    ".graphml": "graphml",
+    ".csv": "csv",
+    ".mat": "mat",
+    ".m": "m",
+    ".txt": "notation",
+}
+
+
+def load_network(
+    path: PathLike,
+    *,
+    tx_antennas: Any = None,
+    rx_antennas: Any = None,
+    streams: Any = None,
+    nodes: PathLike | None = None,
+    threshold_db: float | None = None,
+    encoding: str | None = None,
+    variable: str | None = None,
+) -> Topology:
+    """Read a network in any of our formats, or a constraint graph if the file has only weights.
+
+    Parameters
+    ----------
+    tx_antennas, rx_antennas, streams : where the file has none, or to replace its own
+    nodes : the node table of an edge list; by default `NAME.nodes.csv`, if there is one
+    threshold_db : a matrix or column of gains in dB becomes the links from this gain on
+    encoding : of a text file that is not Unicode; a guess gives a warning
+    variable : the matrix of links in a `.mat` or `.npz` file, if it is not `A`
+    """
+    reading = Reading(
+        tx_antennas, rx_antennas, streams, nodes, threshold_db, encoding, variable=variable
+    )
+    with about(path) as file:
+        binary = file.suffix.lower() in arrays_in.SUFFIXES
+        model = (
+            topology_in(arrays_in.read_variables(file), reading)
+            if binary
+            else read_topology(file, reading)
+        )
+    for guess in reading.guesses:
+        warnings.warn(f"{path}: {guess}", UnicodeWarning, stacklevel=2)
+    return model
+
+
+def topology_in(variables: dict[str, Any], reading: Reading) -> Network:
+    reading.refuse("a topology in a binary file", "nodes", "encoding", "axes", "select", "direct")
+    if len(variables) == 1 and reading.variable is None:
+        variables = {"A": next(iter(variables.values()))}
+    if all(lookup(variables, name) is None for name in (reading.variable or "A", "nT")):
+        raise InputError(
+            "a topology needs the variables nT, nR, D and A; it has: "
+            f"{', '.join(variables) or 'none'}"
+        )
+    return read_iabox(variables, reading)
+
+
+def read_topology(path: Path, reading: Reading) -> Topology:
+    return parse_topology(read_text(path, reading), path, reading)
+
+
+def parse_topology(text: str, path: Path | None, reading: Reading) -> Topology:
+    """The content decides the format, not the file's name."""
+    reading.refuse("a topology in text", "axes", "select", "direct", "variable")
+    start, suffix = text.lstrip()[:1], path.suffix.lower() if path else ""
+    if start not in "{<($\\" and suffix not in (".json", ".graphml"):
+        if (
+            path
+            and not is_bracketed(text[:200])
+            and (model := read_edge_list(text, path, reading)) is not None
+        ):
+            return model
+        reading.refuse("a matrix", "nodes")
+        return read_matrix(text, reading)
+    reading.refuse("this format", "nodes", "threshold_db")
+    if start == "<" or suffix == ".graphml":
+        model = read_graphml(text, reading)
+    elif start != "{" and suffix != ".json":
+        model = Network.parse(text)
+        reading.said += ["notation"] * bool(path)
+    elif "nodes" in (document := parse_document(text)):
+        model = read_node_link(document, reading)
+    else:
+        weights = document.get("format") == "iagraph-graph" or "tx_freedoms" in document
+        model = (read_graph if weights else read_cells if "cells" in document else read_network)(
+            document
+        )
+        reading.said.append("iagraph's JSON")
+    if not isinstance(model, Network):
+        reading.refuse("a graph that holds only weights", "tx_antennas", "rx_antennas", "streams")
+        return model
+    given = {key: getattr(reading, key) for key in ("tx_antennas", "rx_antennas", "streams")}
+    given = {key: value for key, value in given.items() if value is not None}
+    return model.replace(**given) if given else model
+
+
+def _losses(model: Topology, kind: str) -> list[str]:
+    if kind == "json" or not isinstance(model, Network):
+        return []
+    losses = ["explicit null spaces"] * bool(model.null_spaces or model.left_null_spaces)
+    losses += ["positions"] * (
+        model.positions is not None and kind in ("mat", "m", "matrix", "notation")
+    )
+    named = model.replace(tx_names=None, rx_names=None) != model if kind == "notation" else False
+    return losses + ["antennas, streams and ranks"] * (kind == "matrix") + ["names"] * named
+
+
+def save_topology(model: Topology, path: PathLike, kind: str | None, lossy: bool) -> None:
+    with about(path) as file:
+        if kind is None and file.suffix.lower() not in _BY_SUFFIX:
+            raise unknown("ending for a topology", file.suffix, _BY_SUFFIX)
+        if (kind := kind or _BY_SUFFIX[file.suffix.lower()]) not in FORMATS:
+            raise unknown("format", kind, FORMATS)
+        if (losses := _losses(model, kind)) and not lossy:
+            raise InputError(
+                f"the format {kind!r} would lose the {' and '.join(losses)}; use .json, or --lossy"
+            )
+        if not isinstance(model, Network) and kind not in FORMATS[:4]:
+            raise InputError(
+                f"the format {kind!r} needs antennas and streams, and this graph has only weights"
+            )
+        if kind == "mat" and file.suffix.lower() != ".mat":
+            raise InputError("a MATLAB file must end in .mat")
+    lines: Iterable[str]
+    if kind == "csv":
+        edges, nodes = write_edge_list(model)
+        with replacing(path) as edge_file, replacing(sibling(file)) as node_file:
+            edge_file.writelines(map(str.encode, edges))
+            node_file.writelines(map(str.encode, nodes))
+        return
+    if kind == "graphml":
+        lines = write_graphml(model)
+    elif kind == "node-link":
+        lines = [to_json(write_node_link(model))]
+    elif not isinstance(model, Network):
+        lines = [to_json(write_graph(model))]
+    elif kind == "mat":
+        return save_variables(iabox_variables(model), path)
+    elif kind == "notation":
+        if (notation := model.replace(null_spaces=None, left_null_spaces=None).notation) is None:
+            raise InputError(f"{path}: only fully connected pairs at full rank have a notation")
+        lines = [f"{notation}\n"]
+    else:
+        lines = (
+            {"m": write_script, "matrix": write_matrix}[kind](model)
+            if kind != "json"
+            else [to_json(write_network(model))]
+        )
+    with replacing(path) as output:
+        output.writelines(map(str.encode, lines))

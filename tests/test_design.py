@@ -1,0 +1,74 @@
+import itertools
+import json
+
+import numpy as np
+from hypothesis import assume, given, settings
+
+import iagraph as ia
+from iagraph.testing import strategies
+
+fewer = settings(max_examples=max(settings().max_examples // 3, 1))
+
+
+def verdict(network, **changes):
+    try:
+        return ia.check_feasibility(network.replace(**changes), "rank", rng=0).verdict
+    except ia.InputError:  # more streams than antennas
+        return "infeasible"
+
+
+@fewer
+@given(strategies.networks(min_pairs=2, max_pairs=3, max_antennas=5, rank_deficient=True))
+def test_most_streams_against_enumeration(network):
+    choices = itertools.product(*(range(rank + 1) for rank in network.direct.rank))
+    verdicts = [(sum(streams), verdict(network, streams=streams)) for streams in choices]
+    assume(all(found != "undecided" for _, found in verdicts))
+    design = ia.most_streams(network, rng=0)
+    assert (
+        design.value
+        == design.network.streams.sum()
+        == max(n for n, found in verdicts if found == "feasible")
+    )
+    assert design.optimal
+    assert design.proper_bound >= design.bound
+    assert ia.verify(design.network, design.feasibility.certificate)
+
+
+@fewer
+@given(strategies.networks(min_pairs=2, max_pairs=3, max_streams=2, rank_deficient=True))
+def test_no_design_has_one_antenna_fewer(network):
+    design = ia.fewest_antennas(network, rng=0)
+    assert ia.verify(design.network, design.feasibility.certificate)
+    assume(design.optimal)
+    least = np.r_[network.tx_streams, network.rx_streams]
+    spare = design.value - 1 - least.sum()
+    assume(spare < 6)
+    for extra in (
+        itertools.combinations_with_replacement(range(len(least)), spare) if spare >= 0 else ()
+    ):
+        antennas = least + np.bincount(extra, minlength=len(least))
+        assert (
+            verdict(
+                network,
+                tx_antennas=antennas[: network.num_tx],
+                rx_antennas=antennas[network.num_tx :],
+            )
+            != "feasible"
+        )
+
+
+def test_the_proper_optimum_is_not_taken_on_trust(cli):
+    answer = json.loads(cli("design", "(4x8,1)^3", "--json").out)
+    assert [answer[key] for key in ("value", "bound", "proper_bound", "optimal")] == [8, 8, 9, True]
+    assert (
+        "Fewest antennas: 12, proved optimal"
+        in cli("design", "(9x9,1)^3", "--goal", "antennas").out
+    )
+
+
+def test_what_is_not_proved_is_not_called_optimal():
+    shared = ia.most_streams(ia.scenarios.five_pair_network(), 1, rng=0)
+    assert (shared.value, shared.bound, shared.optimal) == (4, 5, False)
+    hurried = ia.most_streams(ia.Network.parse("(12x12,1)^8"), time_limit=0.2, rng=0)
+    assert hurried.feasibility
+    assert "not proved optimal" in str(hurried)
