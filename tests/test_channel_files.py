@@ -219,3 +219,16 @@ def test_a_damaged_file_is_read_or_refused(tmp_path_factory, name, position, byt
     except ia.InputError as error:
         outcome = str(error)
     assert "damaged" in outcome if isinstance(outcome, str) else outcome.num_pairs == 3
+
+
+def test_other_variables_settle_the_order_or_are_named(tmp_path, cli):
+    square = np.random.default_rng(0).standard_normal((2, 2, 3, 3))
+    scipy.io.savemat(tmp_path / "h.mat", {"H": square, "nT": [2, 2, 2], "D": np.full((3, 3), 0.5)})
+    assert np.array_equal(
+        ia.load_channels(tmp_path / "h.mat").to_array(), square.transpose(2, 3, 0, 1)
+    )
+    scipy.io.savemat(
+        tmp_path / "t.mat", {"nT": [2, 2], "nR": [2, 2], "D": [1, 1], "Adj": np.eye(2)}
+    )
+    assert "Adj" in cli("check", tmp_path / "t.mat", status=2).err
+    assert "Proper: 0 constraints" in cli("check", tmp_path / "t.mat", "--variable", "Adj").out

@@ -72,3 +72,13 @@ def test_what_is_not_proved_is_not_called_optimal():
     hurried = ia.most_streams(ia.Network.parse("(12x12,1)^8"), time_limit=0.2, rng=0)
     assert hurried.feasibility
     assert "not proved optimal" in str(hurried)
+
+
+def test_what_is_sought_need_not_be_given(cli):
+    assert (
+        "Fewest antennas: 6"
+        in cli("design", "[0 1; 1 0]", "--goal", "antennas", "--streams", 1).out
+    )
+    assert (
+        "Most streams: 2" in cli("design", "[0 1; 1 0]", "--tx-antennas", 2, "--rx-antennas", 2).out
+    )

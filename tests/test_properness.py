@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from collections import Counter
 
 import networkx as nx
@@ -129,6 +131,35 @@ def test_a_large_improper_ring_on_the_compiled_path():
     # One cycle with as many links as nodes: only the whole of it is one freedom short.
     assert (result.deficit, len(result.violating_nodes)) == (1, 2 * pairs)
     assert ia.verify(graph, result.certificate)
+
+
+@pytest.mark.parametrize(("antennas", "scale"), [(13, 1), (14, 1), (14, 31), (14, 2**30)])
+def test_narrow_and_wide_arrays_agree_with_maxflow(antennas, scale):
+    rng = np.random.default_rng(0)
+    g = ia.scenarios.geometric(
+        7000, 16, antennas, antennas, rng.integers(1, 3, 7000), rng=0
+    ).constraint_graph()
+    graph = ia.ConstraintGraph(
+        scale * g.tx_freedoms, scale * g.rx_freedoms, g.tx, g.rx, scale * g.constraints
+    )
+    result, flow = ia.check_properness(graph), ia.check_properness(g, "maxflow")
+    assert (result.deficit, result.violating_nodes) == (scale * flow.deficit, flow.violating_nodes)
+    assert ia.verify(graph, result.certificate)
+
+
+def test_many_small_checks_get_machine_code_without_waiting_for_it():
+    code = """
+import sys, threading, iagraph as ia
+network = ia.Network.parse("(9x9,1)^20")
+before = ia.check_properness(network).certificate.tx_share
+assert "numba" not in sys.modules
+while threading.active_count() == 1:
+    ia.check_properness(network)
+threading.enumerate()[1].join()
+after = ia.check_properness(network).certificate.tx_share
+print("numba" in sys.modules, (after == before).all())
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "True True\n"
 
 
 def test_exhaustive_refuses_large_networks_and_names_another_method():

@@ -126,3 +126,14 @@ def test_enumeration_has_each_class_once(pairs, deficient):
             canonical(list(zip(network.tx_antennas, network.rx_antennas, strict=True)), ranks)
         )
     assert sorted(found) == sorted(expected)
+
+
+def test_a_failing_example_is_reported_as_code():
+    @given(strategies.networks())
+    def every_network_is_proper(network):
+        assert ia.check_properness(network)
+
+    with pytest.raises(AssertionError) as caught:
+        every_network_is_proper()
+    code = caught.value.__notes__[0].split("network=")[1].splitlines()[0].rstrip(",")
+    assert not ia.check_properness(eval(code, {"Network": ia.Network, "Links": ia.Links}))

@@ -114,6 +114,10 @@ def test_what_networkx_writes_and_reads(folder, key):
         "[[0, 1, 0],\n [0, 0, 1],\n [0, 0, 0]]",
         ",a,b,c\na,-,TRUE,FALSE\nb,FALSE,-,TRUE\nc,FALSE,FALSE,-\n",
         ",1,2,3\n1,,1,0\n2,0,,1\n3,0,0,\n",
+        ",rx1,rx2,rx3\ntx1,0,0,0\ntx2,1,0,0\ntx3,0,1,0",
+        "Path gain matrix\n0 1.000 0\n0 0 1.000\n0 0 0",
+        "%{\nA = [1 1; 1 1];\n%}\nB = logical([0 1 0; 0 0 1; 0 0 0]);",
+        "```\ntx,rx\n１,0\n2e0,1\n```",
         "t1,t2,t3\n0,1,0\n0,0,1\n0,0,0\n",
     ],
 )
@@ -138,6 +142,8 @@ def test_node_tables_and_code_pages(folder):
         "Pair,Tx antennas,Rx antennas,Streams\nx,2,3,1\ny,2,3,1\nz,2,3,1"
     )
     assert unnamed(read(folder, "tx,rx\ny,x\nz,y", nodes=folder / "pairs.csv")) == CHAIN
+    (folder / "sides.csv").write_text("name,side\ntx1,tx\ntx2,tx\ntx3,tx\nrx3,rx\nrx2,rx\nrx1,rx")
+    assert read(folder, "tx,rx\ntx1,rx3", nodes=folder / "sides.csv", **SIZES).num_links == 1
     text = "tx,rx,direct\nZürich,b,yes\nc,d,yes\nZürich,d,no"
     with pytest.warns(UnicodeWarning, match="Windows-1252"):
         assert read(folder, text.encode("cp1252"), **SIZES).tx_names == ("Zürich", "c")
@@ -175,6 +181,21 @@ def test_iabox_variables(folder, streams, links):
         ("0,1\n1,2\n2,0", "needs the header"),
         ("0 1 0\n0 0\n1 0 0", "line 2"),
         ("[0 1; 1", "cut off"),
+        ("A = [0 1; 0 0]';", "line 1: .* nothing is evaluated"),
+        ("nT = [2 2];\nnR = [2 2] * 2;", "line 2: .* nothing is evaluated"),
+        ("A = [0 1; 0 0];\nA(2,1) = 1;", "line 2: .* nothing is evaluated"),
+        ("nT = [2 2];\nA = eye(2);", "line 2: .* nothing is evaluated"),
+        ("G =\n 1.0e+02 *\n -0.6 -0.8\n -0.9 -0.6", "mat2str"),
+        (",tx1,tx2\nrx2,1,0\nrx1,0,0", "same pairs in the same order"),
+        (",a,b,c\na,0,1,0\nc,0,0,1\nd,0,0,0", "same pairs in the same order"),
+        ("0,1,1\n0,0,1\n0,0,0\n1,1,1", "4 rows and 3 columns"),
+        ("tx,rx\ntx1,rx2\ntx2,tx3", "'tx3' stands in the column rx"),
+        ("tx,rx\n1,2\n2,NaN", "'NaN' is no number"),
+        ("tx,rx\n1,2\n2,1.5", "whole number"),
+        (
+            '{"nodes": [{"id": 1, "bipartite": 0, "stream": 2}], "links": []}',
+            "did you mean 'streams'",
+        ),
         ("0,nan\n1,0", "line 1, column 2"),
         ('<!DOCTYPE g [<!ENTITY a "aa">]><graphml>&a;</graphml>', "entities"),
         ("<graphml><graph><node id='a'>", "cut off"),

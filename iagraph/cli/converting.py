@@ -43,6 +43,8 @@ def convert(
     snr_db: SnrDb = None,
 ) -> None:
     """Translate a topology or channels into another format."""
+    if source.nodes is not None and out.resolve() == source.nodes.resolve():
+        raise InputError(f"{out} is the node table that is being read; write to another file")
     found, reading = source.read()
     if (
         isinstance(found, ia.Channels)

@@ -150,23 +150,20 @@ class Input:
             note(f"Read {self.source}: {reading.how}.")
         return found, reading
 
-    def model(
-        self, snr_db: float | None = None, streams: int | None = None
-    ) -> "ia.Network | ia.ConstraintGraph":
-        """The topology of any input. `streams` stands in if channels come without."""
+    def model(self, snr_db: float | None = None) -> "ia.Network | ia.ConstraintGraph":
+        """The topology of any input."""
         found, reading = self.read()
         if not isinstance(found, ia.Channels):
             if snr_db is not None:
                 raise InputError("--snr-db needs channels, and this is a topology")
             return found
-        wanted = streams if reading.streams is None else reading.streams
-        if wanted is None:
+        if reading.streams is None:
             raise InputError(f"{self.source} holds channels but no streams; give --streams")
         note("The answer is for generic channels of this topology; align tries these very ones.")
-        return ia.Network.from_channels(found, wanted, snr_db=snr_db)
+        return ia.Network.from_channels(found, reading.streams, snr_db=snr_db)
 
-    def network(self, snr_db: float | None = None, streams: int | None = None) -> "ia.Network":
-        return self.with_antennas(self.model(snr_db, streams))
+    def network(self, snr_db: float | None = None) -> "ia.Network":
+        return self.with_antennas(self.model(snr_db))
 
     def with_antennas(self, model: Any) -> "ia.Network":
         if not isinstance(model, ia.Network):

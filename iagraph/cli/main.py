@@ -47,7 +47,7 @@ def root(
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run a command. The status is 0 for an answer, 1 for an unmet demand, 2 for bad input."""
+    """Run a command. The status is 0 for an answer, 1 for a failed check, 2 for bad input."""
     try:
         status = app(arguments, prog_name="iagraph", standalone_mode=False)
     except (InputError, MissingExtra) as error:

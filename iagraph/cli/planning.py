@@ -1,5 +1,6 @@
 """`iagraph plan`, `iagraph align` and `iagraph design`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,6 +16,7 @@ MaxStreams = Annotated[
     str | None,
     counts_option("Most streams, for all pairs or for each. [default: the file's, or 2]"),
 ]
+_PLENTY = "4096"
 Planner = Annotated[str, typer.Option(help="search, or paper (Stage I as published).")]
 Checker = Annotated[str, typer.Option(help="The properness method of Stage I's step 4.")]
 Weights = Annotated[str | None, counts_option("The worth of each pair's streams, for the search.")]
@@ -109,6 +111,8 @@ def align(
     draw(plot, lambda ax: ia.plotting.plot_leakage(solution, ax))
     if snr_db is None:
         note("Give --snr-db for rates.")
+    elif not solution.plan.network.direct.rank.any():
+        note("Every direct link is below the noise; --snr-db applies to the channels as they are.")
     show_json(write_solution(solution)) if json else show(solution)
 
 
@@ -165,11 +169,14 @@ def design(
         raise unknown("goal", goal, ["streams", "antennas"])
     if goal == "streams":
         caps = numbers(max_streams, "--max-streams")
-        result = ia.most_streams(
-            source.network(snr_db, streams=0), caps, time_limit=time_limit, rng=seed
-        )
+        source = replace(source, streams=source.streams or "0")  # they are what is sought
+        result = ia.most_streams(source.network(snr_db), caps, time_limit=time_limit, rng=seed)
     elif max_streams is None:
-        result = ia.fewest_antennas(source.network(snr_db), time_limit=time_limit, rng=seed)
+        try:
+            network = source.network(snr_db)
+        except InputError:  # links without antennas, which are what is sought
+            network = replace(source, tx_antennas=_PLENTY, rx_antennas=_PLENTY).network(snr_db)
+        result = ia.fewest_antennas(network, time_limit=time_limit, rng=seed)
     else:
         raise InputError(
             "--max-streams is for the goal streams; --streams sets what must be carried"

@@ -1,5 +1,7 @@
 """Read a file that may hold a topology or channels."""
 
+import numpy as np
+
 from iagraph.formats import arrays_in
 from iagraph.formats.channel_files import candidates, read_channels
 from iagraph.formats.files import PathLike, about
@@ -15,8 +17,11 @@ def read_any(path: PathLike, reading: Reading) -> Topology | Channels:
             return read_topology(file, reading)
         variables = arrays_in.read_variables(file)
         names = [name for name in candidates(variables) if reading.variable in (None, name)]
-        if reading.variable in variables and reading.variable != "A":
-            names = [reading.variable]
+        if (
+            isinstance(variables.get(reading.variable or ""), np.ndarray)
+            and reading.variable != "A"
+        ):
+            names = [str(reading.variable)]
         # A real matrix is one of links if it has only 0 and 1, or comes with a threshold.
         matrices = [
             variables[name]

@@ -61,6 +61,9 @@ def _read_npz(file: IO[bytes]) -> dict[str, Any]:
                         "it is not compressed as NumPy does it"
                     )  # others cannot be bounded
                 with archive.open(member) as stream:
+                    if len(members) > 1 and b"'|O'" in stream.read(64):
+                        continue  # a pickled object beside the arrays
+                    stream.seek(0)
                     shape, order, dtype = _header(stream, member.file_size, MAX_UNPACKED_BYTES)
                     data = stream.read(math.prod(shape) * dtype.itemsize)
                 array = np.frombuffer(data, dtype).reshape(shape, order=order)

@@ -1,5 +1,6 @@
 """Which axis of a channel array is which."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from iagraph.formats.reading import Reading
@@ -15,18 +16,19 @@ PRESETS = {
 _USUAL = CORE, ("rx_ant", "tx_ant", "rx", "tx"), ("rx", "rx_ant", "tx", "tx_ant"), *PRESETS.values()
 
 
-def arrange(array: Any, reading: Reading, paired: bool) -> Any:
+def arrange(array: Any, reading: Reading, paired: bool, known: Mapping[str, int]) -> Any:
     """A view `[rx, tx, rx_ant, tx_ant]` of `array`.
 
-    `paired` says that there must be as many receivers as transmitters.
+    `paired` says that there must be as many receivers as transmitters, and `known` gives the
+    lengths of axes that other variables or options have settled.
     """
 
     axes, select = reading.axes, reading.select or {}
 
     def fits(names: tuple[str, ...]) -> bool:
-        return len(names) == array.ndim and (
-            not paired or array.shape[names.index("rx")] == array.shape[names.index("tx")]
-        )
+        sizes = dict(zip(names, array.shape, strict=False))
+        matches = all(sizes.get(name) == size for name, size in known.items())
+        return len(names) == array.ndim and matches and (not paired or sizes["rx"] == sizes["tx"])
 
     fitting = [names for names in _USUAL if fits(names)]
     if axes is None:
@@ -42,7 +44,9 @@ def arrange(array: Any, reading: Reading, paired: bool) -> Any:
         if not fits(names):
             hint = " or ".join(f"--axes {_spelling(names)}" for names in fitting)
             lack = (
-                "the same number of rx and tx" if len(names) == array.ndim else f"{len(names)} axes"
+                "as many rx and tx as there are pairs"
+                if len(names) == array.ndim
+                else f"{len(names)} axes"
             )
             raise InputError(
                 f"--axes {axes} needs {lack}, but the shape is {array.shape}"

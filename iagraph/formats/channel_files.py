@@ -71,7 +71,7 @@ def candidates(variables: Mapping[str, Any]) -> list[str]:
         and name.rpartition(".")[2] not in _ABOUT_CHANNELS
     }
     cells = [
-        name for name, x in arrays.items() if x.dtype == object and all(map(_is_matrix, x.flat))
+        name for name, x in arrays.items() if x.dtype == object and not isinstance(x.flat[0], str)
     ]
     numeric = {name: x for name, x in arrays.items() if x.dtype.kind in "biufc"}
     square = [name for name in cells if min(arrays[name].shape[:2], default=0) > 1] or cells
@@ -102,11 +102,19 @@ def read_channels(variables: Mapping[str, Any], path: Path, reading: Reading) ->
             if names
             else f"no variable holds channel matrices; it has: {shapes or 'none'}"
         )
-    array, (streams, direct) = variables[names[0]], streams_of(variables)
+    array, streams, direct = variables[names[0]], None, None
+    try:
+        streams, direct = streams_of(variables)
+    except InputError:
+        reading.said.append("D is ignored, as it does not hold streams")
+    if "A" in variables and names != ["A"]:
+        reading.said.append("A is ignored; a link is absent where its matrix is zero or empty")
     if not isinstance(array, np.ndarray) or not (
         array.dtype.kind in "biufc" or all(map(_is_matrix, array.flat))
     ):
-        raise InputError(f"{names[0]} is neither an array of numbers nor a cell array of matrices")
+        raise InputError(
+            f"{names[0]} is neither an array of numbers nor a cell array of full 2-D matrices"
+        )
     if "direct_tx_rx" in variables:
         direct = Links(*documents.read_ends(dict(variables), "direct_tx_rx"))
     options: dict[str, Any] = {"direct": reading.direct or direct}
@@ -130,11 +138,15 @@ def read_channels(variables: Mapping[str, Any], path: Path, reading: Reading) ->
     ):
         channels = _from_blocks(array, options, reading)
     else:
+        lists = {"tx": options["tx_antennas"], "rx": options["rx_antennas"]}
+        if np.ndim(lists["rx"]) == 0 and options["direct"] is None:
+            lists["rx"] = reading.streams
+        known = {axis: len(values) for axis, values in lists.items() if np.ndim(values)}
         if path.suffix.lower() == ".mat":  # MATLAB drops trailing axes of length 1
             array = array.reshape(
                 array.shape + (1,) * (len(parse_axes(reading.axes or "rx,tx")) - array.ndim)
             )
-        channels = _from_array(arrange(array, reading, paired=options["direct"] is None), options)
+        channels = _from_array(arrange(array, reading, options["direct"] is None, known), options)
     vars(channels)["origin"] = reading.how
     return channels
 

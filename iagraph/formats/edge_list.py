@@ -1,13 +1,12 @@
 """A CSV edge list, with an optional table of nodes or of pairs."""
 
-import re
 from collections.abc import Callable, Iterator
-from difflib import get_close_matches
 from itertools import islice
 from pathlib import Path
 
 from iagraph.formats import documents
 from iagraph.formats.files import about
+from iagraph.formats.labels import check_keys, pair_numbers, sides_of
 from iagraph.formats.reading import Reading
 from iagraph.formats.records import (
     EDGE_KEYS,
@@ -17,18 +16,26 @@ from iagraph.formats.records import (
     Node,
     Topology,
     assemble,
-    edge_records,
-    labelled,
     number,
 )
+from iagraph.formats.records_out import edge_records, labelled
 from iagraph.formats.tables import table_lines, unguarded
-from iagraph.formats.text import DELIMITERS, column_name, decimal, read_text, rows
-from iagraph.model.errors import InputError, unknown
+from iagraph.formats.text import (
+    DELIMITERS,
+    column_name,
+    decibels,
+    looks_numeric,
+    read_text,
+    rows,
+    whole_number,
+)
+from iagraph.model.errors import InputError
 
 _EDGE_ALIASES = dict.fromkeys(["source", "from", "transmitter", "src"], "tx")
 _EDGE_ALIASES |= dict.fromkeys(["target", "to", "receiver", "dst"], "rx") | {
     "gain": "gain_db",
     "gain_(db)": "gain_db",
+    "gain_[db]": "gain_db",
 }
 _EDGE_COLUMNS = "tx", "rx", *EDGE_KEYS, "gain_db"
 _NODE_ALIASES = dict.fromkeys(["node", "id"], "name") | dict.fromkeys(
@@ -43,7 +50,6 @@ _NODE_ALIASES |= {
 }
 _NODE_COLUMNS = "name", *NODE_KEYS, "tx_antennas", "rx_antennas", "iagraph_version"
 _HEADER_ROWS = 30
-_PREFIXED = re.compile(r"(?:tx?|rx?)[ _-]?([0-9]{1,18})", re.I)
 
 Table = Callable[[], Iterator[tuple[str, Attributes]]]
 
@@ -74,13 +80,12 @@ def _table(
 
 
 def _check_header(header: list[str], known: tuple[str, ...], line: int, reading: Reading) -> None:
-    for name in filter(None, header):
-        if name in known and header.count(name) > 1:
-            raise InputError(f"line {line}: the column {name!r} appears twice")
-        if name not in known and set(get_close_matches(name, known, 1, 0.8)) - set(header):
-            raise InputError(f"line {line}: {unknown('column', name, known)}")
-    if ignored := [name for name in header if name and name not in known]:
-        reading.said.append(f"ignored columns: {', '.join(ignored)}")
+    try:
+        for name in (name for name in known if header.count(name) > 1):
+            raise InputError(f"the column {name!r} appears twice")
+        check_keys(header, known, "column", reading)
+    except InputError as error:
+        raise InputError(f"line {line}: {error}") from None
 
 
 def _records(
@@ -177,7 +182,7 @@ def _edges(table: Table, reading: Reading) -> Iterator[Edge]:
         if "tx" not in data or "rx" not in data:
             raise InputError(f"{place}: a link needs both tx and rx")
         if reading.threshold_db is not None:
-            gain = decimal(data.get("gain_db", ""), f"{place}: gain_db")
+            gain = decibels(data.get("gain_db", ""), f"{place}: gain_db")
             if (
                 gain < reading.threshold_db
                 and data["tx"] != data["rx"]
@@ -190,12 +195,10 @@ def _edges(table: Table, reading: Reading) -> Iterator[Edge]:
 
 
 def _end(label: object, side: str) -> str:
-    """The name of one end of a pair. 3 and 3.0 are the same pair."""
-    side, whole = (
-        "tx" if side.lower()[0] in "t0" else "rx",
-        re.fullmatch(r"([0-9]{1,18})(?:[.,]0{1,2})?", str(label)),
-    )
-    return f"{side}{int(whole[1])}" if whole else f"{label} {side}"
+    """The name of one end of a pair. 3, 3.0 and 3e0 are the same pair."""
+    side, text = "tx" if side.lower()[0] in "t0" else "rx", str(label)
+    numeric = any(map(str.isdigit, text)) and looks_numeric(text)
+    return f"{side}{whole_number(text, 'the pair')}" if numeric else f"{text} {side}"
 
 
 def _ends_of(pairs: list[Node]) -> list[Node]:
@@ -222,8 +225,21 @@ def _without_nodes(table: Table, reading: Reading) -> Topology:
         marked |= "direct" in data
     if reading.tx_antennas is None:
         reading.sizes({})
+    for side, names in (
+        (("tx", senders), ("rx", hearers)) if pair_numbers(senders | hearers) else ()
+    ):
+        for name, named_side in zip(names, sides_of(names), strict=True):
+            if named_side != side:
+                raise InputError(
+                    f"{name!r} stands in the column {side}; a link goes from a tx to an rx"
+                )
     labels, edges = senders | hearers, _edges(table, reading)
-    numbered = all(_end(label, "tx")[2:].isdecimal() for label in labels)
+    words = [label for label in labels if _end(label, "tx").endswith(" tx")]
+    numbered = not words
+    if 0 < len(words) < len(labels) and not marked:
+        raise InputError(
+            f"the pairs are numbered, but {words[0]!r} is no number; a node table could list it"
+        )
     if not numbered and not senders.keys() & hearers.keys():
         if marked:
             sides = enumerate((senders, hearers))
@@ -232,12 +248,12 @@ def _without_nodes(table: Table, reading: Reading) -> Topology:
                 edges,
                 reading,
             )
-        if not all(map(_PREFIXED.fullmatch, labels)):
+        if (found := pair_numbers(labels)) is None:
             raise InputError(
                 "it does not say who serves whom; add a column 'direct', or a node table with "
                 "--nodes"
             )
-        pair_of = {label: _PREFIXED.sub(r"\1", label) for label in labels}
+        pair_of = dict(zip(labels, map(str, found), strict=True))
         edges = ((place, pair_of[str(u)], pair_of[str(v)], data) for place, u, v, data in edges)
         labels, numbered = dict.fromkeys(pair_of.values()), True
     pairs = sorted({int(_end(label, "tx")[2:]) for label in labels}) if numbered else list(labels)

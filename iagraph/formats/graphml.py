@@ -12,11 +12,9 @@ from iagraph.formats.records import (
     NODE_KEYS,
     Attributes,
     Topology,
-    assemble,
-    edge_records,
-    labelled,
-    number,
+    assemble_graph,
 )
+from iagraph.formats.records_out import edge_records, labelled
 from iagraph.model.errors import InputError, LimitError
 
 MAX_DEPTH = 64
@@ -86,17 +84,13 @@ def read_graphml(text: str, reading: Reading) -> Topology:
     graphs = list(_elements(text, "graph"))
     if len(graphs) != 1:
         raise InputError(f"it holds {len(graphs)} graphs, and one is needed")
-    about = graphs[0][2]
-    documents.require_version(
-        {"version": number(about.get("iagraph_version", 1), "iagraph_version")}
-    )
     reading.said.append("GraphML")
     nodes = ((place, x.get("id"), data) for place, x, data in _elements(text, "node"))
     edges = (
         (place, x.get("source"), x.get("target"), data)
         for place, x, data in _elements(text, "edge")
     )
-    return assemble(nodes, edges, reading, "explicit_null_spaces" in about)
+    return assemble_graph(nodes, edges, reading, graphs[0][2])
 
 
 def write_graphml(model: Topology) -> Iterator[str]:

@@ -14,6 +14,7 @@ from iagraph.model.errors import InputError
 from iagraph.model.links import Links
 from iagraph.model.network import Network
 
+IABOX_NAMES = {"A", "D", "d", "nT", "nR", "ranks", "names", "direct_tx_rx", "iagraph_version"}
 _DENSE_UP_TO = 2000
 
 
@@ -65,6 +66,19 @@ def read_iabox(variables: Mapping[str, Any], reading: Reading, **names: Any) -> 
         reading.sizes(found | {"streams": streams}),
         lookup(variables, reading.variable or "A"),
     )
+    others = [
+        name
+        for name in variables
+        if name.rpartition(".")[2] not in {*IABOX_NAMES, reading.variable}
+    ]
+    if matrix is None and (
+        square := [x for x in others if min(getattr(variables[x], "shape", ()), default=0) > 1]
+    ):
+        raise InputError(
+            f"it has no matrix A of links; if they are in {' or '.join(square)}, say so with "
+            "--variable"
+        )
+    reading.said += [f"ignored variables: {', '.join(others)}"] * bool(others)
     if matrix is None:
         reading.refuse("a file without a matrix A of links", "threshold_db", "variable")
     elif getattr(matrix, "ndim", 0) != 2 or matrix.dtype.kind not in "biuf":
@@ -80,7 +94,11 @@ def read_iabox(variables: Mapping[str, Any], reading: Reading, **names: Any) -> 
             or (np.isnan(matrix) | (matrix == np.inf))[np.eye(*matrix.shape) == 0].any()
         ):
             raise InputError("gains in dB must be a full matrix of numbers, with -Inf for no link")
-        matrix = matrix >= real(reading.threshold_db, "threshold_db")
+        if real(reading.threshold_db, "threshold_db") < 0 <= matrix.min():
+            raise InputError(
+                "no gain is below 0 dB; if these are losses or linear gains, convert them first"
+            )
+        matrix = matrix >= reading.threshold_db
         reading.said.append(
             f"links are gains from {reading.threshold_db:g} dB, and direct links are kept"
         )

@@ -1,43 +1,36 @@
 """An interference matrix `[rx, tx]` as CSV, or as it is pasted from MATLAB or Python."""
 
 import json
-import math
 import re
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from iagraph.formats.iabox import iabox_variables, read_iabox
+from iagraph.formats.iabox import IABOX_NAMES, iabox_variables, read_iabox
+from iagraph.formats.labels import pair_numbers, sides_of
+from iagraph.formats.matlab_text import Rows, assignments, is_bracketed
 from iagraph.formats.reading import Reading
-from iagraph.formats.records import Topology, labelled
+from iagraph.formats.records import Topology
+from iagraph.formats.records_out import labelled
 from iagraph.formats.tables import table_lines, unguarded
-from iagraph.formats.text import DELIMITERS, decimal, flag, looks_numeric, rows
+from iagraph.formats.text import DELIMITERS, decibels, flag, looks_numeric, rows
 from iagraph.model.errors import InputError
 from iagraph.model.limits import require_at_most
 from iagraph.model.network import Network
 
 MAX_PAIRS = 7000  # of a dense matrix
-_ASSIGNMENT = re.compile(
-    r"(?:(?<![\w.])([\w.]{1,99})\s*=\s*(?:[\w.]{1,20}\s*\(\s*){0,3})?\[([^=]*)\]|\Z"
-)
 _PLACEHOLDERS = "", "-", "x", "nan", "inf"  # on the diagonal, which is ignored
 _NAMES = "% names: "
-
-Rows = list[tuple[int, list[str]]]
-
-
-def is_bracketed(text: str) -> bool:
-    return (
-        re.search(r"(?m)(?:^|[=(])[ \t]*\[[\s\[]*(?:[-−+.0-9]|true|false|inf)", text, re.I)
-        is not None
-    )
 
 
 def read_matrix(text: str, reading: Reading) -> Network:
     names: dict[str, Any] = {}
     if is_bracketed(text):
-        variables = _assignments(text)
+        variables = assignments(text)
+        if "A" not in variables and len(others := variables.keys() - IABOX_NAMES) == 1:
+            reading.said.append(f"links from {next(iter(others))}")
+            variables["A"] = variables.pop(others.pop())
         found = {
             name: _numbers(cells, name, None) for name, cells in variables.items() if name != "A"
         }
@@ -51,39 +44,16 @@ def read_matrix(text: str, reading: Reading) -> Network:
     return read_iabox(found, reading, **names)
 
 
-def _assignments(text: str) -> dict[str, Rows]:
-    """The rows of each `name = [...]`. A lone matrix is A, whatever its name."""
-    text = re.sub(r"[%#].*", "", re.sub(r"\r\n?", "\n", text))
-    if text.count("[") != text.count("]"):
-        raise InputError("a bracket is left open; is the text cut off?")
-    variables: dict[str, Rows] = {}
-    for match in re.finditer(r"(?<![\w.])([\w.]{1,99})\s*=\s*([0-9]{1,18})\s*(?:;|$)", text, re.M):
-        variables[match[1]] = [(text.count("\n", 0, match.start()) + 1, [match[2]])]
-    for match in _ASSIGNMENT.finditer(text):
-        if match[2] is not None:
-            name, line = (
-                (match[1] or "A").rpartition(".")[2],
-                text.count("\n", 0, match.start(2)) + 1,
-            )
-            if name in variables:
-                raise InputError(f"line {line}: {name} is given twice")
-            variables[name] = grid = []
-            body = re.sub(r"\.\.\..*\n", " \v", match[2])
-            for piece in re.findall(r"[^;\n\]]+|\n", body):
-                line += piece.count("\n") + piece.count("\v")
-                if cells := piece.replace("[", " ").replace(",", " ").split():
-                    grid.append((line, cells))
-    if len(variables) == 1 and variables.keys().isdisjoint(["nT", "nR", "D"]):
-        return {"A": variables.popitem()[1]}
-    return variables
-
-
 def _grid(text: str) -> Rows:
     """The rows below any title, split at the delimiter of the last line."""
     last = next(
         (line for line in reversed(text.splitlines()) if re.search("[0-9]|true|false", line, re.I)),
         "",
     )
+    if shown := re.search(r"(?m)^\s*(?:1\.0e[-+][0-9]+ \*|Columns [0-9]+ (?:through|and))", text):
+        raise InputError(
+            f"MATLAB has displayed it with {shown[0].strip()!r}; paste what mat2str gives"
+        )
     delimiter = next((x for x in DELIMITERS if x in last), None)
     if (
         delimiter == ";"
@@ -110,35 +80,53 @@ def _grid(text: str) -> Rows:
         width - (not looks_numeric(grid[first][1][0])),
         width,
     )
-    return grid[first - header :]
+    # Between spaces, words above unlabelled rows are as likely a title as names.
+    return grid[first - (header and bool(delimiter or not looks_numeric(grid[first][1][0]))) :]
 
 
 def _is_data(cells: list[str]) -> bool:
     values = cells[1:] or cells
-    return any(map(looks_numeric, values)) and all(
-        looks_numeric(x) or x.lower() in _PLACEHOLDERS for x in values
-    )
+    numbers = sum(map(looks_numeric, values))
+    return numbers > 0 and 2 * numbers >= sum(x.lower() not in _PLACEHOLDERS for x in values)
 
 
 def _unlabelled(grid: Rows) -> tuple[Rows, dict[str, Any]]:
     """The numbers without a header row and a first column of names, and the names."""
     top, width = grid[0][1], len(grid[-1][1])
     counting = any(top[1:] == [str(k + start) for k in range(width - 1)] for start in (0, 1))
+    counting = counting or top == [str(k) for k in range(1, width + 1)]
     labels = any(not looks_numeric(cells[0]) for _, cells in grid[1:]) and all(
         cells[0] for _, cells in grid[1:]
     )
     labels = labels or (
         counting and not looks_numeric(top[0]) and [cells[0] for _, cells in grid[1:]] == top[1:]
     )
-    if len(grid) != width - labels + 1 and _is_data(top):
+    if _is_data(top) and not (
+        counting and len(grid) == width - labels + 1 and (labels or width > 2)
+    ):
         top = []
     body = grid[bool(top) :]
     rx = [unguarded(cells[0]) for _, cells in body] if labels else []
     tx = [unguarded(cell) for cell in top[len(top) - (width - labels) :]] if top else []
     body = [(line, cells[labels:]) for line, cells in body]
-    if tx and rx and set(tx) == set(rx) and tx != rx:
-        raise InputError("its rows and columns name the same pairs in different orders")
-    if tx and rx and not set(tx) & set(rx):
+    corner = bool(top) and re.fullmatch(r"tx\W+rx", top[0], re.I)
+    turned = corner or (rx and sides_of(rx + tx) == ["tx"] * len(rx) + ["rx"] * len(tx))
+    if turned and len({len(cells) for _, cells in body}) == 1:  # its rows are transmitters
+        body = [
+            (body[0][0], list(cells)) for cells in zip(*(cells for _, cells in body), strict=True)
+        ]
+        tx, rx = rx, tx
+    if [name.casefold() for name in tx] == [name.casefold() for name in rx]:
+        tx = rx
+    numbered = pair_numbers(tx), pair_numbers(rx)
+    if (
+        tx
+        and rx
+        and tx != rx
+        and (set(tx) & set(rx) or (all(numbered) and numbered[0] != numbered[1]))
+    ):
+        raise InputError("its rows and columns do not name the same pairs in the same order")
+    if tx and rx and tx != rx:
         return body, {"tx_names": tx, "rx_names": rx}
     pairs = [] if counting else tx or rx
     return body, {f"{side}_names": [f"{x} {side}" for x in pairs] for side in ("tx", "rx") if pairs}
@@ -164,13 +152,13 @@ def _numbers(grid: Rows, name: str, reading: Reading | None) -> Any:
             ):
                 continue
             if reading is not None and reading.threshold_db is not None:
-                absent = cell.lower().replace("−", "-") == "-inf"
-                values[-1][column] = -math.inf if absent else decimal(cell, place)
+                values[-1][column] = decibels(cell, place)
                 continue
             if reading is not None and looks_numeric(cell) and cell[0] in "-−":
                 raise InputError(
                     f"{place} is negative; if these are gains in dB, give --threshold-db"
                 )
+            cell = "1" if reading is not None and cell in ("1.000", "1,000") else cell
             values[-1][column] = value = min(flag(cell, place), 2**62)
             if reading is not None and value > 1 and row != column:
                 raise InputError(

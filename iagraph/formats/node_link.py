@@ -6,7 +6,8 @@ from typing import Any
 from iagraph.formats import documents
 from iagraph.formats.documents import Document
 from iagraph.formats.reading import Reading
-from iagraph.formats.records import Attributes, Topology, assemble, edge_records, node_records
+from iagraph.formats.records import Attributes, Topology, assemble_graph
+from iagraph.formats.records_out import edge_records, node_records
 from iagraph.model.errors import InputError
 
 
@@ -16,8 +17,7 @@ def read_node_link(document: Document, reading: Reading) -> Topology:
     )
     if ("links" in document) == ("edges" in document):
         raise InputError("node-link JSON needs one of the keys 'links' and 'edges'")
-    about = document.get("graph") if isinstance(document.get("graph"), dict) else {}
-    documents.require_version({"version": (about or {}).get("iagraph_version", 1)})
+    about = document["graph"] if isinstance(document.get("graph"), dict) else {}
 
     def entries(key: str, *names: str) -> Iterator[Any]:
         for k, entry in enumerate(documents.listed(document, key)):
@@ -35,9 +35,7 @@ def read_node_link(document: Document, reading: Reading) -> Topology:
 
     reading.said.append("networkx node-link JSON")
     edges = entries("links" if "links" in document else "edges", "source", "target")
-    return assemble(
-        entries("nodes", "id"), edges, reading, bool((about or {}).get("explicit_null_spaces"))
-    )
+    return assemble_graph(entries("nodes", "id"), edges, reading, about)
 
 
 def write_node_link(model: Topology) -> Document:

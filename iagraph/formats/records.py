@@ -8,22 +8,21 @@ have `rank`, `constraints` and `direct`.
 import json
 from array import array
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from iagraph.formats.documents import read_names
+from iagraph.formats.documents import read_names, require_version
+from iagraph.formats.labels import pair_numbers, with_checked_keys
 from iagraph.formats.reading import Reading
 from iagraph.formats.text import decimal, flag, trimmed, whole_number
 from iagraph.model.arrays import count, real
-from iagraph.model.builders import node_attributes
 from iagraph.model.errors import InputError
 from iagraph.model.graph import ConstraintGraph
 from iagraph.model.limits import MAX_LINKS, MAX_NODES, require_at_most
 from iagraph.model.links import Links, cell_of_nodes
-from iagraph.model.names import name_key
-from iagraph.model.network import Network, as_constraint_graph
+from iagraph.model.network import Network
 
 Attributes: TypeAlias = dict[str, Any]
 Node: TypeAlias = tuple[str, Hashable, Attributes]  # its place in the file, its label
@@ -75,6 +74,18 @@ def _node(label: Hashable, data: Attributes) -> Attributes:
         except (ValueError, TypeError, RecursionError):
             raise InputError(f"name_json of node {label!r} is not the JSON of a name") from None
     return {"side": side, "name": label, **node, **place, **group}
+
+
+def assemble_graph(
+    nodes: Iterable[Node], edges: Iterable[Edge], reading: Reading, about: Attributes
+) -> Topology:
+    """`assemble` for GraphML and node-link, with the attributes `about` the whole graph."""
+    require_version({"version": number(about.get("iagraph_version", 1), "iagraph_version")})
+    nodes, edges = (
+        with_checked_keys(nodes, NODE_KEYS, reading),
+        with_checked_keys(edges, EDGE_KEYS, reading),
+    )
+    return assemble(nodes, edges, reading, weights_only="explicit_null_spaces" in about)
 
 
 def assemble(
@@ -189,6 +200,10 @@ def _direct(
             raise InputError(
                 "it does not say who serves whom; give the nodes a 'cell', or mark 'direct' links"
             )
+        tx, rx = (pair_numbers(node["name"] for node in side) for side in sides)
+        if tx and rx and sorted(tx) == sorted(rx) and len(set(tx)) == len(tx):
+            reading.said.append("nodes with the same number are a pair")
+            return list(zip(np.argsort(tx).tolist(), np.argsort(rx).tolist(), strict=True))
         reading.said.append("the k-th transmitter serves the k-th receiver")
         return [(k, k) for k in range(len(sides[0]))]
     for label, members in cells.items():
@@ -258,48 +273,3 @@ def _network(
         for (t, r), group, full in zip(pairs, users, bare.direct.rank.tolist(), strict=True)
     ]
     return bare.replace(links=links.take(~own), direct=direct._replace(rank=direct_rank))
-
-
-def node_records(model: Topology) -> Iterator[tuple[Hashable, Attributes]]:
-    graph = as_constraint_graph(model)
-    sides = (graph.tx_names, graph.tx_freedoms), (graph.rx_names, graph.rx_freedoms)
-    more = node_attributes(model) if isinstance(model, Network) else iter(dict, None)
-    for side, (names, freedoms) in enumerate(sides):
-        for name, free in zip(names, freedoms.tolist(), strict=True):
-            yield name_key(name), {"bipartite": side, "freedoms": free} | next(more)
-
-
-def labelled(model: Topology) -> list[tuple[str, Attributes]]:
-    """The node records with text for labels. A name that text would change is in `name_json`."""
-    records = list(node_records(model))
-    plain = {
-        name
-        for name, _ in records
-        if isinstance(name, str) and name.isprintable() and name == trimmed(name) != ""
-    }
-    taken, result = set(plain), []
-    for name, data in records:
-        label = str(name)
-        if name not in plain:
-            label = data["name_json"] = json.dumps(name)
-            while label in taken:
-                label += "_"
-            taken.add(label)
-        result.append((label, data))
-    return result
-
-
-def edge_records(model: Topology, labels: list[Any]) -> Iterator[tuple[Any, Any, Attributes]]:
-    graph = as_constraint_graph(model)
-    ranks = model.links.rank if isinstance(model, Network) else None
-    if ranks is None and len(np.unique(Links(graph.tx, graph.rx).keys())) < graph.num_links:
-        raise InputError(
-            "this format cannot hold two links between the same nodes; use iagraph's JSON"
-        )
-    for k, (t, r, constraints) in enumerate(
-        zip(graph.tx, graph.rx, graph.constraints, strict=True)
-    ):
-        data = {"constraints": int(constraints)} | (
-            {} if ranks is None else {"rank": int(ranks[k])}
-        )
-        yield labels[t], labels[graph.num_tx + r], data

@@ -61,11 +61,13 @@ def read_text(path: Path, reading: Reading) -> str:
         raise InputError("it is not a text file; a spreadsheet must be saved as CSV")
     if not text.strip():
         raise InputError("the file is empty")
-    return text.rstrip("\x1a")
+    text = text.rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    return re.sub(r"(?m)^```\w*$", "", text) if text.lstrip().startswith("```") else text
 
 
 def trimmed(cell: str) -> str:
-    return cell.strip(_INVISIBLE)
+    """Without spaces round it, and with accents in one of their two forms."""
+    return unicodedata.normalize("NFC", cell.strip(_INVISIBLE))
 
 
 def column_name(cell: str) -> str:
@@ -81,7 +83,7 @@ def rows(text: str, delimiter: str | None) -> Iterator[tuple[int, list[str]]]:
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
         for row in reader:
-            cells = [cell.strip(_INVISIBLE) for cell in row]
+            cells = list(map(trimmed, row))
             if any(cells):
                 yield reader.line_num, cells
     except csv.Error as error:
@@ -132,3 +134,8 @@ def decimal(cell: str, name: str) -> float:
     if not _NUMBER.fullmatch(text) or not math.isfinite(float(text)):
         raise InputError(f"{name} must be a finite number, not {cell!r:.40}")
     return float(text)
+
+
+def decibels(cell: str, name: str) -> float:
+    """A gain, with -Inf for no link."""
+    return -math.inf if _normal(cell) == "-inf" else decimal(cell, name)

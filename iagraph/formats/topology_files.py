@@ -12,7 +12,8 @@ from iagraph.formats.edge_list import read_edge_list, sibling, write_edge_list
 from iagraph.formats.files import PathLike, about, replacing
 from iagraph.formats.graphml import read_graphml, write_graphml
 from iagraph.formats.iabox import iabox_variables, lookup, read_iabox
-from iagraph.formats.matrix_text import is_bracketed, read_matrix, write_matrix, write_script
+from iagraph.formats.matlab_text import is_bracketed
+from iagraph.formats.matrix_text import read_matrix, write_matrix, write_script
 from iagraph.formats.network_json import (
     read_cells,
     read_graph,

@@ -20,7 +20,7 @@ A = TypeVar("A", bound=NDArray[Any])
 
 
 def frozen(array: A) -> A:
-    array.flags.writeable = False
+    array.setflags(write=False)
     return array
 
 
@@ -101,9 +101,26 @@ def _holds_a_boolean(values: Any, array: Any) -> bool:
     return bool in set(map(type, flat))
 
 
-def vector(values: Any, name: str, length: int | None = None, **bounds: Any) -> Ints:
+def largest(values: NDArray[Any]) -> int:
+    """Of a list of counts. On short ones, `argmax` costs a fraction of what `max` does."""
+    return values.item(values.argmax()) if len(values) else 0
+
+
+def vector(
+    values: Any,
+    name: str,
+    length: int | None = None,
+    *,
+    low: int = 0,
+    high: int = MAX_WEIGHT,
+    dtype: type[np.signedinteger[Any]] = np.int64,
+) -> Ints:
     """A list of whole numbers. With `length`, one number stands for that many."""
-    array = counts(values, name, **bounds)
+    plain = type(values) is np.ndarray and values.dtype == np.int64 and values.ndim == 1 and not low
+    # Seen as unsigned, a negative number is a huge one, so one pass checks both bounds.
+    if plain and length in (None, len(values)) and largest(values.view(np.uint64)) <= high:
+        return frozen(np.array(values, dtype))
+    array = counts(values, name, low=low, high=high, dtype=dtype)
     if array.ndim == 0 and length is not None:
         return frozen(np.full(length, array))
     if array.ndim != 1:
@@ -137,6 +154,8 @@ def sum_by(index: Ints, values: Any, size: int) -> Ints:
 
 def total(values: Ints) -> int:
     """The sum of non-negative 64-bit values, which itself may need more bits."""
+    if len(values) < 100:
+        return sum(values.tolist())
     wide = values.astype(np.int64, copy=False)
     return (int((wide >> 32).sum()) << 32) + int((wide & 0xFFFFFFFF).sum())
 

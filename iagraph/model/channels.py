@@ -14,11 +14,12 @@ from iagraph.model.arrays import Bools, Complexes, Floats, Ints, frozen, real, v
 from iagraph.model.errors import InputError
 from iagraph.model.limits import MAX_ANTENNAS, MAX_CHANNEL_ENTRIES, require_at_most
 from iagraph.model.links import Links, as_links, cell_of_nodes, direct_links
+from iagraph.model.report import PrintsAsRepr
 from iagraph.model.subspace import RTOL, complex_matrix
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
-class Channels:
+class Channels(PrintsAsRepr):
     """The matrices H of a network. `channels[rx, tx]` has shape `(rx_ant, tx_ant)`.
 
     `H` is an array `[rx, tx, rx_ant, tx_ant]`, nested lists `H[rx][tx]` of matrices with

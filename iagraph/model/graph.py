@@ -9,17 +9,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from iagraph.model.arrays import Ints, count, indices, vector
+from iagraph.model.arrays import Ints, count, indices, largest, vector
 from iagraph.model.errors import InputError, LimitError
 from iagraph.model.limits import MAX_LINKS, MAX_NODES, MAX_WEIGHT, require_at_most
 from iagraph.model.names import Names, is_named, node_names
+from iagraph.model.report import PrintsAsRepr
 
 if TYPE_CHECKING:
     import networkx as nx
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
-class ConstraintGraph:
+class ConstraintGraph(PrintsAsRepr):
     """Freedoms on transmitters and receivers, and constraints on the links between them.
 
     Link `k` joins transmitter `tx[k]` to receiver `rx[k]` and carries `constraints[k]`.
@@ -34,6 +35,7 @@ class ConstraintGraph:
     tx: Ints
     rx: Ints
     constraints: Ints
+    max_constraints: int
     tx_names: Names
     rx_names: Names
 
@@ -52,7 +54,8 @@ class ConstraintGraph:
         require_at_most(max(len(tx_free), len(rx_free)), MAX_NODES, "nodes on one side")
         tx, rx = link_ends(tx, rx, len(tx_free), len(rx_free))
         weights = vector(constraints, "constraints", len(tx))
-        if len(tx) * int(weights.max(initial=0)) > MAX_WEIGHT:
+        heaviest = largest(weights)
+        if len(tx) * heaviest > MAX_WEIGHT:
             for ends in (tx, rx):
                 if np.bincount(ends, weights).max() > MAX_WEIGHT:
                     raise LimitError("the constraints at one node add up to more than 2^60")
@@ -63,6 +66,7 @@ class ConstraintGraph:
             tx=tx,
             rx=rx,
             constraints=weights,
+            max_constraints=heaviest,
             tx_names=names[0],
             rx_names=names[1],
         )

@@ -51,6 +51,8 @@ def node_names(
     receivers: int,
 ) -> tuple[Names, Names]:
     """Checked names for both sides. They are networkx nodes, so no two may be the same."""
+    if tx_names is None and rx_names is None:
+        return Numbered("tx", transmitters), Numbered("rx", receivers)
     tx, rx = _side(tx_names, "tx", transmitters), _side(rx_names, "rx", receivers)
     if is_named(tx) or is_named(rx):
         seen = set()

@@ -21,6 +21,7 @@ from iagraph.model.links import Links, as_links, cell_of_nodes, direct_links, re
 from iagraph.model.names import Names, node_names
 from iagraph.model.notation import format_notation, parse_notation
 from iagraph.model.null_spaces import NullSpaces, checked_spaces, settle_ranks
+from iagraph.model.report import PrintsAsRepr
 from iagraph.model.subspace import RTOL
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
-class Network:
+class Network(PrintsAsRepr):
     """The topology of a MIMO interference network; its channels are generic otherwise.
 
     A *pair* is a transmitter and a receiver joined by a direct link, and `streams` has one

@@ -1,9 +1,17 @@
 """How results print, in a terminal and in a notebook."""
 
 from collections.abc import Sequence
+from typing import Any
 
 
-class Report:
+class PrintsAsRepr:
+    """Hypothesis and IPython would list a dataclass's fields instead of calling its `__repr__`."""
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(repr(self))
+
+
+class Report(PrintsAsRepr):
     """A result that describes itself in plain text."""
 
     def __str__(self) -> str:

@@ -126,7 +126,8 @@ def align(
             plan = _plan_of(network, found[-1])
         if short := np.flatnonzero(demand.least > found[-1].streams).tolist():
             raise UnmetMinimum(
-                f"no plan was found that gives pairs {listing(short)} their minimum", found[-1]
+                f"no plan was found that gives all pairs their minimum; short: {listing(short)}",
+                found[-1],
             )
         if refiner is None:
             return PlannedSolution(**vars(found[-1]), plan=plan)

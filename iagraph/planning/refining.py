@@ -14,8 +14,9 @@ from iagraph.solvers.problem import Problem
 from iagraph.solvers.solution import Solution, measure
 from iagraph.solvers.solve import solve_from
 
-_STARTS = 12
-_SEED_AMPLITUDES = 1e-3, 1e-1, 1e-2  # of the streams that the alignment left out
+_STARTS = 16
+# Of the streams that the alignment left out. At the last they drown it, which helps at low SNR.
+_SEED_AMPLITUDES = 1e-3, 1e-1, 1e-2, 10
 _UNUSED_SINR = 1e-6
 
 
@@ -48,7 +49,7 @@ def refined(
     runs: list[Solution] = []
     while len(runs) < _STARTS and (deadline.remaining or not runs):
         progress(f"refining start {len(runs) + 1} of {_STARTS}")
-        start, amplitude = aligned[len(runs) // 3 % len(aligned)], _SEED_AMPLITUDES[len(runs) % 3]
+        start, amplitude = aligned[len(runs) // 4 % len(aligned)], _SEED_AMPLITUDES[len(runs) % 4]
         runs.append(climb(start, amplitude, 250))
     while len(runs) > 1 and deadline.remaining:
         runs = sorted(runs, key=_rate, reverse=True)[: len(runs) // 2]

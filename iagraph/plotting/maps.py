@@ -31,7 +31,12 @@ def plot_map(network: Network, ax: Axes | None = None, *, streams: ArrayLike | N
         points, values = (rx_at[direct.rx], shown) if result.proper else (places, marked)
         cells = int(np.clip(np.sqrt(len(points) / 8), 6, 60))
         image = ax.hexbin(
-            points[:, 0], points[:, 1], values, gridsize=cells, cmap="cividis_r", vmin=0
+            points[:, 0],
+            points[:, 1],
+            values,
+            gridsize=cells,
+            cmap="Blues" if result.proper else "Oranges",
+            vmin=0,
         )
         ax.figure.colorbar(
             image,

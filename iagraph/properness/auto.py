@@ -1,73 +1,82 @@
 """The tuned checker: level the pressure link by link, then push and relabel what is left."""
 
+import os
+import threading
+import time
 from collections import Counter
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from iagraph.model.arrays import frozen, total
 from iagraph.model.compiled import compiled
 from iagraph.model.graph import ConstraintGraph
-from iagraph.properness import kernels
-from iagraph.properness.certificate import Certificate, certify
+from iagraph.properness.certificate import Certificate
+from iagraph.properness.kernels import balance
 
 COMPILE_FROM = 10_000
-"""Nodes and links from which the loops are compiled. Smaller graphs run them in Python, unless
-they are compiled already; the certificate is the same either way."""
+"""Nodes and links from which a graph waits for machine code. A smaller one runs the same loops
+in Python, and gets the same certificate, until that code is there."""
 
-_warm = False
+_BUSY_SECONDS = 0.25  # of small checks in Python, after which compiling starts in the background
+_NARROW_FROM = 100_000  # links, from which the arrays outgrow the caches
+
+
+class _Compiler:
+    ready = False
+    interpreted_seconds = 0.0
+    thread: threading.Thread | None = None
 
 
 def warm_up() -> None:
-    """Compile the checker now, so that small graphs get machine code too.
+    """Compile the checker now, so that small graphs get machine code from the first call.
 
     It takes a few seconds the first time, and a fraction of one from Numba's disk cache.
     """
-    global _warm
-    if not _warm:
+    if not _Compiler.ready:
         run(ConstraintGraph([0], [0], [0], [0], [1]), Counter(), compile=True)
-        _warm = True
+        _Compiler.ready = True
 
 
 def auto(graph: ConstraintGraph, operations: Counter[str]) -> Certificate:
     """Move pressure on the bipartite graph itself, with no flow network beside it."""
-    if graph.num_nodes + graph.num_links >= COMPILE_FROM:
-        warm_up()
-    return run(graph, operations, compile=_warm)
+    if _Compiler.ready or graph.num_nodes + graph.num_links >= COMPILE_FROM:
+        return run(graph, operations, compile=True)
+    start = time.perf_counter()
+    certificate = run(graph, operations, compile=False)
+    _Compiler.interpreted_seconds += time.perf_counter() - start
+    if _Compiler.interpreted_seconds > _BUSY_SECONDS and _Compiler.thread is None:
+        # Not a daemon, and joined before a fork: LLVM must not be cut off halfway.
+        _Compiler.thread = threading.Thread(target=warm_up, name="iagraph-compile", daemon=False)
+        _Compiler.thread.start()
+        if hasattr(os, "register_at_fork"):
+            os.register_at_fork(before=_Compiler.thread.join)
+    return certificate
 
 
 def run(graph: ConstraintGraph, operations: Counter[str], *, compile: bool) -> Certificate:
-    loop: Callable[[Any], Any] = compiled if compile else lambda function: function
-    store: Any = np.asarray if compile else np.ndarray.tolist
-    nodes, links = graph.num_nodes, graph.num_links
-
-    def zeros(length: int, dtype: Any = np.int32) -> Any:
-        return store(np.zeros(length, dtype))
-
+    links, num_tx, constraints = len(graph.tx), len(graph.tx_freedoms), graph.constraints
+    pressure = np.concatenate((graph.tx_freedoms, graph.rx_freedoms))
+    heaviest = graph.max_constraints
+    # A node's pressure is counted in halves, and must fit as well.
+    if links >= _NARROW_FROM and heaviest < 2**7 and pressure.max() + links * heaviest < 2**30:
+        constraints, pressure = constraints.astype(np.int8), pressure.astype(np.int32)
+    share = np.empty(links, constraints.dtype)
     # Unsigned, so that compiled code need not allow for negative indices.
-    tx, rx = store(graph.tx.view(np.uint32)), store((graph.rx + graph.num_tx).view(np.uint32))
-    share = zeros(links, np.int64)
-    pressure = store(np.concatenate([graph.tx_freedoms, graph.rx_freedoms]))
-    state = tx, rx, store(graph.constraints), share, pressure
-    violating = zeros(nodes, np.uint8)
-
-    # A sweep needs no adjacency lists, so sweeps go on while each clears most of the overload.
-    before, overloaded, sweeps = nodes, loop(kernels.balanced_start)(*state), 0
-    while overloaded and (4 * overloaded < before or sweeps == 0):
-        before, overloaded = overloaded, loop(kernels.sweep)(*state, sweeps % 2)
-        sweeps += 1
-    operations["links scanned"] += (2 + sweeps) * links
-
-    if overloaded:
-        first, arcs, queue = zeros(nodes + 1), zeros(2 * links, np.int64), zeros(nodes)
-        loop(kernels.index_arcs)(tx, rx, first, arcs)
-        ends = np.empty(2 * links, np.int64)
-        ends[::2] = share
-        np.subtract(graph.constraints, ends[::2], out=ends[1::2])
-        carried = store(ends)
-        residual = first, arcs, carried, pressure
-        scanned = loop(kernels.push_relabel)(*residual, zeros(nodes), zeros(nodes), queue)
-        loop(kernels.mark_violating)(*residual, violating, queue)
-        operations["links scanned"] += scanned
-        share[:] = carried[::2]
-    return certify(graph, share, pressure, violating)
+    state: Any = graph.tx.view(np.uint32), graph.rx.view(np.uint32), constraints, share, pressure
+    loop: Any = compiled(balance) if compile else balance
+    state = state if compile else [array.tolist() for array in state]
+    scanned, violating_tx, violating_rx = loop(*state, num_tx, share)
+    if not compile:
+        share[:], pressure[:] = state[3:]
+    operations["links scanned"] += int(scanned)
+    return Certificate(
+        total(-pressure[pressure < 0]) if len(violating_tx) else 0,
+        graph.tx,
+        graph.rx,
+        frozen(share.astype(np.int64, copy=False)),
+        frozen(violating_tx),
+        frozen(violating_rx),
+        graph.tx_names,
+        graph.rx_names,
+    )

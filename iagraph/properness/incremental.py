@@ -83,7 +83,7 @@ def balance_arrays(graph: ConstraintGraph) -> tuple[Any, ...]:
     certificate = auto(graph, Counter())
     tx, rx = graph.tx.astype(np.int64), graph.rx.astype(np.int64) + graph.num_tx
     first, arcs = np.zeros(graph.num_nodes + 1, np.int64), np.zeros(2 * len(tx), np.int64)
-    _sized(kernels.index_arcs, graph)(tx, rx, first, arcs)
+    _sized(kernels.index_arcs, graph)(tx, rx, 0, first, arcs)
     carried = np.c_[certificate.tx_share, graph.constraints - certificate.tx_share].ravel()
     nodes = np.zeros((5, graph.num_nodes), np.int64)
     nodes[0] = pressures(graph, certificate.tx_share)

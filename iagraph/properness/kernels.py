@@ -1,24 +1,59 @@
-"""The loops of method `auto`. Each runs on lists as it stands, or on arrays under Numba.
+"""The loops of method `auto`. They run on lists as they stand, or on arrays under Numba.
 
-Nodes are numbered transmitters first, and `rx` holds such node numbers. Link `k` has two
-ends, `2k` at its transmitter and `2k + 1` at its receiver.
+Nodes are numbered transmitters first, so receiver r is node `num_tx + r`. Link `k` has two
+ends, `2k` at its transmitter and `2k + 1` at its receiver. Masking an index tells the
+compiler that it is not negative.
 """
 
 from typing import Any
 
+import numpy as np
 
-def balanced_start(tx: Any, rx: Any, constraints: Any, share: Any, pressure: Any) -> int:
+
+def balance(
+    tx: Any, rx: Any, constraints: Any, share: Any, pressure: Any, num_tx: int, like: Any
+) -> tuple[int, Any, Any]:
+    """Find a best split. `pressure` holds the freedoms on entry, and `like` is an array of the
+    type that weights fit. Returns the arcs scanned, and the violating set of each side."""
+    nodes, links = len(pressure), len(tx)
+    # A sweep needs no adjacency lists, so sweeps go on while each clears most of the overload.
+    overloaded = balanced_start(tx, rx, constraints, share, pressure, num_tx)
+    before, sweeps = nodes, 0
+    while overloaded and (4 * overloaded < before or sweeps == 0):
+        before, overloaded = (
+            overloaded,
+            sweep(tx, rx, constraints, share, pressure, num_tx, sweeps % 2),
+        )
+        sweeps += 1
+    scanned, violating = (2 + sweeps) * links, np.zeros(nodes, np.uint8)
+    if overloaded:
+        first, arcs = np.zeros(nodes + 1, np.int32), np.empty(2 * links, np.int64)
+        height, cursor, queue = np.empty((3, nodes + 1), np.int32)
+        carried = np.empty(2 * links, like.dtype)
+        index_arcs(tx, rx, num_tx, first, arcs)
+        for link in range(links):
+            carried[2 * link], carried[2 * link + 1] = share[link], constraints[link] - share[link]
+        scanned += push_relabel(first, arcs, carried, pressure, height, cursor, queue)
+        mark_violating(first, arcs, carried, pressure, violating, queue)
+        for link in range(links):
+            share[link] = carried[2 * link]
+    return scanned, np.nonzero(violating[:num_tx])[0], np.nonzero(violating[num_tx:])[0]
+
+
+def balanced_start(
+    tx: Any, rx: Any, constraints: Any, share: Any, pressure: Any, num_tx: int
+) -> int:
     """Split each link so as to level its ends, counting half of each link still to come.
 
-    `pressure` holds the freedoms on entry. Returns the number of overloaded nodes.
+    Returns the number of overloaded nodes.
     """
     for node in range(len(pressure)):
         pressure[node] *= 2  # in halves, until the end
     for link in range(len(tx)):
         pressure[tx[link]] -= constraints[link]
-        pressure[rx[link]] -= constraints[link]
+        pressure[num_tx + rx[link]] -= constraints[link]
     for link in range(len(tx)):
-        t, r, weight = tx[link], rx[link], constraints[link]
+        t, r, weight = tx[link], num_tx + rx[link], constraints[link]
         at_tx, at_rx = pressure[t] + weight, pressure[r] + weight
         # Ties alternate between the ends, or one side would fill up.
         level = (at_tx - at_rx + 2 * weight + 1 + (link & 1)) >> 2
@@ -32,10 +67,12 @@ def balanced_start(tx: Any, rx: Any, constraints: Any, share: Any, pressure: Any
     return overloaded
 
 
-def sweep(tx: Any, rx: Any, constraints: Any, share: Any, pressure: Any, tie: int) -> int:
+def sweep(
+    tx: Any, rx: Any, constraints: Any, share: Any, pressure: Any, num_tx: int, tie: int
+) -> int:
     """Level the two ends of each link once more. Returns the number of overloaded nodes."""
     for link in range(len(tx)):
-        t, r, old = tx[link], rx[link], share[link]
+        t, r, old = tx[link], num_tx + rx[link], share[link]
         at_tx, at_rx = pressure[t], pressure[r]
         move = min(max((at_tx - at_rx + tie) >> 1, -old), constraints[link] - old)
         share[link] = old + move
@@ -47,15 +84,15 @@ def sweep(tx: Any, rx: Any, constraints: Any, share: Any, pressure: Any, tie: in
     return overloaded
 
 
-def index_arcs(tx: Any, rx: Any, first: Any, arcs: Any) -> None:
+def index_arcs(tx: Any, rx: Any, num_tx: int, first: Any, arcs: Any) -> None:
     """List the links of node v as `(neighbour << 32) | own end`, from `arcs[first[v]]` on."""
     for link in range(len(tx)):
         first[tx[link]] += 1
-        first[rx[link]] += 1
+        first[num_tx + rx[link]] += 1
     for node in range(1, len(first)):
         first[node] += first[node - 1]
     for link in range(len(tx) - 1, -1, -1):
-        t, r = tx[link], rx[link]
+        t, r = tx[link], num_tx + rx[link]
         first[t] -= 1
         arcs[first[t]] = r * 2**32 + 2 * link
         first[r] -= 1
@@ -71,7 +108,7 @@ def push_relabel(
     distance from a spare freedom. Returns the number of arcs scanned.
     """
     nodes = len(pressure)
-    scanned = 0
+    scanned, allowance = 0, len(arcs) // 2
     for node in range(nodes):
         height[node] = pressure[node] <= 0
     while True:
@@ -82,7 +119,9 @@ def push_relabel(
                 queue[waiting] = node
                 waiting += 1
         tail = waiting % nodes
-        budget = scanned + len(arcs) // 2 + nodes
+        if scanned == 0 and 4 * waiting > nodes:
+            allowance = -nodes  # most of this overload is trapped, so measure first
+        budget = scanned + allowance + nodes
         while waiting > 0 and scanned < budget:
             node = queue[head]
             head = head + 1 if head + 1 < nodes else 0
@@ -91,11 +130,15 @@ def push_relabel(
             position, stop = cursor[node], first[node + 1]
             while overload > 0 and level < nodes:
                 if position == stop:
-                    level = nodes
+                    # Without a branch, so that the loads overlap instead of waiting in turn.
+                    lowest = (nodes - 1) * 2**32
                     for candidate in range(first[node], stop):
-                        arc = arcs[candidate]
-                        if height[arc >> 32] < level - 1 and carried[arc & 0xFFFFFFFF] > 0:
-                            level, position = height[arc >> 32] + 1, candidate
+                        arc = arcs[candidate & 0xFFFFFFFF]
+                        above = int(height[arc >> 32 & 0xFFFFFFFF]) + nodes * int(
+                            carried[arc & 0xFFFFFFFF] == 0
+                        )
+                        lowest = min(lowest, above * 2**32 + candidate)
+                    level, position = (lowest >> 32) + 1, lowest & 0xFFFFFFFF
                     scanned += stop - first[node]
                     continue
                 other, end = arcs[position] >> 32, arcs[position] & 0xFFFFFFFF
@@ -118,6 +161,7 @@ def push_relabel(
 
         # Heights have drifted from the distances: measure them again, from the spare freedoms.
         head = tail = 0
+        allowance = -scanned
         for node in range(nodes):
             if pressure[node] > 0:
                 queue[tail] = node
@@ -125,14 +169,18 @@ def push_relabel(
             height[node] = 0 if pressure[node] > 0 else nodes
         while head < tail:
             node = queue[head]
-            head += 1
+            head, level = head + 1, height[node] + 1
             for position in range(first[node], first[node + 1]):
-                other, end = arcs[position] >> 32, arcs[position] & 0xFFFFFFFF
-                if height[other] == nodes and carried[end ^ 1] > 0:
-                    height[other] = height[node] + 1
-                    queue[tail] = other
-                    tail += 1
+                arc = arcs[position & 0xFFFFFFFF]
+                other = arc >> 32 & 0xFFFFFFFF
+                old = height[other]
+                new = int(old == nodes) & int(carried[arc & 0xFFFFFFFF ^ 1] > 0)
+                height[other] = old + new * (level - old)
+                queue[tail & 0xFFFFFFFF] = other
+                tail += new
             scanned += first[node + 1] - first[node]
+        allowance = (allowance + scanned) // 2  # push for about as long as measuring takes
+        scanned += 1
 
 
 def mark_violating(

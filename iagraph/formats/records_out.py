@@ -1,0 +1,60 @@
+"""The records of nodes and edges that `records` reads, made from a network or a graph."""
+
+import json
+from collections.abc import Hashable, Iterator
+from typing import Any
+
+import numpy as np
+
+from iagraph.formats.records import Attributes, Topology
+from iagraph.formats.text import trimmed
+from iagraph.model.builders import node_attributes
+from iagraph.model.errors import InputError
+from iagraph.model.links import Links
+from iagraph.model.names import name_key
+from iagraph.model.network import Network, as_constraint_graph
+
+
+def node_records(model: Topology) -> Iterator[tuple[Hashable, Attributes]]:
+    graph = as_constraint_graph(model)
+    sides = (graph.tx_names, graph.tx_freedoms), (graph.rx_names, graph.rx_freedoms)
+    more = node_attributes(model) if isinstance(model, Network) else iter(dict, None)
+    for side, (names, freedoms) in enumerate(sides):
+        for name, free in zip(names, freedoms.tolist(), strict=True):
+            yield name_key(name), {"bipartite": side, "freedoms": free} | next(more)
+
+
+def labelled(model: Topology) -> list[tuple[str, Attributes]]:
+    """The node records with text for labels. A name that text would change is in `name_json`."""
+    records = list(node_records(model))
+    plain = {
+        name
+        for name, _ in records
+        if isinstance(name, str) and name.isprintable() and name == trimmed(name) != ""
+    }
+    taken, result = set(plain), []
+    for name, data in records:
+        label = str(name)
+        if name not in plain:
+            label = data["name_json"] = json.dumps(name)
+            while label in taken:
+                label += "_"
+            taken.add(label)
+        result.append((label, data))
+    return result
+
+
+def edge_records(model: Topology, labels: list[Any]) -> Iterator[tuple[Any, Any, Attributes]]:
+    graph = as_constraint_graph(model)
+    ranks = model.links.rank if isinstance(model, Network) else None
+    if ranks is None and len(np.unique(Links(graph.tx, graph.rx).keys())) < graph.num_links:
+        raise InputError(
+            "this format cannot hold two links between the same nodes; use iagraph's JSON"
+        )
+    for k, (t, r, constraints) in enumerate(
+        zip(graph.tx, graph.rx, graph.constraints, strict=True)
+    ):
+        data = {"constraints": int(constraints)} | (
+            {} if ranks is None else {"rank": int(ranks[k])}
+        )
+        yield labels[t], labels[graph.num_tx + r], data
