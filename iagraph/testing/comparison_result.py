@@ -76,6 +76,8 @@ def _line(x: Any, y: Any) -> tuple[float, float]:
 
 @dataclass(frozen=True, repr=False)
 class Comparison(Report):
+    """A row for each method on each network, and each method's first disagreement, shrunk."""
+
     question: str
     rows: tuple[Row, ...]
     disagreements: tuple[Disagreement, ...]
