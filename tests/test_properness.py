@@ -212,3 +212,11 @@ def test_an_improper_answer_names_the_overloaded_nodes():
 def test_bad_arguments(arguments, message):
     with pytest.raises(ia.InputError, match=message):
         ia.check_properness(**{"network": ia.Network.parse("(2x2,1)^3")} | arguments)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_small_pockets_of_overload_in_a_large_network(seed):
+    network = ia.scenarios.geometric(3000, 5, 4 + seed % 2, 4, 1, rng=seed)
+    result, flow = (ia.check_properness(network, method) for method in ("auto", "maxflow"))
+    assert (result.deficit, result.violating_nodes) == (flow.deficit, flow.violating_nodes)
+    assert ia.verify(network, result.certificate)

@@ -72,7 +72,10 @@ class IncrementalChecker:
         freedoms = self._freedoms[: start.num_tx], self._freedoms[start.num_tx :]
         names = names_of(start.tx_names, start.rx_names)
         graph = ConstraintGraph(*freedoms, start.tx, start.rx, self._constraints, **names)
-        violating, queue = np.zeros(graph.num_nodes, np.uint8), np.zeros_like(nodes[0])
+        violating, queue = (
+            np.zeros(graph.num_nodes, np.uint8),
+            np.zeros(graph.num_nodes + 1, np.int64),
+        )
         _sized(kernels.mark_violating, graph)(first, arcs, carried, nodes[0], violating, queue)
         certificate = certify(graph, carried[::2].copy(), nodes[0], violating)
         return PropernessResult(graph, certificate, "incremental", {})

@@ -33,7 +33,16 @@ def balance(
         index_arcs(tx, rx, num_tx, first, arcs)
         for link in range(links):
             carried[2 * link], carried[2 * link + 1] = share[link], constraints[link] - share[link]
+        # Moving spare freedoms to the overload is the same problem in a mirror. It is quicker
+        # to move whichever there is less of, because most of that finds a place nearby.
+        surplus = 0.0
+        for node in range(nodes):
+            surplus += pressure[node]
+        if surplus < 0:
+            mirror(carried, pressure)
         scanned += push_relabel(first, arcs, carried, pressure, height, cursor, queue)
+        if surplus < 0:
+            mirror(carried, pressure)
         mark_violating(first, arcs, carried, pressure, violating, queue)
         for link in range(links):
             share[link] = carried[2 * link]
@@ -99,6 +108,13 @@ def index_arcs(tx: Any, rx: Any, num_tx: int, first: Any, arcs: Any) -> None:
         arcs[first[r]] = t * 2**32 + 2 * link + 1
 
 
+def mirror(carried: Any, pressure: Any) -> None:
+    for node in range(len(pressure)):
+        pressure[node] = -pressure[node]
+    for link in range(len(carried) // 2):
+        carried[2 * link], carried[2 * link + 1] = carried[2 * link + 1], carried[2 * link]
+
+
 def push_relabel(
     first: Any, arcs: Any, carried: Any, pressure: Any, height: Any, cursor: Any, queue: Any
 ) -> int:
@@ -108,7 +124,7 @@ def push_relabel(
     distance from a spare freedom. Returns the number of arcs scanned.
     """
     nodes = len(pressure)
-    scanned, allowance = 0, len(arcs) // 2
+    scanned, allowance, few = 0, len(arcs) // 4, nodes // 50
     for node in range(nodes):
         height[node] = pressure[node] <= 0
     while True:
@@ -119,8 +135,6 @@ def push_relabel(
                 queue[waiting] = node
                 waiting += 1
         tail = waiting % nodes
-        if scanned == 0 and 4 * waiting > nodes:
-            allowance = -nodes  # most of this overload is trapped, so measure first
         budget = scanned + allowance + nodes
         while waiting > 0 and scanned < budget:
             node = queue[head]
@@ -159,34 +173,77 @@ def push_relabel(
         if waiting == 0:
             return scanned
 
-        # Heights have drifted from the distances: measure them again, from the spare freedoms.
-        head = tail = 0
-        allowance = -scanned
-        for node in range(nodes):
-            if pressure[node] > 0:
-                queue[tail] = node
-                tail += 1
-            height[node] = 0 if pressure[node] > 0 else nodes
-        while head < tail:
+        # Trapped overload would climb for ever. If there is little, look round each such node;
+        # if that does not help, the heights have drifted, so measure them again.
+        trapped = 0
+        if waiting < few:
+            trapped, looked = set_aside(first, arcs, carried, pressure, height, cursor, queue)
+            scanned += looked
+            few = few if trapped else waiting // 8
+        if 4 * trapped < waiting:
+            measured = measure_heights(first, arcs, carried, pressure, height, queue)
+            scanned, allowance = scanned + measured, measured // 2
+
+
+def set_aside(
+    first: Any, arcs: Any, carried: Any, pressure: Any, height: Any, seen: Any, queue: Any
+) -> tuple[int, int]:
+    """Lift each closed set without a spare freedom out of the way, within a bounded effort.
+
+    Returns the overloaded nodes lifted, and the arcs scanned.
+    """
+    nodes, trapped, scanned = len(pressure), 0, 0
+    for root in range(nodes):
+        if pressure[root] >= 0 or height[root] >= nodes:
+            continue
+        queue[0], seen[root], head, tail, closed = root, -1 - root, 0, 1, True
+        while closed and head < tail:
             node = queue[head]
-            head, level = head + 1, height[node] + 1
+            head += 1
             for position in range(first[node], first[node + 1]):
-                arc = arcs[position & 0xFFFFFFFF]
-                other = arc >> 32 & 0xFFFFFFFF
-                old = height[other]
-                new = int(old == nodes) & int(carried[arc & 0xFFFFFFFF ^ 1] > 0)
-                height[other] = old + new * (level - old)
-                queue[tail & 0xFFFFFFFF] = other
-                tail += new
+                other, end = arcs[position] >> 32, arcs[position] & 0xFFFFFFFF
+                if carried[end] > 0 and seen[other] != -1 - root and height[other] < nodes:
+                    seen[other], queue[tail] = -1 - root, other
+                    tail += 1
+                    closed &= pressure[other] <= 0
             scanned += first[node + 1] - first[node]
-        allowance = (allowance + scanned) // 2  # push for about as long as measuring takes
-        scanned += 1
+            if scanned > len(arcs) // 4:
+                return trapped, scanned
+        for position in range(tail if closed else 0):
+            height[queue[position]] = nodes
+            trapped += pressure[queue[position]] < 0
+    return trapped, scanned
+
+
+def measure_heights(
+    first: Any, arcs: Any, carried: Any, pressure: Any, height: Any, queue: Any
+) -> int:
+    """Set each height to the distance from a spare freedom. Returns the arcs scanned."""
+    nodes, head, tail, scanned = len(pressure), 0, 0, 0
+    for node in range(nodes):
+        if pressure[node] > 0:
+            queue[tail] = node
+            tail += 1
+        height[node] = 0 if pressure[node] > 0 else nodes
+    while head < tail:
+        node = queue[head]
+        head, level = head + 1, height[node] + 1
+        for position in range(first[node], first[node + 1]):
+            arc = arcs[position & 0xFFFFFFFF]
+            other = arc >> 32 & 0xFFFFFFFF
+            old = height[other]
+            new = int(old == nodes) & int(carried[arc & 0xFFFFFFFF ^ 1] > 0)
+            height[other] = old + new * (level - old)
+            queue[tail & 0xFFFFFFFF] = other
+            tail += new
+        scanned += first[node + 1] - first[node]
+    return scanned
 
 
 def mark_violating(
     first: Any, arcs: Any, carried: Any, pressure: Any, violating: Any, queue: Any
 ) -> None:
-    """Mark all that the overloaded nodes can still pass constraints to."""
+    """Mark all that the overloaded nodes can still pass constraints to. `queue` needs one spare entry."""
     head = tail = 0
     for node in range(len(pressure)):
         if pressure[node] < 0:
@@ -197,8 +254,9 @@ def mark_violating(
         node = queue[head]
         head += 1
         for position in range(first[node], first[node + 1]):
-            other, end = arcs[position] >> 32, arcs[position] & 0xFFFFFFFF
-            if violating[other] == 0 and carried[end] > 0:
-                violating[other] = 1
-                queue[tail] = other
-                tail += 1
+            arc = arcs[position & 0xFFFFFFFF]
+            other = arc >> 32 & 0xFFFFFFFF
+            new = int(violating[other] == 0) & int(carried[arc & 0xFFFFFFFF] > 0)
+            violating[other] |= new
+            queue[tail & 0xFFFFFFFF] = other
+            tail += new
