@@ -243,7 +243,7 @@ def measure_heights(
 def mark_violating(
     first: Any, arcs: Any, carried: Any, pressure: Any, violating: Any, queue: Any
 ) -> None:
-    """Mark all that the overloaded nodes can still pass constraints to. `queue` needs one spare entry."""
+    """Mark all that overloaded nodes can pass constraints to. `queue` needs a spare entry."""
     head = tail = 0
     for node in range(len(pressure)):
         if pressure[node] < 0:
