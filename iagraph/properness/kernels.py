@@ -20,10 +20,10 @@ def balance(
     overloaded = balanced_start(tx, rx, constraints, share, pressure, num_tx)
     before, sweeps = nodes, 0
     while overloaded and (4 * overloaded < before or sweeps == 0):
-        before, overloaded = (
-            overloaded,
-            sweep(tx, rx, constraints, share, pressure, num_tx, sweeps % 2),
-        )
+        # One bit a node stays in the cache, where the pressures of a large network do not.
+        busy = np.full(nodes // 8 + 1, 255 * (sweeps == 0 or 50 * overloaded > nodes), np.uint8)
+        before = overloaded
+        overloaded = sweep(tx, rx, constraints, share, pressure, num_tx, sweeps % 2, busy)
         sweeps += 1
     scanned, violating = (2 + sweeps) * links, np.zeros(nodes, np.uint8)
     if overloaded:
@@ -77,12 +77,20 @@ def balanced_start(
 
 
 def sweep(
-    tx: Any, rx: Any, constraints: Any, share: Any, pressure: Any, num_tx: int, tie: int
+    tx: Any, rx: Any, constraints: Any, share: Any, pressure: Any, num_tx: int, tie: int, busy: Any
 ) -> int:
-    """Level the two ends of each link once more. Returns the number of overloaded nodes."""
+    """Level each link once more if an end is overloaded, or marked in the bits of `busy`.
+
+    Returns the number of overloaded nodes.
+    """
+    for node in range(len(pressure)):
+        if pressure[node] < 0:
+            busy[node >> 3] |= 1 << (node & 7)
     for link in range(len(tx)):
-        t, r, old = tx[link], num_tx + rx[link], share[link]
-        at_tx, at_rx = pressure[t], pressure[r]
+        t, r = tx[link], num_tx + rx[link] & 0xFFFFFFFF
+        if not (busy[t >> 3] >> (t & 7) | busy[r >> 3] >> (r & 7)) & 1:
+            continue
+        at_tx, at_rx, old = pressure[t], pressure[r], share[link]
         move = min(max((at_tx - at_rx + tie) >> 1, -old), constraints[link] - old)
         share[link] = old + move
         pressure[t] = at_tx - move
