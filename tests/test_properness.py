@@ -220,3 +220,17 @@ def test_small_pockets_of_overload_in_a_large_network(seed):
     result, flow = (ia.check_properness(network, method) for method in ("auto", "maxflow"))
     assert (result.deficit, result.violating_nodes) == (flow.deficit, flow.violating_nodes)
     assert ia.verify(network, result.certificate)
+
+
+@pytest.mark.parametrize("short", [0, 3])
+def test_shuffled_tight_rings_in_several_components(short):
+    rng, ring = np.random.default_rng(0), ia.scenarios.ring(1000, 3, 4, 4, 1).constraint_graph()
+    place, order = rng.permutation(3001), rng.permutation(3 * ring.num_links)
+    tx, rx = (place[np.r_[end, end + 1000, end + 2000][order]] for end in (ring.tx, ring.rx))
+    free = np.full(3001, 3)
+    free[place[5]] -= short
+    graph = ia.ConstraintGraph(free, np.full(3001, 3), tx, rx, 1)
+    for compile in (False, True):
+        certificate = auto.run(graph, Counter(), compile=compile)
+        assert certificate.deficit == short
+        assert ia.verify(graph, certificate)

@@ -11,10 +11,11 @@ from iagraph.model.errors import LimitError
 from iagraph.model.graph import ConstraintGraph, names_of
 from iagraph.model.limits import MAX_WEIGHT
 from iagraph.model.network import GraphLike, as_constraint_graph
-from iagraph.properness import kernels
 from iagraph.properness.auto import COMPILE_FROM, auto
 from iagraph.properness.certificate import certify
+from iagraph.properness.kernels import index_arcs
 from iagraph.properness.pressure import pressures
+from iagraph.properness.push_relabel import mark_violating
 from iagraph.properness.rebalancing import DEFICIT, change_weight
 from iagraph.properness.result import PropernessResult
 
@@ -76,7 +77,7 @@ class IncrementalChecker:
             np.zeros(graph.num_nodes, np.uint8),
             np.zeros(graph.num_nodes + 1, np.int64),
         )
-        _sized(kernels.mark_violating, graph)(first, arcs, carried, nodes[0], violating, queue)
+        _sized(mark_violating, graph)(first, arcs, carried, nodes[0], violating, queue)
         certificate = certify(graph, carried[::2].copy(), nodes[0], violating)
         return PropernessResult(graph, certificate, "incremental", {})
 
@@ -86,7 +87,7 @@ def balance_arrays(graph: ConstraintGraph) -> tuple[Any, ...]:
     certificate = auto(graph, Counter())
     tx, rx = graph.tx.astype(np.int64), graph.rx.astype(np.int64) + graph.num_tx
     first, arcs = np.zeros(graph.num_nodes + 1, np.int64), np.zeros(2 * len(tx), np.int64)
-    _sized(kernels.index_arcs, graph)(tx, rx, 0, first, arcs)
+    _sized(index_arcs, graph)(tx, rx, 0, first, arcs)
     carried = np.c_[certificate.tx_share, graph.constraints - certificate.tx_share].ravel()
     nodes = np.zeros((5, graph.num_nodes), np.int64)
     nodes[0] = pressures(graph, certificate.tx_share)
