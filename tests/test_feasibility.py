@@ -266,10 +266,10 @@ def test_exact_null_spaces_that_only_nearly_meet_give_no_solution():
     for k, row in enumerate(rows, 1):
         H |= {(k, 0): [row], (k, k): [[1]]}
     network = ia.Network.from_channels(H, 1, exact=True)
-    assert ia.check_feasibility(network, rng=0, time_limit=2).verdict == "undecided"
+    assert ia.check_feasibility(network, rng=0).verdict == "undecided"
 
 
-@pytest.mark.parametrize("step", [Fraction(1, 10**7), 1e-7, Fraction(1, 10**20)])
+@pytest.mark.parametrize("step", [Fraction(1, 10**7), 1e-7, 1e-9, Fraction(1, 10**20)])
 def test_two_small_factors_are_no_solution(step):
     # Each of 8 nodes can null one rank-1 link, and there are 12.
     links = list(itertools.permutations(range(4), 2))
@@ -278,4 +278,4 @@ def test_two_small_factors_are_no_solution(step):
         "left_null_spaces": {(r, t): [[1, t * step]] for r, t in links},
     }
     network = ia.Network.from_pairs(2, 2, [1] * 4, **spaces)
-    assert ia.check_feasibility(network, rng=0, time_limit=1).verdict == "undecided"
+    assert ia.check_feasibility(network, rng=0).verdict == "undecided"

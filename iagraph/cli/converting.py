@@ -12,7 +12,6 @@ from iagraph.cli.pictures import Plot, draw_check
 from iagraph.model.errors import InputError, choose
 
 # For each model: its function in `scenarios`, and defaults for what that does not default.
-_SIZES = {"tx_antennas": 4, "rx_antennas": 4}
 _MODELS: dict[str, tuple[str, dict[str, Any]]] = {
     "random": ("random_drop", {}),
     "angular": ("random_drop", {"range_km": 1e6, "placement": "independent"}),
@@ -101,7 +100,11 @@ def generate(
     name, arguments = choose("model", model, _MODELS)
     function = getattr(ia.scenarios, name)
     known = inspect.signature(function).parameters
-    tx, rx = ("station_antennas", "user_antennas") if model == "hexagonal" else _SIZES
+    tx, rx = (
+        ("station_antennas", "user_antennas")
+        if model == "hexagonal"
+        else ("tx_antennas", "rx_antennas")
+    )
     given: dict[str, Any] = dict.fromkeys(
         ["antennas"] if "antennas" in known else [tx, rx], antennas
     )

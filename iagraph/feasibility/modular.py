@@ -54,8 +54,9 @@ def echelon(matrix: Floats) -> tuple[Floats, Ints]:
 
 def _cleared(rows: Floats, basis: Floats, pivots: Ints) -> Floats:
     """`rows` less the combinations of `basis` that clear their pivot columns."""
-    multiply = np.dot if len(basis) <= PANEL else product
-    taken = multiply(rows[:, pivots], basis)
+    taken: Floats = (
+        np.dot(rows[:, pivots], basis) if len(basis) <= PANEL else product(rows[:, pivots], basis)
+    )
     return reduce(np.subtract(rows, taken, out=taken))
 
 

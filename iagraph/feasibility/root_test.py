@@ -2,8 +2,8 @@
 
 Near a multiple root, or among null spaces that nearly coincide, the residual can be tiny with
 no solution anywhere. So the solution must be well conditioned too: every equation is either
-clearly independent of the others, or dependent to within rounding. Newton's method then moves
-it by at most residual/σ, which is far less than it takes to change that picture.
+clearly independent of the others, or dependent to within rounding. Each end of each link
+must likewise null a mode clearly or not at all, or two small factors could pass for a zero.
 """
 
 from functools import reduce
@@ -17,7 +17,7 @@ from iagraph.solvers.solution import Solution
 
 MAX_LEAKAGE = 1e-13
 MIN_CONDITIONING = 1e-3
-GAP = 1e-11, 1e-5  # where no singular value of the linearised equations may lie
+GAP = 1e-11, 1e-5  # where no singular value of the linearised equations, H V or U H may lie
 
 
 def convincing(network: Network, solution: Solution) -> bool:
@@ -29,7 +29,11 @@ def convincing(network: Network, solution: Solution) -> bool:
         return False
     sent = [_frame(v) for v in solution.precoders]
     heard = [_frame(adjoint(u)) for u in solution.decorrelators]
-    values = np.linalg.svd(_jacobian(network, solution, sent, heard), compute_uv=False)
+    matrices = [_jacobian(network, solution, sent, heard)]
+    for r, t in network.links.index_pairs():
+        link = _unit_link(solution, r, t)
+        matrices += [link @ sent[t][0], adjoint(heard[r][0]) @ link]
+    values = np.concatenate([np.linalg.svd(matrix, compute_uv=False) for matrix in matrices])
     return (
         not ((GAP[0] < values) & (values < GAP[1])).any()
         and _nulls_exactly(network, sent)
@@ -46,12 +50,16 @@ def _frame(filter_: Complexes) -> tuple[Complexes, Complexes]:
     return unitary[:, : filter_.shape[1]], unitary[:, filter_.shape[1] :]
 
 
+def _unit_link(solution: Solution, rx: int, tx: int) -> Complexes:
+    return np.asarray(solution.channels[rx, tx] / np.linalg.norm(solution.channels[rx, tx], 2))
+
+
 def _jacobian(network: Network, solution: Solution, sent: _Frames, heard: _Frames) -> Complexes:
     starts = np.cumsum([0, *(own.shape[1] * rest.shape[1] for own, rest in sent + heard)])
     blocks = [np.zeros((0, starts[-1]), np.complex128)]
     for r, t in network.links.index_pairs():
         (v, v_rest), (w, w_rest) = sent[t], heard[r]
-        link = solution.channels[r, t] / np.linalg.norm(solution.channels[r, t], 2)
+        link = _unit_link(solution, r, t)
         rows, node = np.zeros((w.shape[1] * v.shape[1], starts[-1]), np.complex128), len(sent) + r
         rows[:, starts[t] : starts[t + 1]] = np.kron(adjoint(w) @ link @ v_rest, np.eye(v.shape[1]))
         rows[:, starts[node] : starts[node + 1]] = np.kron(

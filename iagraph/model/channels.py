@@ -141,7 +141,7 @@ class Channels(PrintsAsRepr):
         """
         rtol = real(rtol, "rtol", low=0, high=0.01)
         floor = 0.0 if snr_db is None else power(snr_db) ** -0.5
-        modes = {}
+        modes: dict[int, tuple[Complexes, Floats, Complexes]] = {}
         for k, (_, matrix) in enumerate(self.items()):
             u, s, vh = np.linalg.svd(matrix, full_matrices=False)
             rank = int(((s > rtol * s[0]) & (s >= floor)).sum())

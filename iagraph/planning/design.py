@@ -156,18 +156,18 @@ def _optimise(
     if guess is not None and (result := judge(guess)).verdict is Verdict.FEASIBLE:
         best, evidence = guess, result
     bound, proper_bound, open_cost = float(sign * hardest.sum()), None, math.inf
-    while bound < sign * best.sum() and deadline.remaining:
+    while bound < sign * int(best.sum()) and deadline.remaining:
         values, floor, finished = program.solve(deadline.remaining * 0.8)
-        bound = max(bound, min(floor, open_cost, sign * best.sum()))
+        bound = max(bound, min(floor, open_cost, sign * int(best.sum())))
         proper_bound = bound if proper_bound is None else proper_bound
-        if values is None or sign * values.sum() >= sign * best.sum():
+        if values is None or sign * int(values.sum()) >= sign * int(best.sum()):
             break
         result = judge(values)
         if result.verdict is Verdict.FEASIBLE:
             best, evidence = values, result
             break
         if result.verdict is Verdict.UNDECIDED:
-            open_cost = min(open_cost, sign * values.sum())
+            open_cost = min(open_cost, sign * int(values.sum()))
         else:
             values = _eased(
                 values, easiest, sign, lambda x: judge(x).verdict is Verdict.INFEASIBLE, deadline
@@ -178,7 +178,7 @@ def _optimise(
         program.require(terms, low=1 if sign > 0 else 1 - len(hard))
         # Something to show if time runs out: ease the failed design until it passes.
         nearby = _first_feasible(
-            result.network, goal, easiest, sign, judge, deadline, sign * best.sum()
+            result.network, goal, easiest, sign, judge, deadline, sign * int(best.sum())
         )
         best, evidence = nearby or (best, evidence)
         if not finished:
@@ -223,7 +223,7 @@ def _first_feasible(
         for _ in range(step):
             k = np.abs(easiest - values).argmax()
             values[k] += sign * (values[k] != easiest[k])
-        if sign * values.sum() >= cost_to_beat:
+        if sign * int(values.sum()) >= cost_to_beat:
             break
         if (result := judge(values)).verdict is Verdict.FEASIBLE:
             return values, result

@@ -50,7 +50,7 @@ def plot_map(network: Network, ax: Axes | None = None, *, streams: ArrayLike | N
 
     faint = float(np.clip(60 / (network.num_links + 1), 0.15, 0.8))
     lines(network.links.tx, network.links.rx, color=GREY, linewidth=0.5, alpha=faint)
-    lines(direct.tx, direct.rx, color=BLUE, linewidths=0.4 + 2.6 * shown / max(shown.max(), 1))
+    lines(direct.tx, direct.rx, color=BLUE, linewidths=0.4 + 2.6 * shown / shown.max(initial=1))
     size, sends = (
         float(np.clip(2400 / len(places), 16, 70)),
         np.arange(len(places)) < network.num_tx,

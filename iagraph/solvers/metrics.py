@@ -73,7 +73,9 @@ class PairFilters:
             (channels.direct.tx, precoders, channels.tx_antennas),
             (channels.direct.rx, [adjoint(u) for u in decorrelators], channels.rx_antennas),
         ):
-            padded = np.zeros((len(streams), antennas.max(), max(streams.max(), 1)), np.complex128)
+            padded = np.zeros(
+                (len(streams), int(antennas.max()), int(streams.max(initial=1))), np.complex128
+            )
             for pair, (node, own) in enumerate(
                 zip(nodes, stream_slices(nodes, streams), strict=True)
             ):

@@ -36,7 +36,7 @@ class Side:
     @cached_property
     def columns(self) -> Bools:
         """Which columns of the filters are streams."""
-        return np.arange(max(self.streams.max(), 1)) < self.streams[:, None]
+        return np.arange(self.streams.max(initial=1)) < self.streams[:, None]
 
     @cached_property
     def rows(self) -> Bools:
