@@ -39,8 +39,7 @@ def check(
     json: Json = False,
 ) -> int:
     """Decide whether a network is proper, and whether it is feasible."""
-    from iagraph.formats.documents import save_document
-    from iagraph.formats.result_json import WEIGHTS_ONLY, write_check
+    from iagraph.feasibility.result import WEIGHTS_ONLY
 
     if require not in (None, *_ANSWERS):
         raise unknown("requirement", require, _ANSWERS)
@@ -56,7 +55,11 @@ def check(
             )
 
     draw_check(plot, view, model, properness)
-    report = write_check(properness, feasibility, part) if json or certificate else {}
+    if json or certificate:
+        from iagraph.formats.documents import save_document
+        from iagraph.formats.result_json import write_check
+
+        report = write_check(properness, feasibility, part)
     if certificate is not None:
         save_document(report, certificate)
     if json:

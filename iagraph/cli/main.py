@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Annotated
 
 import typer
@@ -16,8 +16,7 @@ from iagraph.model.report import printable
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
-app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
-for command in (
+COMMANDS: tuple[Callable[..., None], ...] = (
     demo.demo,
     checking.check,
     checking.verify,
@@ -31,11 +30,9 @@ for command in (
     simulating.simulate,
     converting.generate,
     converting.convert,
-):
-    app.command()(command)
+)
 
 
-@app.callback(invoke_without_command=True)
 def root(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
@@ -48,6 +45,12 @@ def root(
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 for an answer, 1 for a failed check, 2 for bad input."""
+    arguments = sys.argv[1:] if arguments is None else list(arguments)
+    app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+    app.callback(invoke_without_command=True)(root)
+    # Typer takes milliseconds to set up each command, so a named one comes alone.
+    for command in [x for x in COMMANDS if [x.__name__] == arguments[:1]] or COMMANDS:
+        app.command()(command)
     try:
         status = app(arguments, prog_name="iagraph", standalone_mode=False)
     except (InputError, MissingExtra) as error:

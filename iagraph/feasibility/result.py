@@ -10,6 +10,8 @@ from iagraph.model.network import Network
 from iagraph.model.report import Report, plural
 from iagraph.properness.result import PropernessResult
 
+WEIGHTS_ONLY = "feasibility depends on antennas and streams, and this graph has only weights"
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class FeasibilityResult(Report):

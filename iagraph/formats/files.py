@@ -1,7 +1,6 @@
 """Reading and writing files: errors name the file, and a failed write changes nothing."""
 
 import os
-import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -34,7 +33,7 @@ def replacing(path: PathLike) -> Iterator[IO[bytes]]:
             with target.open("wb") as file:
                 yield file
             return
-        partial = target.with_name(f".{secrets.token_hex(6)}.partial")
+        partial = target.with_name(f".{os.urandom(6).hex()}.partial")
         try:
             with partial.open("xb") as file:
                 yield file

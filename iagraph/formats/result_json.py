@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from iagraph.feasibility.result import WEIGHTS_ONLY
 from iagraph.formats import documents
 from iagraph.formats.certificate_json import write_certificate
 from iagraph.formats.documents import Document
@@ -17,9 +18,6 @@ if TYPE_CHECKING:
     from iagraph.planning.design import Design
     from iagraph.planning.plan import Plan
     from iagraph.properness.result import PropernessResult
-
-
-WEIGHTS_ONLY = "feasibility depends on antennas and streams, and this graph has only weights"
 
 
 def write_check(
