@@ -128,6 +128,7 @@ TX, RX = {"bipartite": 0, "freedoms": 1}, {"bipartite": 1, "freedoms": 1}
         (lambda: ia.Network.parse("(2x2,1)^3(2x2)"), "column 10"),
         (lambda: ia.Network.parse(""), "found nothing"),
         (lambda: ia.Network.parse("(2x2,1)^999999999"), "limit"),
+        (lambda: ia.Network.from_cells(9_000_000, 1, 2, 2, 1), "links are more than the limit"),
         (lambda: ia.Network.from_pairs(2, 2, 1), "number of pairs"),
         (lambda: ia.Network.from_pairs([2, 2], 2, [1, 1, 1]), "tx_antennas has 2, streams has 3"),
         (lambda: ia.Network.from_pairs([2, 2.5], 2, 1), r"tx_antennas\[1\] must be a whole"),

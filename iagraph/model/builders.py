@@ -8,7 +8,7 @@ import numpy as np
 from iagraph.model.arrays import Floats, Ints, adjoint, count, counts, frozen, vector
 from iagraph.model.channels import as_channels, matrix_grid
 from iagraph.model.errors import InputError, unknown
-from iagraph.model.limits import MAX_NODES, require_at_most
+from iagraph.model.limits import MAX_LINKS, MAX_NODES, require_at_most
 from iagraph.model.links import Links, cell_links, cell_of_nodes
 from iagraph.model.subspace import Subspace, complex_matrix
 
@@ -77,6 +77,8 @@ def from_cells(
     cells = count(cells, "cells", low=1, high=MAX_NODES)
     users = vector(users, "users", cells, low=1, high=MAX_NODES)
     require_at_most(int(users.sum()), MAX_NODES, "users")
+    if interference is None:
+        require_at_most(int(users.sum()) * (cells - 1), MAX_LINKS, "links")
     stations = vector(sizes[0], "station_antennas", cells)
     terminals = vector(sizes[1], "user_antennas", int(users.sum()))
     m, n = (terminals, stations) if uplink else (stations, terminals)
