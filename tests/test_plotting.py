@@ -80,3 +80,8 @@ def test_the_notebook_runs(monkeypatch):
         if cell["cell_type"] == "code":
             exec("".join(cell["source"]), names)
     assert names["solution"].aligned
+
+
+def test_a_dense_graph_is_a_matrix():
+    (image,) = plotting.plot_graph(ia.Network.parse("(2x2,1)^25(99x99,1)"), blank()).images
+    assert image.get_array().sum() == 25 * 24  # the links among the small pairs

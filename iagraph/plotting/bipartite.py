@@ -5,16 +5,18 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.ticker import MaxNLocator
 
 from iagraph.model.arrays import Bools, Floats, Ints, count
 from iagraph.model.errors import InputError
 from iagraph.model.graph import ConstraintGraph
-from iagraph.plotting.canvas import BLUE, DETAIL_NODES, GREY, ORANGE, axes, legend, plain
+from iagraph.plotting.canvas import AMBER, BLUE, DETAIL_NODES, GREY, ORANGE, axes, legend, plain
 from iagraph.properness.check import check_properness
 from iagraph.properness.pressure import pressures
 from iagraph.properness.result import PropernessResult
 
+_DRAWN_LINKS = 400
 _NUMBERED_NODES, _NUMBERED_LINKS = 20, 20  # on a side, and in all
 
 
@@ -35,14 +37,17 @@ def headline(result: PropernessResult) -> str:
 def plot_graph(network: Any, ax: Axes | None = None) -> Axes:
     """A network, a weighted graph or a properness result: transmitters above, receivers below.
 
-    A proper graph shows its split, and an improper one its violating set. Past 100 nodes on a
-    side, it becomes a histogram of the freedoms that the best split leaves.
+    A proper graph shows its split, and an improper one its violating set. Past 400 links, lines
+    would blur, so each link is a cell of a matrix. Past 100 nodes on a side,
+    it becomes a histogram of the freedoms that the best split leaves.
     """
     result, ax = checked(network), axes(ax, 7, 5)
     graph, share, marked = result.graph, result.certificate.tx_share, violating_mask(result)
     ax.set_title(headline(result))
     if max(graph.num_tx, graph.num_rx) > DETAIL_NODES:
         return _histogram(ax, pressures(graph, share), marked)
+    if graph.num_links > _DRAWN_LINKS:
+        return _matrix(ax, graph, None if marked.any() else share, marked)
     places, freedoms = _places(graph), np.r_[graph.tx_freedoms, graph.rx_freedoms]
     top, bottom = places[graph.tx], places[graph.rx + graph.num_tx]
     live, key = (
@@ -166,6 +171,26 @@ def _nodes(ax: Axes, graph: ConstraintGraph, numbers: Ints, marked: Bools) -> bo
     ax.set(xlim=(-0.02, 1.02), ylim=(-0.22, 1.22))
     ax.set_axis_off()
     return bool(roomy)
+
+
+def _matrix(ax: Axes, graph: ConstraintGraph, share: Ints | None, marked: Bools) -> Axes:
+    """Cells coloured by the split or, without one, by whether they lie in the violating set."""
+    live, cells = graph.constraints > 0, np.full((graph.num_rx, graph.num_tx), np.nan)
+    inside = marked[graph.tx] & marked[graph.rx + graph.num_tx]
+    values = inside if share is None else share / graph.constraints.clip(1)
+    cells[graph.rx[live], graph.tx[live]] = values[live]
+    colours = ["#cccccc", ORANGE] if share is None else [AMBER, BLUE]
+    image = ax.imshow(cells, cmap=LinearSegmentedColormap.from_list("", colours), vmin=0, vmax=1)
+    for axis, names in ((ax.xaxis, graph.tx_names), (ax.yaxis, graph.rx_names)):
+        ticks = range(0, len(names), -(-len(names) // _NUMBERED_NODES))
+        labels = [plain(f"{names[k]!s:.14}") for k in ticks]
+        axis.set_ticks(ticks, labels, fontsize=8, rotation=90 * (axis is ax.xaxis))
+    if share is None:
+        styles = ({"marker": "s", "color": colour} for colour in colours)
+        legend(ax, dict(zip(("other links", "links in the violating set"), styles, strict=True)))
+    else:
+        ax.figure.colorbar(image, ax=ax, label="the transmitter's share of a link's constraints")
+    return ax
 
 
 def _histogram(ax: Axes, pressure: Ints, marked: Bools) -> Axes:
