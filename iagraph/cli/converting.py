@@ -42,22 +42,18 @@ def convert(
     snr_db: SnrDb = None,
 ) -> None:
     """Translate a topology or channels into another format."""
+    from iagraph.formats.storage import CHANNEL_ENDINGS
+
     if source.nodes is not None and out.resolve() == source.nodes.resolve():
         raise InputError(f"{out} is the node table that is being read; write to another file")
     found, reading = source.read()
-    if (
-        isinstance(found, ia.Channels)
-        and kind is None
-        and out.suffix.lower() in (".npy", ".npz", ".mat")
-    ):
+    if isinstance(found, ia.Channels) and kind is None and out.suffix.lower() in CHANNEL_ENDINGS:
         if snr_db is not None:
             found = found.cut(snr_db)
         if reading.streams is not None:
             note("The streams are not part of a channel file that iagraph writes.")
         return _write(found, out, None, lossy)
-    if isinstance(found, ia.Channels) or snr_db is not None:
-        found = source.model(snr_db)
-    return _write(found, out, kind, lossy)
+    return _write(source.topology_of(found, reading, snr_db), out, kind, lossy)
 
 
 def generate(
@@ -115,15 +111,11 @@ def generate(
         "streams": numbers(streams, "--streams"),
         "probability": probability,
         "interferers": interferers,
-    }
-    given |= {
         "reach": reach,
         "direct_beams": direct_beams,
         "cross_beams": cross_beams,
         "rings": rings,
         "users": users,
-    }
-    given |= {
         "uplink": uplink or None,
         "range_km": range_km,
         "scattering_km": scattering_km,

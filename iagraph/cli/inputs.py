@@ -152,7 +152,14 @@ class Input:
 
     def model(self, snr_db: float | None = None) -> "ia.Network | ia.ConstraintGraph":
         """The topology of any input."""
-        found, reading = self.read()
+        return self.topology_of(*self.read(), snr_db)
+
+    def topology_of(
+        self,
+        found: "ia.Network | ia.ConstraintGraph | ia.Channels",
+        reading: "Reading",
+        snr_db: float | None,
+    ) -> "ia.Network | ia.ConstraintGraph":
         if not isinstance(found, ia.Channels):
             if snr_db is not None:
                 raise InputError("--snr-db needs channels, and this is a topology")

@@ -62,14 +62,10 @@ def simulate(
         "drops": drops,
         "antennas": antennas,
         "streams": streams,
-    }
-    given |= {
         "range_km": range_km,
         "scattering_km": scattering_km,
         "side_km": side_km,
         "snr_db": snr_db,
-    }
-    given |= {
         "placement": placement,
         "schemes": words(schemes) or None,
         "budget": budget,

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from iagraph.model.arrays import Ints, counts, frozen
+from iagraph.model.arrays import Ints, counts, frozen, sum_by
 from iagraph.model.errors import InputError
 from iagraph.model.graph import link_ends
 
@@ -94,3 +94,11 @@ def require_interfering(links: Links, tx_cell: Ints, rx_cell: Ints) -> None:
         raise InputError(
             f"the link from transmitter {links.tx[k]} to receiver {links.rx[k]} {fault}"
         )
+
+
+def trimmed_to(streams: Ints, nodes: Ints, capacity: Ints) -> Ints:
+    """Each pair's streams, taken from the largest until no node of `nodes` is over capacity."""
+    streams = streams.copy()
+    while (crowded := (sum_by(nodes, streams, len(capacity)) > capacity)[nodes]).any():
+        streams[np.where(crowded, streams, 0).argmax()] -= 1
+    return streams

@@ -8,9 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from iagraph.model.arrays import Complexes, Floats, Ints
-from iagraph.model.channels import Channels
-from iagraph.solvers.metrics import PairFilters
-from iagraph.solvers.solution import Solution
+from iagraph.solvers.solution import Solution, pair_filters
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,10 +44,7 @@ def stream_counts(candidate: Candidate, pairs: int) -> Ints:
 
 def candidate_of(solution: Solution, streams: tuple[int, ...] | None = None) -> Candidate:
     """The streams of a solution, or only of the pairs to which `streams` gives some."""
-    channels: Channels = solution.channels
-    filters = PairFilters.of(
-        channels, np.array(solution.streams), solution.precoders, solution.decorrelators
-    )
+    filters = pair_filters(solution)
     return [
         Stream(pair, filters.tx[pair, :, column], None, filters.rx[pair, :, column])
         for pair, count in enumerate(solution.streams if streams is None else streams)

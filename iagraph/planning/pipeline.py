@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from iagraph.model.arrays import Floats, Ints, Seed, generator, real, sum_by, vector
+from iagraph.model.arrays import Floats, Ints, Seed, generator, real, vector
 from iagraph.model.channels import Channels, as_channels
 from iagraph.model.deadline import Deadline
 from iagraph.model.errors import InputError, choose, unknown
+from iagraph.model.links import trimmed_to
 from iagraph.model.network import Network
 from iagraph.model.report import listing
 from iagraph.model.subspace import Subspace
@@ -110,15 +111,11 @@ def align(
         raise InputError(f"solver {solver.name!r} does not align; use planner 'paper', or refine")
     if refiner is not None and demand.least.any():
         raise InputError("refining may switch any stream off, so it cannot keep min_streams")
-    limits = (
-        real(budget, "budget", low=0, high=1e6),
-        Deadline(time_limit),
-        rng,
-        progress or (lambda _: None),
-    )
+    tell = progress or (lambda _: None)
+    limits = real(budget, "budget", low=0, high=1e6), Deadline(time_limit), rng, tell
 
     with one_blas_thread():
-        limits[-1]("the paper's plan")
+        tell("the paper's plan")
         plan, first = paper_solution(channels, network, rng, solver, snr_db, checker=checker)
         found = [first]
         if planner == "search":
@@ -156,9 +153,7 @@ def claiming_network(channels: Channels, max_streams: ArrayLike, snr_db: float |
         (channels.direct.tx, channels.tx_antennas),
         (channels.direct.rx, channels.rx_antennas),
     ):
-        claims = np.minimum(claims, antennas[nodes])
-        while (crowded := (sum_by(nodes, claims, len(antennas)) > antennas)[nodes]).any():
-            claims[np.where(crowded, claims, 0).argmax()] -= 1
+        claims = trimmed_to(np.minimum(claims, antennas[nodes]), nodes, antennas)
     return Network.from_channels(channels, claims, snr_db=snr_db)
 
 

@@ -8,10 +8,9 @@ import numpy as np
 from iagraph.model.arrays import Ints, adjoint
 from iagraph.model.deadline import Deadline
 from iagraph.solvers.loop import Solver
-from iagraph.solvers.metrics import PairFilters
 from iagraph.solvers.pair_view import PairView
 from iagraph.solvers.problem import Problem
-from iagraph.solvers.solution import Solution, measure
+from iagraph.solvers.solution import Solution, measure, pair_filters
 from iagraph.solvers.solve import solve_from
 
 _STARTS = 16
@@ -39,7 +38,7 @@ def refined(
     rx = problem.rx.random(rng)
 
     def climb(start: Solution, amplitude: float, iterations: int) -> Solution:
-        own = _pair_filters(start).tx
+        own = pair_filters(start).tx
         precoders = amplitude * view.tx.side.random(rng)
         used = np.arange(own.shape[2]) < np.array(start.streams)[:, None, None]
         np.copyto(precoders[:, :, : own.shape[2]], own, where=used)
@@ -66,14 +65,9 @@ def _rate(solution: Solution) -> float:
     return float(solution.rates().sum())
 
 
-def _pair_filters(solution: Solution) -> PairFilters:
-    streams = np.array(solution.streams)
-    return PairFilters.of(solution.channels, streams, solution.precoders, solution.decorrelators)
-
-
 def _without_unused(solution: Solution, view: PairView) -> Solution:
     """The same transmission, without the streams that have faded to nothing."""
-    channels, precoders = solution.channels, _pair_filters(solution).tx
+    channels, precoders = solution.channels, pair_filters(solution).tx
     matched, sinr, modes = view.whitened(precoders)
     precoders, filters, used = precoders @ modes, matched @ modes, sinr > _UNUSED_SINR
     filters /= np.linalg.norm(filters, axis=1, keepdims=True).clip(1e-300)

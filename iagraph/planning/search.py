@@ -47,7 +47,7 @@ class Search:
             self.tell("relaxing")
             problem = Problem.build(self.channels, demand.most, snr_db=self.snr_db, cut=self.cut)
             steps = min(_RELAXATION_STEPS, 40 * self.channels.num_pairs)
-            self.secure(relaxed(problem, demand, steps, self.rng), share=0.5)
+            self.secure(relaxed(problem, demand, steps, self.rng))
             self.spent += 40
             self.grow()
         return self.found
@@ -75,7 +75,7 @@ class Search:
         for plan in plans[-1], plans[len(plans) // 2]:
             if self.worth(plan) > self.score and self.spent < self.limit / 2 and self.open():
                 self.attempt(plan)
-        self.secure(plans[0], share=0.5)
+        self.secure(plans[0])
 
     def worth(self, candidate: Candidate) -> tuple[int, float, int]:
         return self.demand.score(stream_counts(candidate, self.channels.num_pairs))
@@ -90,9 +90,9 @@ class Search:
             self.found.append(keeping(solution, sound))
         return solution
 
-    def secure(self, candidate: Candidate, share: float) -> None:
-        """Solve, and drop streams until it works or is no gain, within a share of what is left."""
-        stop = self.spent + share * (self.limit - self.spent)
+    def secure(self, candidate: Candidate) -> None:
+        """Solve, and drop streams until it works or is no gain, within half of what is left."""
+        stop = self.spent + (self.limit - self.spent) / 2
         candidate = sorted(candidate, key=lambda stream: stream.pair)
         while self.worth(candidate) > self.score:
             if self.spent > stop or not self.deadline.remaining:
@@ -104,8 +104,8 @@ class Search:
 
     def grow(self) -> None:
         """Add one stream at a time to the best solution, the most promising first."""
-        failures, tried = 0, set()
-        while self.open() and failures < 3:
+        tried: set[int] = set()
+        while self.open() and len(tried) < 3:
             best, demand = self.found[-1], self.demand
             wanting = [
                 p for p in np.flatnonzero(demand.most > best.streams).tolist() if p not in tried
@@ -122,5 +122,4 @@ class Search:
             )
             self.attempt(sorted([*candidate_of(best), stream], key=lambda stream: stream.pair))
             if self.found[-1] is best:
-                failures += 1
                 tried.add(stream.pair)

@@ -9,10 +9,9 @@ from iagraph.model.channels import Channels
 from iagraph.planning.candidates import Candidate, Demand, Stream, candidate_of, stream_counts
 from iagraph.planning.supports import solve_within_supports
 from iagraph.solvers.gauss_newton import GAUSS_NEWTON
-from iagraph.solvers.metrics import PairFilters
 from iagraph.solvers.pair_view import PairView
 from iagraph.solvers.problem import Problem, Side
-from iagraph.solvers.solution import Solution
+from iagraph.solvers.solution import Solution, pair_filters
 from iagraph.solvers.solve import solve_from
 
 # The search gives up on a stalled plan sooner than a user's own call does.
@@ -114,11 +113,9 @@ def _all_but_the_weakest(streams: list[Stream], cut: Channels) -> list[Stream]:
 
 
 def _leakage_by_pair(solution: Solution, cut: Channels) -> Floats:
-    streams: Ints = np.array(solution.streams)
-    filters = PairFilters.of(cut, streams, solution.precoders, solution.decorrelators)
-    hearing, sending, values = filters.relative_gains(cut)
+    hearing, sending, values = pair_filters(solution).relative_gains(cut)
     leaked = np.square(values).sum(axis=1) * (hearing != sending)
-    return np.bincount(np.r_[hearing, sending], np.tile(leaked, 2), len(streams)).astype(float)
+    return np.bincount(np.r_[hearing, sending], np.tile(leaked, 2), cut.num_pairs).astype(float)
 
 
 def extensions(solution: Solution, cut: Channels, pairs: Ints) -> list[tuple[float, Stream]]:

@@ -12,6 +12,7 @@ import numpy as np
 from iagraph.model.arrays import Ints, Seed, count, generator, sum_by, total
 from iagraph.model.errors import InputError, choose
 from iagraph.model.graph import ConstraintGraph, names_of
+from iagraph.model.links import trimmed_to
 from iagraph.model.network import Network
 from iagraph.model.subspace import Subspace
 from iagraph.planning.common_null_spaces import SEARCH_WIDTH, Chain, CommonNullSpaces
@@ -174,6 +175,5 @@ def _first_streams(network: Network, *sides: _Side) -> Ints:
     """Step 1: no more than the direct link's rank; in a cell, no more than all of them span."""
     streams: Ints = np.minimum(network.streams, network.direct.rank)
     for side in sides:
-        while (crowded := (side.streams(streams) > side.room)[side.pair_nodes]).any():
-            streams[np.where(crowded, streams, 0).argmax()] -= 1
+        streams = trimmed_to(streams, side.pair_nodes, side.room)
     return streams

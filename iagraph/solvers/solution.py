@@ -81,9 +81,7 @@ class Solution(Report):
         snr_db = self.snr_db if snr_db is None else snr_db
         if snr_db is None:
             raise InputError("a rate needs snr_db")
-        streams = np.array(self.streams)
-        filters = PairFilters.of(self.channels, streams, self.precoders, self.decorrelators)
-        return filters.rates(self.channels, snr_db)
+        return pair_filters(self).rates(self.channels, snr_db)
 
     def at(self, snr_db: float) -> Self:
         """The same filters and verification, with rates reported at another SNR."""
@@ -114,6 +112,11 @@ class Solution(Report):
             rows = [[column[pair] for column in columns.values()] for pair in served]
             lines += ["", table(list(columns), rows)]
         return "\n".join(lines)
+
+
+def pair_filters(solution: Solution) -> PairFilters:
+    streams = np.array(solution.streams)
+    return PairFilters.of(solution.channels, streams, solution.precoders, solution.decorrelators)
 
 
 def evaluate(
