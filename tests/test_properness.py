@@ -1,3 +1,4 @@
+import pickle
 import subprocess
 import sys
 from collections import Counter
@@ -234,3 +235,49 @@ def test_shuffled_tight_rings_in_several_components(short):
         certificate = auto.run(graph, Counter(), compile=compile)
         assert certificate.deficit == short
         assert ia.verify(graph, certificate)
+
+
+def nearly_tight(rng, nodes, degree, reach, heaviest, changes):
+    """Freedoms that a random split fills exactly, with a few then added or taken away."""
+    tx = rng.integers(nodes, size=degree * nodes)
+    rx = (tx + rng.integers(reach, size=len(tx))) % nodes
+    weights = rng.integers(0, heaviest + 1, len(tx))
+    share = rng.binomial(weights, 0.5)
+    free = np.array([np.bincount(tx, share, nodes), np.bincount(rx, weights - share, nodes)], int)
+    for change in changes:
+        free[rng.integers(2), rng.integers(nodes)] += change
+    return free.clip(0), tx, rx, weights
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_few_overloaded_nodes_among_many_with_room(seed):
+    rng = np.random.default_rng(seed)
+    free, *links = nearly_tight(rng, 1500, 4, [8, 1500][seed % 2], 3, [])
+    free += 3
+    free[0, rng.integers(1500, size=4)] = 0
+    graph = ia.ConstraintGraph(*free, *links)
+    plain, compiled = (auto.run(graph, Counter(), compile=flag) for flag in (False, True))
+    assert np.array_equal(plain.tx_share, compiled.tx_share)
+    assert compiled.deficit == ia.check_properness(graph, "maxflow").deficit
+    assert ia.verify(graph, compiled)
+
+
+@pytest.mark.parametrize(("heaviest", "as_given"), [(127, np.array), (127, list), (128, np.array)])
+def test_a_long_list_of_small_weights_reads_as_64_bit(heaviest, as_given):
+    rng = np.random.default_rng(heaviest)
+    free, tx, rx, weights = nearly_tight(rng, 6000, 17, 40, heaviest, [-900, 30, -7])
+    graph = ia.ConstraintGraph(*free, tx, rx, as_given(weights))
+    result = pickle.loads(pickle.dumps(ia.check_properness(graph)))
+    assert result.deficit == ia.check_properness(graph, "maxflow").deficit > 0
+    assert result.certificate.tx_share.dtype == result.graph.constraints.dtype == np.int64
+    assert np.array_equal(graph.constraints, weights)
+    assert ia.verify(graph, result.certificate)
+    assert ia.check_properness(graph).deficit == result.deficit
+
+
+@pytest.mark.parametrize("field", ["tx", "constraints"])
+def test_a_bad_entry_at_the_end_of_a_long_array_is_found(field):
+    links = {name: np.zeros(150_000, np.int64) for name in ("tx", "rx", "constraints")}
+    links[field][-1] = -1
+    with pytest.raises(ia.InputError, match=rf"{field}\[149999\]"):
+        ia.ConstraintGraph([1], [1], **links)

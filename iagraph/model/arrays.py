@@ -18,6 +18,8 @@ Seed: TypeAlias = "int | np.random.Generator | np.random.SeedSequence | None"
 
 A = TypeVar("A", bound=NDArray[Any])
 
+_BLOCK = 2**15  # entries that stay in the cache between their check and their copy
+
 
 def frozen(array: A) -> A:
     array.setflags(write=False)
@@ -106,6 +108,25 @@ def largest(values: NDArray[Any]) -> int:
     return values.item(values.argmax()) if len(values) else 0
 
 
+def checked_copy(
+    values: Any, length: int | None, high: int, dtype: type[np.signedinteger[Any]]
+) -> Ints | None:
+    """The quick way of `vector`, for a 64-bit array that is in order. None for anything else."""
+    plain = type(values) is np.ndarray and values.dtype == np.int64 and values.ndim == 1
+    if not plain or length not in (None, len(values)):
+        return None
+    # Seen as unsigned, a negative number is a huge one, so one pass checks both bounds.
+    unsigned = values.view(np.uint64)
+    if len(values) <= _BLOCK:
+        return frozen(np.array(values, dtype)) if largest(unsigned) <= high else None
+    copy = np.empty(len(values), dtype)
+    for start in range(0, len(values), _BLOCK):
+        if unsigned[start : start + _BLOCK].max() > high:
+            return None
+        copy[start : start + _BLOCK] = values[start : start + _BLOCK]
+    return frozen(copy)
+
+
 def vector(
     values: Any,
     name: str,
@@ -116,10 +137,8 @@ def vector(
     dtype: type[np.signedinteger[Any]] = np.int64,
 ) -> Ints:
     """A list of whole numbers. With `length`, one number stands for that many."""
-    plain = type(values) is np.ndarray and values.dtype == np.int64 and values.ndim == 1 and not low
-    # Seen as unsigned, a negative number is a huge one, so one pass checks both bounds.
-    if plain and length in (None, len(values)) and largest(values.view(np.uint64)) <= high:
-        return frozen(np.array(values, dtype))
+    if not low and (copy := checked_copy(values, length, high, dtype)) is not None:
+        return copy
     array = counts(values, name, low=low, high=high, dtype=dtype)
     if array.ndim == 0 and length is not None:
         return frozen(np.full(length, array))

@@ -6,7 +6,14 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
+LOW = 0xFFFFFFFF
+"""Masking an index with this tells the compiler that it is not negative."""
+
 _OPTIONS = {"nogil": True, "error_model": "numpy"}
+
+
+def prefetch(array: Any, index: int) -> None:
+    """In machine code, ask the processor to cache `array[index]`. Any index is safe."""
 
 
 @cache
@@ -31,11 +38,34 @@ def _helpers(function: Callable[..., Any]) -> frozenset[Any]:
     """All functions that `function` calls, directly or not, each made known to Numba."""
     from numba.extending import register_jitable
 
+    if function is prefetch:
+        _define_prefetch()
+        return frozenset()
     called = (function.__globals__.get(name) for name in function.__code__.co_names)
     direct = [helper for helper in called if isinstance(helper, types.FunctionType)]
     # Helpers allocate nothing, and counting references to their arrays would dominate them.
     register_jitable(_nrt=False, **_OPTIONS)(function)
     return frozenset(direct).union(*map(_helpers, direct))
+
+
+def _define_prefetch() -> None:
+    import numba.extending
+    from llvmlite import ir
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        pointer, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), pointer)
+        kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
+        instruction = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
+        builder.call(instruction, [address, word(0), word(3), word(1)])  # read, keep, data
+        return context.get_dummy_value()
+
+    @numba.extending.type_callable(prefetch)  # type: ignore[untyped-decorator]
+    def result_type(context: Any) -> Any:
+        return lambda array, index: numba.void(array, numba.int64)
+
+    numba.extending.lower_builtin(prefetch, numba.types.Array, numba.int64)(emit)
 
 
 def _content(path: str) -> bytes:

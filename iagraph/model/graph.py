@@ -13,6 +13,7 @@ from iagraph.model.arrays import Ints, count, indices, largest, vector
 from iagraph.model.errors import InputError, LimitError
 from iagraph.model.limits import MAX_LINKS, MAX_NODES, MAX_WEIGHT, require_at_most
 from iagraph.model.names import Names, is_named, node_names
+from iagraph.model.narrow import narrowed, widen_on_reading
 from iagraph.model.report import PrintsAsRepr
 
 if TYPE_CHECKING:
@@ -35,7 +36,6 @@ class ConstraintGraph(PrintsAsRepr):
     tx: Ints
     rx: Ints
     constraints: Ints
-    max_constraints: int
     tx_names: Names
     rx_names: Names
 
@@ -53,9 +53,10 @@ class ConstraintGraph(PrintsAsRepr):
         tx_free, rx_free = vector(tx_freedoms, "tx_freedoms"), vector(rx_freedoms, "rx_freedoms")
         require_at_most(max(len(tx_free), len(rx_free)), MAX_NODES, "nodes on one side")
         tx, rx = link_ends(tx, rx, len(tx_free), len(rx_free))
-        weights = vector(constraints, "constraints", len(tx))
-        heaviest = largest(weights)
-        if len(tx) * heaviest > MAX_WEIGHT:
+        weights = narrowed(constraints, len(tx))
+        if weights is None:
+            weights = vector(constraints, "constraints", len(tx))
+        if len(tx) * largest(weights) > MAX_WEIGHT:
             for ends in (tx, rx):
                 if np.bincount(ends, weights).max() > MAX_WEIGHT:
                     raise LimitError("the constraints at one node add up to more than 2^60")
@@ -66,7 +67,6 @@ class ConstraintGraph(PrintsAsRepr):
             tx=tx,
             rx=rx,
             constraints=weights,
-            max_constraints=heaviest,
             tx_names=names[0],
             rx_names=names[1],
         )
@@ -172,6 +172,8 @@ class ConstraintGraph(PrintsAsRepr):
             + ")"
         )
 
+
+widen_on_reading(ConstraintGraph, "constraints")
 
 LARGEST_PRINTED = 2000  # nodes and links up to which a model prints as code
 

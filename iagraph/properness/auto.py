@@ -11,15 +11,16 @@ import numpy as np
 from iagraph.model.arrays import frozen, total
 from iagraph.model.compiled import compiled
 from iagraph.model.graph import ConstraintGraph
+from iagraph.model.narrow import NARROW_FROM, as_stored
 from iagraph.properness.certificate import Certificate
-from iagraph.properness.kernels import balance
+from iagraph.properness.levelling import level
+from iagraph.properness.routing import NODE_ROWS, route
 
 COMPILE_FROM = 10_000
 """Nodes and links from which a graph waits for machine code. A smaller one runs the same loops
 in Python, and gets the same certificate, until that code is there."""
 
 _BUSY_SECONDS = 0.25  # of small checks in Python, after which compiling starts in the background
-_NARROW_FROM = 100_000  # links, from which the arrays outgrow the caches
 
 
 class _Compiler:
@@ -55,28 +56,38 @@ def auto(graph: ConstraintGraph, operations: Counter[str]) -> Certificate:
 
 
 def run(graph: ConstraintGraph, operations: Counter[str], *, compile: bool) -> Certificate:
-    links, num_tx, constraints = len(graph.tx), len(graph.tx_freedoms), graph.constraints
+    links, num_tx = len(graph.tx), len(graph.tx_freedoms)
+    constraints = as_stored(graph, "constraints")
     pressure = np.concatenate((graph.tx_freedoms, graph.rx_freedoms))
-    heaviest = graph.max_constraints
-    # A node's pressure is counted in halves, and must fit as well.
-    if links >= _NARROW_FROM and heaviest < 2**7 and pressure.max() + links * heaviest < 2**30:
-        constraints, pressure = constraints.astype(np.int8), pressure.astype(np.int32)
-    share = np.empty(links, constraints.dtype)
+    if links >= NARROW_FROM:
+        # A node's pressure is counted in halves, and must fit as well.
+        heaviest = int(constraints.max())
+        if compile and heaviest < 2**7 and pressure.max() + links * heaviest < 2**30:
+            constraints = frozen(constraints.astype(np.int8, copy=False))
+            pressure = pressure.astype(np.int32)
+        else:
+            constraints = graph.constraints
+    share, violating = np.empty(links, constraints.dtype), np.zeros(len(pressure), bool)
     # Unsigned, so that compiled code need not allow for negative indices.
     state: Any = graph.tx.view(np.uint32), graph.rx.view(np.uint32), constraints, share, pressure
-    loop: Any = compiled(balance) if compile else balance
     state = state if compile else [array.tolist() for array in state]
-    scanned, violating_tx, violating_rx = loop(*state, num_tx, share)
+    prepared: Any = compiled if compile else lambda loop: loop
+    overloaded, passes = prepared(level)(*state, num_tx)
+    scanned = passes * links
+    if overloaded:
+        arcs, carried = np.empty((2, 2 * links), np.int64), np.empty((2, 4 * links), share.dtype)
+        rows = np.zeros((NODE_ROWS, len(pressure) + 1), pressure.dtype)
+        scanned += prepared(route)(*state, num_tx, overloaded, arcs, carried, rows, violating)
     if not compile:
         share[:], pressure[:] = state[3:]
     operations["links scanned"] += int(scanned)
     return Certificate(
-        total(-pressure[pressure < 0]) if len(violating_tx) else 0,
+        total(-pressure[pressure < 0]) if overloaded else 0,
         graph.tx,
         graph.rx,
-        frozen(share.astype(np.int64, copy=False)),
-        frozen(violating_tx),
-        frozen(violating_rx),
+        frozen(share),
+        frozen(violating[:num_tx].nonzero()[0]),
+        frozen(violating[num_tx:].nonzero()[0]),
         graph.tx_names,
         graph.rx_names,
     )

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from iagraph.model.arrays import Ints, frozen, total
 from iagraph.model.graph import ConstraintGraph
 from iagraph.model.names import Names
+from iagraph.model.narrow import widen_on_reading
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,6 +50,9 @@ class Certificate:
         return (
             f"<Certificate: deficit {self.deficit}, {size} violating nodes, {len(self.tx)} links>"
         )
+
+
+widen_on_reading(Certificate, "tx_share")
 
 
 def certify(

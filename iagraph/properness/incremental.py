@@ -13,10 +13,8 @@ from iagraph.model.limits import MAX_WEIGHT
 from iagraph.model.network import GraphLike, as_constraint_graph
 from iagraph.properness.auto import COMPILE_FROM, auto
 from iagraph.properness.certificate import certify
-from iagraph.properness.kernels import index_arcs
 from iagraph.properness.pressure import pressures
-from iagraph.properness.push_relabel import mark_violating
-from iagraph.properness.rebalancing import DEFICIT, change_weight
+from iagraph.properness.rebalancing import DEFICIT, change_weight, mark_violating
 from iagraph.properness.result import PropernessResult
 
 
@@ -37,8 +35,7 @@ class IncrementalChecker:
         self._constraints: list[int] = graph.constraints.tolist()
         self._total = _limited(total(graph.constraints))
         self._state = balance_arrays(graph)
-        large = graph.num_nodes + graph.num_links >= COMPILE_FROM
-        self._change: Any = compiled(change_weight) if large else change_weight
+        self._change = _sized(change_weight, graph)
         self._num_tx, self._num_rx = graph.num_tx, graph.num_rx
 
     @property
@@ -73,10 +70,7 @@ class IncrementalChecker:
         freedoms = self._freedoms[: start.num_tx], self._freedoms[start.num_tx :]
         names = names_of(start.tx_names, start.rx_names)
         graph = ConstraintGraph(*freedoms, start.tx, start.rx, self._constraints, **names)
-        violating, queue = (
-            np.zeros(graph.num_nodes, np.uint8),
-            np.zeros(graph.num_nodes + 1, np.int64),
-        )
+        violating, queue = np.zeros((2, graph.num_nodes), np.int64)
         _sized(mark_violating, graph)(first, arcs, carried, nodes[0], violating, queue)
         certificate = certify(graph, carried[::2].copy(), nodes[0], violating)
         return PropernessResult(graph, certificate, "incremental", {})
@@ -85,14 +79,15 @@ class IncrementalChecker:
 def balance_arrays(graph: ConstraintGraph) -> tuple[Any, ...]:
     """A best split of `graph`, as the arrays that `change_weight` takes."""
     certificate = auto(graph, Counter())
-    tx, rx = graph.tx.astype(np.int64), graph.rx.astype(np.int64) + graph.num_tx
-    first, arcs = np.zeros(graph.num_nodes + 1, np.int64), np.zeros(2 * len(tx), np.int64)
-    _sized(index_arcs, graph)(tx, rx, 0, first, arcs)
+    node_at = np.c_[graph.tx, graph.rx + graph.num_tx].ravel().astype(np.int64)
+    ends = np.argsort(node_at, kind="stable")
+    first = np.searchsorted(node_at[ends], np.arange(graph.num_nodes + 1))
+    arcs = node_at[ends ^ 1] << 32 | ends
     carried = np.c_[certificate.tx_share, graph.constraints - certificate.tx_share].ravel()
     nodes = np.zeros((5, graph.num_nodes), np.int64)
     nodes[0] = pressures(graph, certificate.tx_share)
     nodes[1, np.r_[certificate.violating_tx, certificate.violating_rx + graph.num_tx]] = 1
-    return first, arcs, np.c_[tx, rx].ravel(), carried, nodes, np.array([certificate.deficit, 0])
+    return first, arcs, node_at, carried, nodes, np.array([certificate.deficit, 0])
 
 
 def _sized(loop: Any, graph: ConstraintGraph) -> Any:

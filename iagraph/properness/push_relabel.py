@@ -1,40 +1,57 @@
-"""Push-relabel on a split. The loops run as they stand, or under Numba; see `kernels`."""
+"""Push-relabel on the lists of `adjacency`.
+
+With `mirror` 1 in place of 0, the two ends of each link change roles. The caller then negates
+the pressures, and spare freedoms travel to the overload.
+"""
 
 from typing import Any
 
-
-def mirror(carried: Any, pressure: Any, wanted: bool) -> None:
-    if not wanted:
-        return
-    for node in range(len(pressure)):
-        pressure[node] = -pressure[node]
-    for link in range(len(carried) // 2):
-        carried[2 * link], carried[2 * link + 1] = carried[2 * link + 1], carried[2 * link]
+from iagraph.model.compiled import LOW, prefetch
+from iagraph.properness.adjacency import look_down
 
 
 def push_relabel(
-    first: Any, arcs: Any, carried: Any, pressure: Any, height: Any, cursor: Any, queue: Any
+    first: Any,
+    arcs: Any,
+    carried: Any,
+    mirror: int,
+    pressure: Any,
+    height: Any,
+    census: Any,
+    cursor: Any,
+    queue: Any,
 ) -> int:
     """Pass overload towards spare freedoms until none can move (Goldberg and Tarjan).
 
-    `carried[end]` is what that end of a link carries. `height` never exceeds a node's
-    distance from a spare freedom. Returns the number of arcs scanned.
+    `height` never exceeds a node's distance from a spare freedom, and is measured afresh
+    whenever about as much work has been done as that takes. `census` counts the nodes at each
+    height. Returns the arcs scanned.
     """
-    nodes = len(pressure)
-    scanned, allowance, few = 0, len(arcs) // 4, nodes // 50
+    nodes, mirror = len(pressure), mirror & 1
+    scanned, allowance = 0, len(arcs) // 4
     for node in range(nodes):
         height[node] = pressure[node] <= 0
     while True:
         head = waiting = 0
+        for level in range(nodes + 1):
+            census[level] = 0
         for node in range(nodes):
             cursor[node] = first[node]
+            census[height[node]] += 1
             if pressure[node] < 0 and height[node] < nodes:
                 queue[waiting] = node
                 waiting += 1
         tail = waiting % nodes
         budget = scanned + allowance + nodes
         while waiting > 0 and scanned < budget:
-            node = queue[head]
+            last = min(head + waiting, nodes)
+            look_down(queue, head, last, first, arcs, carried)
+            if head + 12 < last:
+                soon = queue[head + 12 & LOW]
+                prefetch(pressure, soon)
+                prefetch(height, soon)
+                prefetch(cursor, soon)
+            node = queue[head & LOW] & LOW
             head = head + 1 if head + 1 < nodes else 0
             waiting -= 1
             overload, level = -pressure[node], height[node]
@@ -44,19 +61,18 @@ def push_relabel(
                     # Without a branch, so that the loads overlap instead of waiting in turn.
                     lowest = (nodes - 1) * 2**32
                     for candidate in range(first[node], stop):
-                        arc = arcs[candidate & 0xFFFFFFFF]
-                        above = int(height[arc >> 32 & 0xFFFFFFFF]) + nodes * int(
-                            carried[arc & 0xFFFFFFFF] == 0
-                        )
+                        empty = int(carried[2 * (candidate & LOW) + mirror] == 0)
+                        above = height[arcs[candidate & LOW] >> 32 & LOW] + nodes * empty
                         lowest = min(lowest, above * 2**32 + candidate)
-                    level, position = (lowest >> 32) + 1, lowest & 0xFFFFFFFF
+                    level, position = (lowest >> 32) + 1, lowest & LOW
                     scanned += stop - first[node]
                     continue
-                other, end = arcs[position] >> 32, arcs[position] & 0xFFFFFFFF
-                if height[other] < level and carried[end] > 0:
+                arc, end = arcs[position & LOW], 2 * (position & LOW) + mirror
+                other, other_end = arc >> 32 & LOW, 2 * (arc & LOW) + mirror
+                if (height[other] < level) & (carried[end] > 0):
                     amount = min(overload, carried[end])
-                    carried[end] -= amount
-                    carried[end ^ 1] += amount
+                    carried[end] = carried[other_end ^ 1] = carried[end] - amount
+                    carried[end ^ 1] = carried[other_end] = carried[end ^ 1] + amount
                     overload -= amount
                     if 0 <= pressure[other] < amount:
                         queue[tail] = other
@@ -66,94 +82,53 @@ def push_relabel(
                 if overload > 0:
                     position += 1
                 scanned += 1
-            pressure[node], height[node], cursor[node] = -overload, level, position
+            pressure[node], cursor[node] = -overload, position
+            if level > height[node]:
+                scanned += _raise(node, level, height, census)
         if waiting == 0:
             return scanned
-
-        # Trapped overload would climb for ever. If there is little, look round each such node;
-        # if that does not help, the heights have drifted, so measure them again.
-        trapped = 0
-        if waiting < few:
-            trapped, looked = set_aside(first, arcs, carried, pressure, height, cursor, queue)
-            scanned += looked
-            few = few if trapped else waiting // 8
-        if 4 * trapped < waiting:
-            measured = measure_heights(first, arcs, carried, pressure, height, queue)
-            scanned, allowance = scanned + measured, measured // 2
+        measured = measure_heights(first, arcs, carried, mirror, pressure, height, queue)
+        scanned, allowance = scanned + measured, measured // 2
 
 
-def set_aside(
-    first: Any, arcs: Any, carried: Any, pressure: Any, height: Any, seen: Any, queue: Any
-) -> tuple[int, int]:
-    """Lift each closed set without a spare freedom out of the way, within a bounded effort.
+def _raise(node: int, level: int, height: Any, census: Any) -> int:
+    """Set a height. If that empties a level, all above it is cut off from the spare freedoms.
 
-    Returns the overloaded nodes lifted, and the arcs scanned.
+    Returns the effort, in arcs.
     """
-    nodes, trapped, scanned = len(pressure), 0, 0
-    for root in range(nodes):
-        if pressure[root] >= 0 or height[root] >= nodes:
-            continue
-        queue[0], seen[root], head, tail, closed = root, -1 - root, 0, 1, True
-        while closed and head < tail:
-            node = queue[head]
-            head += 1
-            for position in range(first[node], first[node + 1]):
-                other, end = arcs[position] >> 32, arcs[position] & 0xFFFFFFFF
-                if carried[end] > 0 and seen[other] != -1 - root and height[other] < nodes:
-                    seen[other], queue[tail] = -1 - root, other
-                    tail += 1
-                    closed &= pressure[other] <= 0
-            scanned += first[node + 1] - first[node]
-            if scanned > len(arcs) // 4:
-                return trapped, scanned
-        for position in range(tail if closed else 0):
-            height[queue[position]] = nodes
-            trapped += pressure[queue[position]] < 0
-    return trapped, scanned
+    nodes, old = len(census) - 1, height[node]
+    height[node] = level
+    census[old] -= 1
+    census[level] += 1
+    if census[old]:
+        return 0
+    for other in range(nodes):
+        if old < height[other] < nodes:
+            census[height[other]], height[other] = 0, nodes
+    return nodes // 16
 
 
 def measure_heights(
-    first: Any, arcs: Any, carried: Any, pressure: Any, height: Any, queue: Any
+    first: Any, arcs: Any, carried: Any, mirror: int, pressure: Any, height: Any, queue: Any
 ) -> int:
-    """Set each height to the distance from a spare freedom. Returns the arcs scanned."""
-    nodes, head, tail, scanned = len(pressure), 0, 0, 0
+    """Set each height to the distance from a spare freedom, or to the number of nodes if there
+    is no way to one. `queue` needs a spare entry. Returns the arcs scanned."""
+    nodes, head, tail, scanned, back = len(pressure), 0, 0, 0, 1 - mirror & 1
     for node in range(nodes):
         if pressure[node] > 0:
             queue[tail] = node
             tail += 1
         height[node] = 0 if pressure[node] > 0 else nodes
     while head < tail:
-        node = queue[head]
+        look_down(queue, head, tail, first, arcs, carried)
+        node = queue[head & LOW] & LOW
         head, level = head + 1, height[node] + 1
         for position in range(first[node], first[node + 1]):
-            arc = arcs[position & 0xFFFFFFFF]
-            other = arc >> 32 & 0xFFFFFFFF
+            other = arcs[position & LOW] >> 32 & LOW
             old = height[other]
-            new = int(old == nodes) & int(carried[arc & 0xFFFFFFFF ^ 1] > 0)
+            new = int(old == nodes) & int(carried[2 * (position & LOW) + back] > 0)
             height[other] = old + new * (level - old)
-            queue[tail & 0xFFFFFFFF] = other
+            queue[tail & LOW] = other
             tail += new
         scanned += first[node + 1] - first[node]
     return scanned
-
-
-def mark_violating(
-    first: Any, arcs: Any, carried: Any, pressure: Any, violating: Any, queue: Any
-) -> None:
-    """Mark all that overloaded nodes can pass constraints to. `queue` needs a spare entry."""
-    head = tail = 0
-    for node in range(len(pressure)):
-        if pressure[node] < 0:
-            violating[node] = 1
-            queue[tail] = node
-            tail += 1
-    while head < tail:
-        node = queue[head]
-        head += 1
-        for position in range(first[node], first[node + 1]):
-            arc = arcs[position & 0xFFFFFFFF]
-            other = arc >> 32 & 0xFFFFFFFF
-            new = int(violating[other] == 0) & int(carried[arc & 0xFFFFFFFF] > 0)
-            violating[other] |= new
-            queue[tail & 0xFFFFFFFF] = other
-            tail += new

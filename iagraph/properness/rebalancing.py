@@ -11,7 +11,9 @@ DEFICIT, STAMP = 0, 1
 
 
 class Balance(NamedTuple):
-    """Nodes and link ends are numbered as in `kernels`."""
+    """Nodes are numbered transmitters first. Link `k` has two ends, `2k` at its transmitter and
+    `2k + 1` at its receiver. The links of node v are `neighbour << 32 | own end` in `arcs`, from
+    `first[v]` to `first[v + 1]`. Unlike `adjacency`, this keeps a link's weight in one place."""
 
     first: Any
     arcs: Any
@@ -86,6 +88,23 @@ def settle(state: Balance, root: int) -> None:
         pressure[root] += sign * amount
         pressure[found] -= sign * amount
         totals[DEFICIT] -= amount
+
+
+def mark_violating(
+    first: Any, arcs: Any, carried: Any, pressure: Any, violating: Any, queue: Any
+) -> None:
+    """Mark all that overloaded nodes can pass constraints to. The stuck set may hold more."""
+    tail = 0
+    for node in range(len(pressure)):
+        if pressure[node] < 0:
+            violating[node], queue[tail], tail = 1, node, tail + 1
+    head = 0
+    while head < tail:
+        for position in range(first[queue[head]], first[queue[head] + 1]):
+            other, end = arcs[position] >> 32, arcs[position] & 0xFFFFFFFF
+            if carried[end] > 0 and not violating[other]:
+                violating[other], queue[tail], tail = 1, other, tail + 1
+        head += 1
 
 
 def change_weight(
