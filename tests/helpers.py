@@ -39,7 +39,7 @@ def deficit_by_definition(graph):
 def pair_filters(channels, solution):
     """`(rx, tx, U, V)` of each pair."""
     rows, columns = [0] * channels.num_rx, [0] * channels.num_tx
-    for (r, t), d in zip(channels.direct.index_pairs(), solution.streams, strict=True):
+    for (r, t), d in zip(channels.direct.rx_tx(), solution.streams, strict=True):
         u = solution.decorrelators[r][rows[r] : rows[r] + d]
         yield r, t, u, solution.precoders[t][:, columns[t] : columns[t] + d]
         rows[r] += d

@@ -31,7 +31,7 @@ def by_plain_rank(network):
 
 def with_rank(notation, rank):
     network = ia.Network.parse(notation)
-    return network.replace(links=network.links._replace(rank=rank))
+    return network.replace(links=network.links.with_rank(rank))
 
 
 @pytest.mark.parametrize("method", ["auto", "rank"])
@@ -229,7 +229,10 @@ def test_a_minimal_infeasible_part(notation):
     part = ia.minimal_infeasible(ia.Network.parse(notation), rng=0)
     assert part.minimal
     assert not by_plain_rank(part.network)
-    for key, size in (("links", part.network.num_links), ("pairs", part.network.num_pairs)):
+    for key, size in (
+        ("link_indices", part.network.num_links),
+        ("pair_indices", part.network.num_pairs),
+    ):
         for dropped in range(size):
             assert by_plain_rank(
                 ia.subnetwork(part.network, **{key: np.delete(np.arange(size), dropped)})

@@ -7,6 +7,7 @@ import scipy.sparse
 from hypothesis import given
 
 import iagraph as ia
+from iagraph.model.graph import link_list
 from iagraph.testing import strategies
 from tests.helpers import city
 
@@ -52,7 +53,7 @@ def test_sparse_and_dense_matrices_agree():
 def test_cells_sum_their_users_and_have_no_links_inside():
     downlink = ia.Network([6, 5], 3, [1, 2, 2], direct=ia.Links(tx=[0, 0, 1], rx=[0, 1, 2]))
     assert downlink.tx_streams.tolist() == [3, 2]
-    assert sorted(downlink.links.index_pairs()) == [(0, 1), (1, 1), (2, 0)]
+    assert sorted(downlink.links.rx_tx()) == [(0, 1), (1, 1), (2, 0)]
     assert downlink.reversed().rx_streams.tolist() == [3, 2]
 
 
@@ -64,7 +65,7 @@ def test_round_trips(network):
     assert eval(repr(graph), namespace) == graph
     assert network.reversed().reversed() == network
     again = ia.ConstraintGraph.from_networkx(network.to_networkx())
-    assert sorted(again.link_list()) == sorted(graph.link_list())
+    assert sorted(link_list(again)) == sorted(link_list(graph))
 
 
 @given(strategies.networks(rank_deficient=True))

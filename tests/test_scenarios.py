@@ -47,7 +47,7 @@ def test_geometric_and_hexagonal_links_follow_distance():
         tx_at, rx_at = network.positions
         distance = np.linalg.norm(rx_at[:, None] - tx_at, axis=2)
         near = set(map(tuple, np.argwhere(distance <= reach).tolist()))
-        assert set(network.links.index_pairs()) == near - set(network.direct.index_pairs())
+        assert set(network.links.rx_tx()) == near - set(network.direct.rx_tx())
     assert network.num_rx == 19
     assert np.array_equal(
         distance.argmin(axis=0), network.direct.rx

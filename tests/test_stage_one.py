@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import iagraph as ia
+from iagraph.model.graph import link_list
 from iagraph.planning.common_null_spaces import CommonNullSpaces
 from iagraph.planning.node_spaces import FloatLinkSpaces, LinkSpaces
 from iagraph.properness.check import METHODS
@@ -42,7 +43,7 @@ def test_the_final_weights_are_those_of_the_subspaces(network):
     planned, graph = network.replace(streams=plan.streams), plan.properness.graph
     assert plan.properness.proper
     assert len(plan.removals) == network.streams.sum() - plan.planned_streams
-    for t, r, constraints in graph.link_list():
+    for t, r, constraints in link_list(graph):
         h, tx_basis, rx_basis = channels[r, t], plan.tx_spaces[t].basis, plan.rx_spaces[r].basis
         sent, heard = (
             (np.linalg.svd(x, compute_uv=False) > 1e-9).sum()
@@ -71,7 +72,7 @@ def test_the_first_direction_is_the_heaviest_of_all_intersections(links, exact):
     assert not chain.bounded
     assert weights[chain.ranks[:, 1] == 0].sum() == heaviest
     for dim, (link, null) in itertools.product(range(5), enumerate(nulls)):
-        assert chain.ranks[link, dim] == dim - (null & chain.directions.head(dim)).dim
+        assert chain.ranks[link, dim] == dim - (null & chain.directions.leading(dim)).dim
 
 
 def test_an_exponential_search_is_bounded_and_says_so():

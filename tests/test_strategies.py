@@ -44,7 +44,7 @@ def test_networks_are_of_their_kind_and_within_their_bounds(kind, topology, data
     if topology == "full":
         assert network.num_links == network.num_pairs * (network.num_pairs - 1)
     if topology == "ring":
-        links, k = set(network.links.index_pairs()), network.num_pairs
+        links, k = set(network.links.rx_tx()), network.num_pairs
         assert links == {((r + 1) % k, (t + 1) % k) for r, t in links} >= {(0, 1), (1, 0)}
 
 

@@ -5,6 +5,7 @@ import pytest
 import sympy
 from hypothesis import given
 
+import iagraph as ia
 from iagraph import InputError, Subspace
 from iagraph.testing.strategies import subspaces
 
@@ -15,7 +16,7 @@ def test_exact_and_floating_point_agree_with_sympy_ranks(a, b):
     for x, y in ((a, b), (Subspace(a.basis), Subspace(b.basis))):
         assert ((x + y).dim, (x & y).dim) == (joint, a.dim + b.dim - joint)
         assert x & y <= x <= x + y
-        assert (x + y).head(x.dim) == x
+        assert (x + y).leading(x.dim) == x
         assert (x & y).exact == x.exact
         assert np.allclose(x.basis.conj().T @ x.basis, np.eye(x.dim))
         assert np.allclose(x.basis.conj().T @ x.complement().basis, 0)
@@ -42,3 +43,25 @@ def test_the_basis_of_nearly_parallel_exact_vectors_is_accurate():
     tiny = Fraction(1, 10**40)
     space = Subspace.span([[1, sympy.I, 1], [1 + tiny, sympy.I, 1 - tiny]])
     assert Subspace(space.basis) == Subspace.span([[1, 1j, 1], [1, 0, -1]])
+
+
+@pytest.mark.parametrize(
+    "columns", [[[2], [0]], [[1, 2], [1, 2], [0, 0]], [[1, 0, 1], [0, 1e200, 1j]], np.zeros((3, 2))]
+)
+def test_the_constructor_takes_any_columns(columns):
+    space, matrix = Subspace(columns), np.array(columns)
+    assert space.dim == np.linalg.matrix_rank(matrix / np.abs(matrix).max(axis=0).clip(1))
+    assert space.ambient == len(matrix)
+    assert np.allclose(space.basis.conj().T @ space.basis, np.eye(space.dim))
+    assert space == Subspace.span(matrix.T)
+
+
+def test_null_spaces_from_columns_that_are_not_orthonormal():
+    # A null space of one dimension leaves rank 2, and 2 + 2 streams are above 3 + 2 - 2.
+    spaces = {(1, 0): Subspace([[1, 2], [1, 2], [0, 0]])}
+    network = ia.Network.from_pairs([3, 2], 2, 2, [[0, 0], [1, 0]], null_spaces=spaces)
+    assert ia.check_feasibility(network, rng=0).verdict == "infeasible"
+    # The only precoder that spares the other receiver is in the direct link's null space too.
+    spaces = dict.fromkeys([(0, 0), (1, 0)], Subspace([[1], [1]]))
+    network = ia.Network.from_pairs([2, 2], 1, 1, null_spaces=spaces)
+    assert ia.check_feasibility(network, rng=0).verdict != "feasible"

@@ -53,7 +53,7 @@ def unnamed(network):
 def test_networks_and_names_survive_a_round_trip(folder, kind, network, data):
     nodes = network.num_tx + network.num_rx
     names = data.draw(st.lists(NAMES, min_size=nodes, max_size=nodes, unique=True))
-    direct = network.direct._replace(rank=network.direct.rank - data.draw(st.integers(0, 1)))
+    direct = network.direct.with_rank(network.direct.rank - data.draw(st.integers(0, 1)))
     network = network.replace(
         tx_names=names[: network.num_tx], rx_names=names[network.num_tx :], direct=direct
     )

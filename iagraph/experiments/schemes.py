@@ -58,7 +58,7 @@ def _conventional(drop: Drop, seed: int, budget: float) -> Achieved:
 def _tdma(drop: Drop, seed: int, budget: float) -> Achieved:
     """Each pair has an equal share of the time, and spreads its power over its strongest modes."""
     gains = []
-    for key, rank in zip(drop.channels.direct.index_pairs(), drop.network.direct.rank, strict=True):
+    for key, rank in zip(drop.channels.direct.rx_tx(), drop.network.direct.rank, strict=True):
         strongest = np.linalg.svd(drop.channels[key], compute_uv=False)[: min(rank, drop.streams)]
         gains += list(strongest**2 / max(len(strongest), 1))
     pairs = drop.channels.num_pairs

@@ -15,9 +15,9 @@ def _link(network: Network, tx: int, rx: int) -> str:
 
 def direct_rank(network: Network) -> Finding | None:
     for pair in np.flatnonzero(network.streams > network.direct.rank)[:1]:
-        tx, rx, rank = network.direct.take([pair])
+        (tx, rx), rank = network.direct.take([pair]).ends, network.direct.rank[pair]
         reason = (
-            f"the direct {_link(network, tx[0], rx[0])} has rank {rank[0]} "
+            f"the direct {_link(network, tx[0], rx[0])} has rank {rank} "
             f"and {plural(network.streams[pair], 'stream')}"
         )
         return Finding("direct rank", False, tx, rx, reason)

@@ -16,8 +16,8 @@ from iagraph.feasibility.result import FeasibilityResult
 from iagraph.feasibility.system import System, generic_part, has_generic_direct_links
 from iagraph.model.arrays import Seed, count, generator
 from iagraph.model.deadline import Deadline, OverBudget
-from iagraph.model.errors import InputError, choose
-from iagraph.model.network import Network
+from iagraph.model.errors import choose
+from iagraph.model.network import Network, as_network
 from iagraph.properness.check import check_properness
 from iagraph.properness.result import PropernessResult
 
@@ -69,11 +69,7 @@ def check_feasibility(
     (True, 'infeasible')
     """
     steps = choose("method", method, METHODS)
-    if not isinstance(network, Network):
-        raise InputError(
-            f"feasibility depends on antennas and streams, so it needs a Network, "
-            f"not {type(network).__name__}"
-        )
+    as_network(network, "feasibility")
     effort = Effort(generator(rng), Deadline(time_limit), count(max_entries, "max_entries"))
     properness = check_properness(network)
     obstacles = []

@@ -16,7 +16,7 @@ from iagraph.feasibility.system import System, has_generic_direct_links, pinned
 from iagraph.model.arrays import group_by
 from iagraph.model.deadline import Deadline, OverBudget
 from iagraph.model.errors import InputError, LimitError
-from iagraph.model.network import Network
+from iagraph.model.network import Network, as_network
 
 MAX_FIXED_POINTS = 1_000_000
 """The product of C(antennas, streams) over the cheaper side of a component."""
@@ -32,9 +32,7 @@ def count_solutions(network: Network) -> int:
     >>> count_solutions(Network.parse("(2x2,1)^3"))
     2
     """
-    if not isinstance(network, Network):
-        raise InputError(f"counting needs a Network, not {type(network).__name__}")
-    system = System.of(network)
+    system = System.of(as_network(network, "counting"))
     generic = has_generic_direct_links(network) and not pinned(network, network.links).any()
     if not (generic and system.full_rank):
         raise InputError("solutions can be counted only for generic links of full rank")

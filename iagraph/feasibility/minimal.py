@@ -30,8 +30,7 @@ class InfeasiblePart(Report):
     def __str__(self) -> str:
         network = self.network
         links = [
-            f"{network.tx_names[t]} -> {network.rx_names[r]}"
-            for r, t in network.links.index_pairs()
+            f"{network.tx_names[t]} -> {network.rx_names[r]}" for r, t in network.links.rx_tx()
         ]
         title = (
             "A minimal infeasible part" if self.minimal else "An infeasible part, maybe not minimal"

@@ -30,7 +30,7 @@ def convincing(network: Network, solution: Solution) -> bool:
     sent = [_frame(v) for v in solution.precoders]
     heard = [_frame(adjoint(u)) for u in solution.decorrelators]
     matrices = [_jacobian(network, solution, sent, heard)]
-    for r, t in network.links.index_pairs():
+    for r, t in network.links.rx_tx():
         link = _unit_link(solution, r, t)
         matrices += [link @ sent[t][0], adjoint(heard[r][0]) @ link]
     values = np.concatenate([np.linalg.svd(matrix, compute_uv=False) for matrix in matrices])
@@ -57,7 +57,7 @@ def _unit_link(solution: Solution, rx: int, tx: int) -> Complexes:
 def _jacobian(network: Network, solution: Solution, sent: _Frames, heard: _Frames) -> Complexes:
     starts = np.cumsum([0, *(own.shape[1] * rest.shape[1] for own, rest in sent + heard)])
     blocks = [np.zeros((0, starts[-1]), np.complex128)]
-    for r, t in network.links.index_pairs():
+    for r, t in network.links.rx_tx():
         (v, v_rest), (w, w_rest) = sent[t], heard[r]
         link = _unit_link(solution, r, t)
         rows, node = np.zeros((w.shape[1] * v.shape[1], starts[-1]), np.complex128), len(sent) + r

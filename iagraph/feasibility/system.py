@@ -12,7 +12,7 @@ from iagraph.feasibility.certificate import Finding
 from iagraph.model.arrays import Bools, Ints
 from iagraph.model.counting import codimension_count
 from iagraph.model.graph import ConstraintGraph
-from iagraph.model.links import Links
+from iagraph.model.links import Links, link_keys
 from iagraph.model.network import Network
 from iagraph.model.subnetworks import renumbering
 
@@ -39,7 +39,7 @@ class System:
         if not (dt.all() and dr.all()):
             links = links.take((dt[links.tx] > 0) & (dr[links.rx] > 0))
         ids = np.arange(network.num_tx), np.arange(network.num_rx)
-        return cls(network.tx_antennas, network.rx_antennas, dt, dr, *links, *ids)
+        return cls(network.tx_antennas, network.rx_antennas, dt, dr, *links.ends, links.rank, *ids)
 
     def part(self, tx: Ints, rx: Ints) -> System:
         """These nodes, each listed once, with all links between them."""
@@ -112,7 +112,7 @@ def pinned(network: Network, links: Links) -> Bools:
     """Which links have an explicit null space that says more than their rank does."""
     spaces = *network.null_spaces.items(), *network.left_null_spaces.items()
     keys = [r << 32 | t for (r, t), space in spaces if 0 < space.dim < space.ambient]
-    return np.isin(links.keys(), keys) if keys else np.zeros(len(links.tx), bool)
+    return np.isin(link_keys(links), keys) if keys else np.zeros(len(links.tx), bool)
 
 
 def generic_part(network: Network) -> System:

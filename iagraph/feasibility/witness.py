@@ -39,7 +39,7 @@ def seeded_channels(network: Network, seed: int) -> Channels:
     """
     matrices = {}
     for links in (network.direct, network.links):
-        for key, rank in zip(links.index_pairs(), links.rank.tolist(), strict=True):
+        for key, rank in zip(links.rx_tx(), links.rank.tolist(), strict=True):
             n, m = int(network.rx_antennas[key[0]]), int(network.tx_antennas[key[1]])
             label = f"{seed},{key[0]},{key[1]}"
             right, left = network.null_spaces.get(key), network.left_null_spaces.get(key)

@@ -117,7 +117,7 @@ def read_channels(variables: Mapping[str, Any], path: Path, reading: Reading) ->
         )
     if "direct_tx_rx" in variables:
         direct = Links(*documents.read_ends(dict(variables), "direct_tx_rx"))
-    options: dict[str, Any] = {"direct": reading.direct or direct}
+    options: dict[str, Any] = {"direct": direct if reading.direct is None else reading.direct}
     for key, other in (("tx_antennas", "nT"), ("rx_antennas", "nR")):
         options[key] = (
             listed_counts(variables, key, other)
@@ -166,7 +166,7 @@ def _from_array(array: Any, options: dict[str, Any]) -> Channels:
     n, m = counts
     if (n == array.shape[2]).all() and (m == array.shape[3]).all():
         return whole
-    matrices = {(r, t): array[r, t, : n[r], : m[t]] for r, t in whole.links.index_pairs()}
+    matrices = {(r, t): array[r, t, : n[r], : m[t]] for r, t in whole.nonzero.rx_tx()}
     if sum(map(np.count_nonzero, matrices.values())) != np.count_nonzero(whole.stack):
         raise InputError("the array has entries beyond the antenna counts")
     return Channels(matrices, direct=options["direct"], tx_antennas=m, rx_antennas=n)
@@ -246,7 +246,7 @@ def save_channels(channels: Channels, path: PathLike) -> None:
         Path(path).suffix.lower(),
         np.complex64 if channels.single_precision else np.complex128,
     )
-    ends = np.column_stack(channels.direct[:2])
+    ends = np.column_stack(channels.direct.ends)
     if suffix == ".npy":
         even = np.ptp(channels.tx_antennas) == np.ptp(channels.rx_antennas) == 0
         if not even or ends.tolist() != [

@@ -11,7 +11,7 @@ from iagraph.formats.reading import Reading
 from iagraph.model.arrays import counts, real
 from iagraph.model.builders import nonzero_entries, ranks_of
 from iagraph.model.errors import InputError
-from iagraph.model.links import Links
+from iagraph.model.links import Links, full_ranks, link_keys
 from iagraph.model.network import Network
 
 IABOX_NAMES = {"A", "D", "d", "nT", "nR", "ranks", "names", "direct_tx_rx", "iagraph_version"}
@@ -46,7 +46,7 @@ def streams_of(variables: Mapping[str, Any]) -> tuple[Any, Links | None]:
     links = nonzero_entries(matrix, "D", matrix.shape)[1]
     if matrix.shape[0] == matrix.shape[1] and (links.tx == links.rx).all():
         return counts(matrix.diagonal(), "D"), None
-    return links.rank, links._replace(rank=None)
+    return links.rank, links.with_rank(None)
 
 
 def read_iabox(variables: Mapping[str, Any], reading: Reading, **names: Any) -> Network:
@@ -122,10 +122,10 @@ def read_iabox(variables: Mapping[str, Any], reading: Reading, **names: Any) -> 
     shape, direct = (bare.num_rx, bare.num_tx), bare.direct
     ranks = lookup(variables, "ranks")
     links = nonzero_entries(ranks if matrix is None else matrix, "A", shape)[1]
-    links = links.take(~np.isin(links.keys(), direct.keys()))
+    links = links.take(~np.isin(link_keys(links), link_keys(direct)))
     if matrix is not None and (links.rank > 1).any():
         raise InputError("A must hold only 0 and 1; ranks go in the variable `ranks`")
-    links = links._replace(rank=None)
+    links = links.with_rank(None)
     if ranks is not None:
         ranked = nonzero_entries(ranks, "ranks", shape)[1]
         links, direct = ranks_of(links, ranked), ranks_of(direct, ranked)
@@ -139,17 +139,22 @@ def iabox_variables(network: Network) -> dict[str, Any]:
         sparse = coo_array((values.astype(float), (rx, tx)), (network.num_rx, network.num_tx))
         return sparse.toarray() if max(sparse.shape) <= _DENSE_UP_TO else sparse.tocsc()
 
-    tx, rx, rank = (np.r_[a, b] for a, b in zip(network.links, network.direct, strict=True))
+    cross, direct = network.links, network.direct
+    tx, rx, rank = (
+        np.r_[cross.tx, direct.tx],
+        np.r_[cross.rx, direct.rx],
+        np.r_[cross.rank, direct.rank],
+    )
     variables = {"nT": network.tx_antennas.astype(float), "nR": network.rx_antennas.astype(float)}
     plain = network.num_tx == network.num_rx and all(
-        np.array_equal(x, range(network.num_tx)) for x in network.direct[:2]
+        np.array_equal(x, range(network.num_tx)) for x in network.direct.ends
     )
     variables["D"] = (
-        matrix(network.streams, *network.direct[:2]) if plain else network.streams.astype(float)
+        matrix(network.streams, *network.direct.ends) if plain else network.streams.astype(float)
     )
     variables["A"] = matrix(np.ones(len(tx)), tx, rx)
-    more: dict[str, Any] = {} if plain else {"direct_tx_rx": np.column_stack(network.direct[:2])}
-    if (rank != network.full_ranks(Links(tx, rx))).any():
+    more: dict[str, Any] = {} if plain else {"direct_tx_rx": np.column_stack(network.direct.ends)}
+    if (rank != full_ranks(network, Links(tx, rx))).any():
         more["ranks"] = matrix(rank, tx, rx)
     if names := documents.write_names(network.tx_names, network.rx_names):
         more["names"] = json.dumps(names)

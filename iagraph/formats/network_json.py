@@ -2,14 +2,12 @@
 
 from typing import Any
 
-import numpy as np
-
 from iagraph.formats import documents
 from iagraph.formats.documents import Document
-from iagraph.model.arrays import adjoint, count
+from iagraph.model.arrays import count
 from iagraph.model.errors import InputError
 from iagraph.model.graph import ConstraintGraph
-from iagraph.model.links import Links
+from iagraph.model.links import Links, full_ranks
 from iagraph.model.network import Network
 from iagraph.model.subspace import RTOL, Subspace
 
@@ -24,7 +22,7 @@ def write_network(network: Network) -> Document:
     for name, (ends_key, ranks_key) in _LINK_KEYS.items():
         links = getattr(network, name)
         document[ends_key] = documents.write_ends(links.tx, links.rx)
-        if (links.rank != network.full_ranks(links)).any():
+        if (links.rank != full_ranks(network, links)).any():
             document[ranks_key] = links.rank.tolist()
     for key in _SPACES:
         if spaces := getattr(network, key):
@@ -94,8 +92,7 @@ def _read_space(entry: Document) -> Subspace:
     space = Subspace.span(vectors, exact=exact, **options)
     if exact or vectors.shape != (space.dim, space.ambient):
         return space
-    orthonormal = np.allclose(vectors @ adjoint(vectors), np.eye(space.dim), rtol=0, atol=1e-14)
-    return Subspace(vectors.T, space.rtol) if orthonormal else space  # a stored basis is kept
+    return Subspace(vectors.T, rtol=space.rtol)  # which keeps a stored basis as it is
 
 
 def write_graph(graph: ConstraintGraph) -> Document:

@@ -21,7 +21,7 @@ from iagraph.model.arrays import count, real
 from iagraph.model.errors import InputError
 from iagraph.model.graph import ConstraintGraph
 from iagraph.model.limits import MAX_LINKS, MAX_NODES, require_at_most
-from iagraph.model.links import Links, cell_of_nodes
+from iagraph.model.links import Links, cell_of_nodes, full_ranks, link_keys
 from iagraph.model.network import Network
 
 Attributes: TypeAlias = dict[str, Any]
@@ -132,7 +132,7 @@ def assemble(
         f"{key}_names": [x["name"] for x in side]
         for key, side in zip(("tx", "rx"), sides, strict=True)
     }
-    keys = np.sort(links.keys())
+    keys = np.sort(link_keys(links))
     for key in keys[1:][np.diff(keys) == 0][:1].tolist():
         ends = names["tx_names"][key & 0xFFFFFFFF], names["rx_names"][key >> 32]
         raise InputError("the link from {!r} to {!r} is listed twice".format(*ends))
@@ -226,7 +226,8 @@ def _network(
     pairs = _direct(sides, links.take(marked), reading)
     direct = Links(*np.array(pairs, np.int64).reshape(-1, 2).T)
     served = [
-        np.bincount(ends, minlength=len(side)) for ends, side in zip(direct[:2], sides, strict=True)
+        np.bincount(ends, minlength=len(side))
+        for ends, side in zip(direct.ends, sides, strict=True)
     ]
     users = [[sides[s][k] for s, k in enumerate(pair) if served[s][k] == 1] for pair in pairs]
     found: dict[str, Any] = {}
@@ -261,10 +262,10 @@ def _network(
                     f"carry {streams}"
                 )
 
-    rank = np.where(links.rank == _UNSET, bare.full_ranks(links), links.rank)
+    rank = np.where(links.rank == _UNSET, full_ranks(bare, links), links.rank)
     tx_cell, rx_cell = cell_of_nodes(direct, bare.num_tx, bare.num_rx)
-    links, own = links._replace(rank=rank), tx_cell[links.tx] == rx_cell[links.rx]
-    listed = dict(zip(links.take(own).index_pairs(), rank[own].tolist(), strict=True))
+    links, own = links.with_rank(rank), tx_cell[links.tx] == rx_cell[links.rx]
+    listed = dict(zip(links.take(own).rx_tx(), rank[own].tolist(), strict=True))
     direct_rank = [
         next(
             (node["direct_rank"] for node in group if "direct_rank" in node),
@@ -272,4 +273,4 @@ def _network(
         )
         for (t, r), group, full in zip(pairs, users, bare.direct.rank.tolist(), strict=True)
     ]
-    return bare.replace(links=links.take(~own), direct=direct._replace(rank=direct_rank))
+    return bare.replace(links=links.take(~own), direct=direct.with_rank(direct_rank))

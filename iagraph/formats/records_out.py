@@ -8,9 +8,9 @@ import numpy as np
 
 from iagraph.formats.records import Attributes, Topology
 from iagraph.formats.text import trimmed
-from iagraph.model.builders import node_attributes
+from iagraph.model.describing import node_attributes
 from iagraph.model.errors import InputError
-from iagraph.model.links import Links
+from iagraph.model.links import Links, link_keys
 from iagraph.model.names import name_key
 from iagraph.model.network import Network, as_constraint_graph
 
@@ -47,7 +47,7 @@ def labelled(model: Topology) -> list[tuple[str, Attributes]]:
 def edge_records(model: Topology, labels: list[Any]) -> Iterator[tuple[Any, Any, Attributes]]:
     graph = as_constraint_graph(model)
     ranks = model.links.rank if isinstance(model, Network) else None
-    if ranks is None and len(np.unique(Links(graph.tx, graph.rx).keys())) < graph.num_links:
+    if ranks is None and len(np.unique(link_keys(Links(graph.tx, graph.rx)))) < graph.num_links:
         raise InputError(
             "this format cannot hold two links between the same nodes; use iagraph's JSON"
         )

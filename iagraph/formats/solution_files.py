@@ -59,8 +59,8 @@ def solution_fields(solution: Solution, *, with_channels: bool) -> dict[str, Any
         "tx_antennas": channels.tx_antennas,
         "rx_antennas": channels.rx_antennas,
         "single_precision": int(channels.single_precision),
-        "direct_tx_rx": np.column_stack(channels.direct[:2]),
-        "links_tx_rx": np.column_stack(channels.links[:2]),
+        "direct_tx_rx": np.column_stack(channels.direct.ends),
+        "links_tx_rx": np.column_stack(channels.nonzero.ends),
         "channels": [matrix for _, matrix in channels.items()],
     }
 
@@ -122,7 +122,7 @@ def _solution(fields: dict[str, Any]) -> Solution:
     if len(links.tx) != len(fields["channels"]):
         raise InputError("it does not have one channel matrix a link")
     matrices: dict[Any, Any] = {(0, 0): None} | dict(
-        zip(links.index_pairs(), fields["channels"], strict=True)
+        zip(links.rx_tx(), fields["channels"], strict=True)
     )
     direct = Links(*documents.read_ends(fields, "direct_tx_rx"))
     channels = Channels(

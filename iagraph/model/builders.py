@@ -1,18 +1,18 @@
 """Turn the ways in which people describe a network into the arguments of `Network`."""
 
-from collections.abc import Iterator, Mapping, Sized
+from collections.abc import Sized
 from typing import Any
 
 import numpy as np
 
-from iagraph.model.arrays import Floats, Ints, adjoint, count, counts, frozen, vector
-from iagraph.model.channels import as_channels, matrix_grid
+from iagraph.model.arrays import Floats, adjoint, count, counts, frozen, vector
+from iagraph.model.channels import as_channels, matrix_grid, significant_modes
 from iagraph.model.errors import InputError, unknown
 from iagraph.model.limits import MAX_LINKS, MAX_NODES, require_at_most
-from iagraph.model.links import Links, cell_links, cell_of_nodes
-from iagraph.model.subspace import Subspace, complex_matrix
+from iagraph.model.links import Links, cell_links, link_keys
+from iagraph.model.subspace import Subspace, complex_matrix, from_orthonormal
 
-_PAIR_OPTIONS = "null_spaces", "left_null_spaces", "tx_names", "rx_names"
+PAIR_OPTIONS = "null_spaces", "left_null_spaces", "tx_names", "rx_names"
 
 
 def _length(values: Any) -> int | None:
@@ -28,7 +28,7 @@ def node_counts(
     num_tx, num_rx = _length(tx_antennas), _length(rx_antennas)
     if isinstance(direct, Links):
         fallback = [
-            int(counts(end, "direct", high=MAX_NODES).max(initial=-1)) + 1 for end in direct[:2]
+            int(counts(end, "direct", high=MAX_NODES).max(initial=-1)) + 1 for end in direct.ends
         ]
     else:
         known = [k for k in (num_tx, num_rx, _length(streams)) if k is not None]
@@ -45,8 +45,8 @@ def from_pairs(
     sizes: tuple[Any, Any, Any], interference: Any, ranks: Any, options: dict[str, Any]
 ) -> dict[str, Any]:
     for option in options:
-        if option not in _PAIR_OPTIONS:
-            raise unknown("argument", option, ("interference", "ranks", *_PAIR_OPTIONS))
+        if option not in PAIR_OPTIONS:
+            raise unknown("argument", option, ("interference", "ranks", *PAIR_OPTIONS))
     arguments = dict(zip(("tx_antennas", "rx_antennas", "streams"), sizes, strict=True)) | options
     lengths = {name: _length(value) for name, value in arguments.items() if "null" not in name}
     links = direct = None
@@ -84,10 +84,8 @@ def from_cells(
     m, n = (terminals, stations) if uplink else (stations, terminals)
     direct, links = cell_links(np.repeat(np.arange(cells), users), bool(uplink)), None
     if interference is not None:
-        links = nonzero_entries(interference, "interference", (len(n), len(m)))[1]._replace(
-            rank=None
-        )
-        links = links.take(~np.isin(links.keys(), direct.keys()))
+        links = nonzero_entries(interference, "interference", (len(n), len(m)))[1].with_rank(None)
+        links = links.take(~np.isin(link_keys(links), link_keys(direct)))
     return {
         "tx_antennas": m,
         "rx_antennas": n,
@@ -104,40 +102,6 @@ def checked_positions(positions: Any, num_tx: int, num_rx: int) -> tuple[Floats,
     if [x.shape for x in sides] != [(num_tx, 2), (num_rx, 2)] or any(x.imag.any() for x in sides):
         raise InputError("positions must be two lists of (x, y): the transmitters' and receivers'")
     return frozen(sides[0].real.copy()), frozen(sides[1].real.copy())
-
-
-def node_attributes(network: Any) -> Iterator[dict[str, Any]]:
-    """What each node's weight came from, transmitters first. Nodes of one `cell` are joined by
-    direct links; a node with only one has that `pair`'s number, and its rank if that is low."""
-    direct = network.direct
-    cells = cell_of_nodes(direct, network.num_tx, network.num_rx)
-    low = direct.rank < network.full_ranks(direct)
-    sizes = (network.tx_antennas, network.tx_streams), (network.rx_antennas, network.rx_streams)
-    for side, (antennas, streams) in enumerate(sizes):
-        alone = np.flatnonzero(np.bincount(direct[side])[direct[side]] == 1)
-        pair_of = dict(zip(direct[side][alone].tolist(), alone.tolist(), strict=True))
-        for node, values in enumerate(
-            zip(antennas.tolist(), streams.tolist(), cells[side].tolist(), strict=True)
-        ):
-            data: dict[str, Any] = dict(zip(("antennas", "streams", "cell"), values, strict=True))
-            if (pair := pair_of.get(node)) is not None:
-                data |= {"pair": pair} | (
-                    {"direct_rank": int(direct.rank[pair])} if low[pair] else {}
-                )
-            if network.positions is not None:
-                data["x"], data["y"] = network.positions[side][node].tolist()
-            yield data
-
-
-def annotated(graph: Any, network: Any) -> Any:
-    """The weighted networkx graph of a network, with what the weights came from."""
-    for node, data in zip(graph, node_attributes(network), strict=True):
-        graph.nodes[node].update(data)
-    for t, r, rank in zip(*(column.tolist() for column in network.links), strict=True):
-        graph.edges[network.tx_names[t], network.rx_names[r]]["rank"] = rank
-    if network.null_spaces or network.left_null_spaces:
-        graph.graph["explicit_null_spaces"] = True  # so no reader takes the ranks for all there is
-    return graph
 
 
 def nonzero_entries(
@@ -163,10 +127,10 @@ def nonzero_entries(
 
 def ranks_of(links: Links, ranked: Links) -> Links:
     """`links` with the ranks that `ranked` gives them, and 0 where it has none."""
-    _, ours, theirs = np.intersect1d(links.keys(), ranked.keys(), return_indices=True)
+    _, ours, theirs = np.intersect1d(link_keys(links), link_keys(ranked), return_indices=True)
     rank = np.zeros(len(links.tx), np.int64)
     rank[ours] = ranked.rank[theirs]
-    return links._replace(rank=rank)
+    return links.with_rank(rank)
 
 
 def from_channels(channels: Any, snr_db: float | None, rtol: float, exact: bool) -> dict[str, Any]:
@@ -183,40 +147,20 @@ def from_channels(channels: Any, snr_db: float | None, rtol: float, exact: bool)
             except InputError as error:
                 raise InputError(f"channel [rx, tx] = {list(key)}: {error}") from None
     else:
-        for k, (u, _, vh) in channels.modes(snr_db, rtol).items():
-            key = int(channels.links.rx[k]), int(channels.links.tx[k])
-            right[key] = Subspace(adjoint(vh), rtol).complement()
-            left[key] = Subspace(u, rtol).complement()
+        for k, (u, _, vh) in significant_modes(channels, snr_db, rtol).items():
+            key = int(channels.nonzero.rx[k]), int(channels.nonzero.tx[k])
+            right[key] = from_orthonormal(adjoint(vh), rtol).complement()
+            left[key] = from_orthonormal(u, rtol).complement()
 
     def ranked(links: Links) -> Links:
-        spaces = (right.get(key) for key in links.index_pairs())
-        return links._replace(rank=[0 if x is None else x.ambient - x.dim for x in spaces])
+        spaces = (right.get(key) for key in links.rx_tx())
+        return links.with_rank([0 if x is None else x.ambient - x.dim for x in spaces])
 
     return {
         "tx_antennas": channels.tx_antennas,
         "rx_antennas": channels.rx_antennas,
-        "links": ranked(channels.links.take(channels.interfering)),
+        "links": ranked(channels.nonzero.take(channels.interfering)),
         "direct": ranked(channels.direct),
         "null_spaces": right,
         "left_null_spaces": left,
     }
-
-
-def as_code(arguments: Mapping[str, Any]) -> str:
-    """The call of `Network` with these arguments, less those that say nothing."""
-    m: Ints = arguments["tx_antennas"]
-    n: Ints = arguments["rx_antennas"]
-    parts = [str(m.tolist()), str(n.tolist()), str(arguments["streams"].tolist())]
-    for name in ("links", "direct"):
-        tx, rx, rank = arguments[name]
-        full = (rank == np.minimum(m[tx], n[rx])).all()
-        if (
-            name == "direct"
-            and full
-            and tx.tolist() == rx.tolist() == [*range(max(len(m), len(n)))]
-        ):
-            continue
-        ranks = "" if full else f", rank={rank.tolist()}"
-        parts.append(f"{name}=Links(tx={tx.tolist()}, rx={rx.tolist()}{ranks})")
-    parts += [f"{name}={arguments[name]!r}" for name in _PAIR_OPTIONS if arguments.get(name)]
-    return f"Network({', '.join(parts)})"

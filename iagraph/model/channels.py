@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,8 +26,8 @@ class Channels(PrintsAsRepr):
     `None` for an absent link, or a dictionary from `(rx, tx)` to matrices. Transmitter k
     serves receiver k unless `direct` says otherwise.
 
-    `links` lists the matrices that are not zero, and `stack[k]` is that of link `k`, padded
-    with zeros to the largest size.
+    `nonzero` lists the links whose matrices are not zero, direct ones included, and `stack[k]`
+    is the matrix of link `k`, padded with zeros to the largest size.
 
     >>> Channels(np.ones((3, 3, 2, 4)))[0, 1].shape
     (2, 4)
@@ -35,7 +35,7 @@ class Channels(PrintsAsRepr):
 
     tx_antennas: Ints
     rx_antennas: Ints
-    links: Links
+    nonzero: Links
     stack: Complexes
     direct: Links
     single_precision: bool
@@ -81,7 +81,7 @@ class Channels(PrintsAsRepr):
         vars(self).update(
             tx_antennas=frozen(m),
             rx_antennas=frozen(n),
-            links=as_links(Links(tx, rx), "links", len(m), len(n)),
+            nonzero=as_links(Links(tx, rx), "links", len(m), len(n)),
             stack=frozen(stack),
             direct=Links(direct.tx, direct.rx),
             single_precision=single,
@@ -101,17 +101,17 @@ class Channels(PrintsAsRepr):
 
     @cached_property
     def _position(self) -> dict[tuple[int, int], int]:
-        return {key: k for k, key in enumerate(self.links.index_pairs())}
+        return {key: k for k, key in enumerate(self.nonzero.rx_tx())}
 
     @cached_property
     def interfering(self) -> Bools:
-        """Which of `links` join different cells."""
+        """Which of `nonzero` join different cells."""
         tx_cell, rx_cell = cell_of_nodes(self.direct, self.num_tx, self.num_rx)
-        return frozen(np.asarray(tx_cell[self.links.tx] != rx_cell[self.links.rx]))
+        return frozen(np.asarray(tx_cell[self.nonzero.tx] != rx_cell[self.nonzero.rx]))
 
     @cached_property
     def norms(self) -> Floats:
-        """The spectral norm of each of `links`."""
+        """The spectral norm of each of `nonzero`."""
         return frozen(np.linalg.svd(self.stack, compute_uv=False)[:, 0])
 
     def __getitem__(self, key: tuple[int, int]) -> Complexes:
@@ -127,26 +127,12 @@ class Channels(PrintsAsRepr):
             return frozen(np.zeros(shape, np.complex128))
         return self.stack[self._position[rx, tx], : shape[0], : shape[1]]
 
+    def __iter__(self) -> NoReturn:
+        raise TypeError("index channels by [rx, tx], or go through their `items()`")
+
     def items(self) -> Iterator[tuple[tuple[int, int], Complexes]]:
         """`((rx, tx), H)` of each link that is not zero."""
         return ((key, self[key]) for key in self._position)
-
-    def modes(
-        self, snr_db: float | None = None, rtol: float = RTOL
-    ) -> dict[int, tuple[Complexes, Floats, Complexes]]:
-        """For each link, the part `(u, s, vh)` of its singular value decomposition that counts.
-
-        A mode counts if it is above `rtol` times the link's strongest and, with `snr_db`,
-        arrives at or above the noise when it is given the whole transmit power.
-        """
-        rtol = real(rtol, "rtol", low=0, high=0.01)
-        floor = 0.0 if snr_db is None else power(snr_db) ** -0.5
-        modes: dict[int, tuple[Complexes, Floats, Complexes]] = {}
-        for k, (_, matrix) in enumerate(self.items()):
-            u, s, vh = np.linalg.svd(matrix, full_matrices=False)
-            rank = int(((s > rtol * s[0]) & (s >= floor)).sum())
-            modes[k] = u[:, :rank], s[:rank], vh[:rank]
-        return modes
 
     def cut(self, snr_db: float | None = None) -> Channels:
         """These channels without the modes below the noise, or below single-precision rounding.
@@ -156,32 +142,55 @@ class Channels(PrintsAsRepr):
         if snr_db is None and not self.single_precision:
             return self
         stack = self.stack.copy()
-        for k, (u, s, vh) in self.modes(snr_db, RTOL if self.single_precision else 0).items():
+        for k, (u, s, vh) in significant_modes(
+            self, snr_db, RTOL if self.single_precision else 0
+        ).items():
             if len(s) < min(len(u), vh.shape[1]):
                 stack[k, : len(u), : vh.shape[1]] = (u * s) @ vh
-        return self.with_stack(stack)
-
-    def with_stack(self, stack: Complexes) -> Channels:
-        """The same nodes with other matrices on `links`."""
-        kept = stack.any(axis=(1, 2))
-        copy = object.__new__(Channels)
-        vars(copy).update({name: getattr(self, name) for name in self.__dataclass_fields__})
-        vars(copy).update(links=self.links.take(kept), stack=frozen(stack[kept]))
-        return copy
+        return with_stack(self, stack)
 
     def to_array(self) -> Complexes:
         """The dense array `[rx, tx, rx_ant, tx_ant]`, padded with zeros if antennas differ."""
         shape = self.num_rx, self.num_tx, *self.stack.shape[1:]
         require_at_most(int(np.prod(shape, dtype=object)), MAX_CHANNEL_ENTRIES, "channel entries")
         dense = np.zeros(shape, np.complex128)
-        dense[self.links.rx, self.links.tx] = self.stack
+        dense[self.nonzero.rx, self.nonzero.tx] = self.stack
         return dense
 
     def __repr__(self) -> str:
         return f"<Channels: {self.num_tx} Tx, {self.num_rx} Rx, {len(self.stack)} matrices>"
 
 
+def significant_modes(
+    channels: Channels, snr_db: float | None = None, rtol: float = RTOL
+) -> dict[int, tuple[Complexes, Floats, Complexes]]:
+    """For each link, the part `(u, s, vh)` of its singular value decomposition that counts.
+
+    A mode counts if it is above `rtol` times the link's strongest and, with `snr_db`,
+    arrives at or above the noise when it is given the whole transmit power.
+    """
+    rtol = real(rtol, "rtol", low=0, high=0.01)
+    floor = 0.0 if snr_db is None else power(snr_db) ** -0.5
+    modes: dict[int, tuple[Complexes, Floats, Complexes]] = {}
+    for k, (_, matrix) in enumerate(channels.items()):
+        u, s, vh = np.linalg.svd(matrix, full_matrices=False)
+        rank = int(((s > rtol * s[0]) & (s >= floor)).sum())
+        modes[k] = u[:, :rank], s[:rank], vh[:rank]
+    return modes
+
+
+def with_stack(channels: Channels, stack: Complexes) -> Channels:
+    """The same nodes with other matrices on `nonzero`."""
+    kept = stack.any(axis=(1, 2))
+    copy = object.__new__(Channels)
+    vars(copy).update({name: getattr(channels, name) for name in channels.__dataclass_fields__})
+    vars(copy).update(nonzero=channels.nonzero.take(kept), stack=frozen(stack[kept]))
+    return copy
+
+
 def as_channels(channels: Any) -> Channels:
+    if hasattr(channels, "streams"):
+        raise InputError("expected channels; random_channels(network) draws some for a network")
     return channels if isinstance(channels, Channels) else Channels(channels)
 
 

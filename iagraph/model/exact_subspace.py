@@ -66,7 +66,7 @@ class ExactSubspace(Subspace):
             return ExactSubspace(DomainMatrix.eye(self.ambient, QQ_I))
         return ExactSubspace(_conjugate(self.rows).nullspace(divide_last=True))
 
-    def head(self, dim: int) -> Subspace:
+    def leading(self, dim: int) -> Subspace:
         return ExactSubspace(self.rows[:dim, :])
 
     def __and__(self, other: Subspace) -> Subspace:

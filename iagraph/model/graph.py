@@ -138,15 +138,11 @@ class ConstraintGraph(PrintsAsRepr):
         for side, (names, freedoms) in enumerate(sides):
             for name, free in zip(names, freedoms.tolist(), strict=True):
                 graph.add_node(name, bipartite=side, freedoms=free)
-        for t, r, constraints in self.link_list():
+        for t, r, constraints in link_list(self):
             u, v = tx_names[t], rx_names[r]
             earlier = graph.get_edge_data(u, v, {}).get("constraints", 0)
             graph.add_edge(u, v, constraints=earlier + constraints)
         return graph
-
-    def link_list(self) -> list[tuple[int, int, int]]:
-        """`(tx, rx, constraints)` of each link, as Python integers."""
-        return list(zip(self.tx.tolist(), self.rx.tolist(), self.constraints.tolist(), strict=True))
 
     def _arrays(self) -> tuple[Ints, ...]:
         return self.tx_freedoms, self.rx_freedoms, self.tx, self.rx, self.constraints
@@ -182,6 +178,11 @@ def names_of(tx_names: Names, rx_names: Names) -> dict[str, Any]:
     """The keyword arguments that pass names on; default names need none."""
     sides = {"tx_names": tx_names, "rx_names": rx_names}
     return {key: names for key, names in sides.items() if is_named(names)}
+
+
+def link_list(graph: ConstraintGraph) -> list[tuple[int, int, int]]:
+    """`(tx, rx, constraints)` of each link, as Python integers."""
+    return list(zip(graph.tx.tolist(), graph.rx.tolist(), graph.constraints.tolist(), strict=True))
 
 
 def link_ends(tx: ArrayLike, rx: ArrayLike, num_tx: int, num_rx: int) -> tuple[Ints, Ints]:

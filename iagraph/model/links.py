@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -11,23 +12,48 @@ from iagraph.model.errors import InputError
 from iagraph.model.graph import link_ends
 
 
-class Links(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Links:
     """Link `k` goes from transmitter `tx[k]` to receiver `rx[k]`. No `rank` means full rank."""
 
     tx: Any
     rx: Any
     rank: Any = None
 
+    def __len__(self) -> int:
+        return len(self.tx)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Links) and all(
+            map(np.array_equal, (*self.ends, self.rank), (*other.ends, other.rank))
+        )
+
+    @property
+    def ends(self) -> tuple[Any, Any]:
+        """`tx` and `rx`."""
+        return self.tx, self.rx
+
     def take(self, index: Any) -> Links:
-        return Links(*(None if column is None else frozen(column[index]) for column in self))
+        """The links at these positions, or where this mask is true."""
+        rank = None if self.rank is None else frozen(np.asarray(self.rank)[index])
+        return Links(frozen(np.asarray(self.tx)[index]), frozen(np.asarray(self.rx)[index]), rank)
 
-    def keys(self) -> Ints:
-        """One integer a link, which sorts by receiver and then by transmitter."""
-        return np.asarray(np.asarray(self.rx, np.int64) << 32 | np.asarray(self.tx, np.int64))
+    def with_rank(self, rank: Any) -> Links:
+        return Links(self.tx, self.rx, rank)
 
-    def index_pairs(self) -> list[tuple[int, int]]:
+    def rx_tx(self) -> list[tuple[int, int]]:
         """`(rx, tx)` of each link, as channels and null spaces are indexed."""
-        return list(zip(self.rx.tolist(), self.tx.tolist(), strict=True))
+        return list(zip(np.asarray(self.rx).tolist(), np.asarray(self.tx).tolist(), strict=True))
+
+
+def link_keys(links: Links) -> Ints:
+    """One integer a link, which sorts by receiver and then by transmitter."""
+    return np.asarray(np.asarray(links.rx, np.int64) << 32 | np.asarray(links.tx, np.int64))
+
+
+def full_ranks(nodes: Any, links: Links) -> Ints:
+    """The ranks that the `tx_antennas` and `rx_antennas` of `nodes` allow these links."""
+    return np.asarray(np.minimum(nodes.tx_antennas[links.tx], nodes.rx_antennas[links.rx]))
 
 
 def as_links(links: Any, name: str, num_tx: int, num_rx: int) -> Links:
@@ -83,7 +109,7 @@ def cell_of_nodes(direct: Links, num_tx: int, num_rx: int) -> tuple[Ints, Ints]:
 
 
 def require_interfering(links: Links, tx_cell: Ints, rx_cell: Ints) -> None:
-    keys = links.keys()
+    keys = link_keys(links)
     faulty = tx_cell[links.tx] == rx_cell[links.rx]
     fault = "is a direct link, so it cannot interfere"
     if not faulty.any() and (np.diff(keys) <= 0).any():

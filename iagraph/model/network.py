@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from numbers import Real
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -14,10 +15,19 @@ from numpy.typing import ArrayLike
 from iagraph.model import builders
 from iagraph.model.arrays import Floats, Ints, frozen, sum_by, vector
 from iagraph.model.counting import COUNTS
-from iagraph.model.errors import InputError, choose
+from iagraph.model.describing import annotated, arguments_of, as_code
+from iagraph.model.errors import InputError, choose, unknown
 from iagraph.model.graph import LARGEST_PRINTED, ConstraintGraph, names_of
 from iagraph.model.limits import MAX_ANTENNAS, MAX_LINKS, MAX_NODES, require_at_most
-from iagraph.model.links import Links, as_links, cell_of_nodes, direct_links, require_interfering
+from iagraph.model.links import (
+    Links,
+    as_links,
+    cell_of_nodes,
+    direct_links,
+    full_ranks,
+    link_keys,
+    require_interfering,
+)
 from iagraph.model.names import Names, node_names
 from iagraph.model.notation import format_notation, parse_notation
 from iagraph.model.null_spaces import NullSpaces, checked_spaces, settle_ranks
@@ -133,11 +143,15 @@ class Network(PrintsAsRepr):
 
         Antennas and streams are a number or one a pair. `interference[rx, tx]` says which
         links exist; it may be sparse, and its diagonal is ignored. `ranks[rx, tx]` gives
-        their ranks, with the direct links on its diagonal. `options` are null spaces and
+        their ranks, with the direct links on its diagonal; one number is the rank of every
+        interfering link. `options` are null spaces and
         names, as the constructor takes them.
         """
         sizes = tx_antennas, rx_antennas, streams
-        return cls(**builders.from_pairs(sizes, interference, ranks, options))
+        if not isinstance(ranks, Real):
+            return cls(**builders.from_pairs(sizes, interference, ranks, options))
+        full = cls(**builders.from_pairs(sizes, interference, None, options))
+        return full.replace(links=full.links.with_rank(ranks))
 
     @classmethod
     def from_cells(
@@ -181,27 +195,15 @@ class Network(PrintsAsRepr):
         """
         return cls(streams=streams, **builders.from_channels(channels, snr_db, rtol, exact))
 
-    def arguments(self) -> dict[str, Any]:
-        """The keyword arguments that build this network."""
-        return {
-            "tx_antennas": self.tx_antennas,
-            "rx_antennas": self.rx_antennas,
-            "streams": self.streams,
-            "links": self.links,
-            "direct": self.direct,
-            "null_spaces": dict(self.null_spaces),
-            "left_null_spaces": dict(self.left_null_spaces),
-            "positions": self.positions,
-            **names_of(self.tx_names, self.rx_names),
-        }
-
     def replace(self, **changes: Any) -> Network:
         """A copy with other constructor arguments. Full-rank links stay at full rank.
 
         >>> Network.parse("(2x2,1)^3").replace(rx_antennas=3)
         Network.parse('(2x3,1)^3')
         """
-        arguments = self.arguments()
+        arguments = arguments_of(self)
+        for name in changes.keys() - self.__dataclass_fields__.keys():
+            raise unknown("argument", name, self.__dataclass_fields__)
         if "tx_antennas" in changes or "rx_antennas" in changes:
             m = changes.get("tx_antennas", self.tx_antennas)
             n = changes.get("rx_antennas", self.rx_antennas)
@@ -210,8 +212,8 @@ class Network(PrintsAsRepr):
             for key in ("links", "direct"):
                 old = arguments[key]
                 full = np.minimum(m[old.tx], n[old.rx])
-                rank = np.where(old.rank == self.full_ranks(old), full, np.minimum(old.rank, full))
-                arguments[key] = old._replace(rank=rank)
+                rank = np.where(old.rank == full_ranks(self, old), full, np.minimum(old.rank, full))
+                arguments[key] = old.with_rank(rank)
         return Network(**arguments | changes)
 
     def reversed(self) -> Network:
@@ -252,10 +254,6 @@ class Network(PrintsAsRepr):
     def rx_streams(self) -> Ints:
         return frozen(sum_by(self.direct.rx, self.streams, self.num_rx))
 
-    def full_ranks(self, links: Links) -> Ints:
-        """The ranks that the antennas allow these links."""
-        return np.asarray(np.minimum(self.tx_antennas[links.tx], self.rx_antennas[links.rx]))
-
     @property
     def notation(self) -> str | None:
         """The `(MxN,d)^K` form, if this network has one; names are not part of it."""
@@ -264,8 +262,8 @@ class Network(PrintsAsRepr):
             k == self.num_tx == self.num_rx > 0
             and self.num_links == k * (k - 1)
             and not (self.null_spaces or self.left_null_spaces)
-            and all(np.array_equal(end, np.arange(k)) for end in self.direct[:2])
-            and all((x.rank == self.full_ranks(x)).all() for x in (self.links, self.direct))
+            and all(np.array_equal(end, np.arange(k)) for end in self.direct.ends)
+            and all((x.rank == full_ranks(self, x)).all() for x in (self.links, self.direct))
         )
         columns = self.tx_antennas.tolist(), self.rx_antennas.tolist(), self.streams.tolist()
         return format_notation(zip(*columns, strict=True)) if plain else None
@@ -273,7 +271,7 @@ class Network(PrintsAsRepr):
     @cached_property
     def full_rank(self) -> bool:
         """Whether every interfering link has the rank that its antennas allow."""
-        return bool((self.links.rank == self.full_ranks(self.links)).all())
+        return bool((self.links.rank == full_ranks(self, self.links)).all())
 
     def constraint_graph(self, count: str = "paper") -> ConstraintGraph:
         """The weighted graph. A node with S antennas and d streams has d(S - d) freedoms.
@@ -281,7 +279,7 @@ class Network(PrintsAsRepr):
         A full-rank link has d_t·d_r constraints. At a lower rank ρ, the "paper" count is
         min(d_t, ρ)·min(d_r, ρ), and the "codimension" count is the true number of conditions.
         """
-        counter, (tx, rx, rank) = choose("count", count, COUNTS), self.links
+        counter, (tx, rx), rank = choose("count", count, COUNTS), self.links.ends, self.links.rank
         dt, dr = self.tx_streams[tx], self.rx_streams[rx]
         plain = count == "paper" and self.full_rank
         return ConstraintGraph(
@@ -295,11 +293,12 @@ class Network(PrintsAsRepr):
 
     def to_networkx(self, count: str = "paper") -> nx.Graph:
         """The weighted graph, with `antennas`, `streams` and `rank` beside the weights."""
-        return builders.annotated(self.constraint_graph(count).to_networkx(), self)
+        return annotated(self.constraint_graph(count).to_networkx(), self)
 
     def _key(self) -> tuple[bytes, ...]:
-        links = self.links.take(np.argsort(self.links.keys()))
-        arrays = self.tx_antennas, self.rx_antennas, self.streams, *links, *self.direct
+        links = self.links.take(np.argsort(link_keys(self.links)))
+        arrays = [self.tx_antennas, self.rx_antennas, self.streams]
+        arrays += [*links.ends, links.rank, *self.direct.ends, self.direct.rank]
         return tuple(array.tobytes() for array in arrays)
 
     def __eq__(self, other: object) -> bool:
@@ -315,18 +314,29 @@ class Network(PrintsAsRepr):
         return hash(self._key())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuild, (self.arguments(),)
+        return _rebuild, (arguments_of(self),)
 
     def __repr__(self) -> str:
         if self.notation and not names_of(self.tx_names, self.rx_names):
             return f"Network.parse({self.notation!r})"
         if self.num_tx + self.num_rx + self.num_links > LARGEST_PRINTED:
             return f"<Network: {self.num_tx} Tx, {self.num_rx} Rx, {self.num_links} links>"
-        return builders.as_code(self.arguments())
+        return as_code(arguments_of(self))
 
 
 def _rebuild(arguments: dict[str, Any]) -> Network:
     return Network(**arguments)
+
+
+def as_network(model: Any, job: str) -> Network:
+    """`model`, if it has the antennas and streams that `job` needs."""
+    if not isinstance(model, Network):
+        raise InputError(f"{job} needs a Network, with antennas and streams, not {_kind(model)}")
+    return model
+
+
+def _kind(model: Any) -> str:
+    return type(model).__name__ + "; Network.parse reads notation" * isinstance(model, str)
 
 
 GraphLike: TypeAlias = "Network | ConstraintGraph | nx.Graph"
@@ -340,8 +350,6 @@ def as_constraint_graph(model: GraphLike, count: str = "paper") -> ConstraintGra
         return model
     if hasattr(model, "nodes") and hasattr(model, "edges"):
         return ConstraintGraph.from_networkx(model)
-    hint = "; Network.parse reads notation" if isinstance(model, str) else ""
     raise InputError(
-        "expected a Network, a ConstraintGraph or a networkx graph, "
-        f"not {type(model).__name__}{hint}"
+        f"expected a Network, a ConstraintGraph or a networkx graph, not {_kind(model)}"
     )

@@ -57,7 +57,7 @@ def settle_ranks(
     if not links.rank.all():
         links = links.take(links.rank > 0)
     if implied:
-        for key in implied.keys() - {*links.index_pairs(), *direct.index_pairs()}:
+        for key in implied.keys() - {*links.rx_tx(), *direct.rx_tx()}:
             if implied[key]:
                 raise InputError(f"link [rx, tx] = {list(key)} has a null space but does not exist")
             for side in spaces:
@@ -68,7 +68,7 @@ def settle_ranks(
 def _ranked(links: Links, m: Ints, n: Ints, implied: dict[tuple[int, int], int]) -> Links:
     full = np.minimum(m[links.tx], n[links.rx])
     rank = full.copy() if links.rank is None else vector(links.rank, "rank", len(full)).copy()
-    for k, key in enumerate(links.index_pairs() if implied else ()):
+    for k, key in enumerate(links.rx_tx() if implied else ()):
         if key in implied:
             if links.rank is not None and rank[k] != implied[key]:
                 raise InputError(

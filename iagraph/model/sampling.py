@@ -5,7 +5,7 @@ import numpy as np
 from iagraph.model.arrays import Complexes, Seed, adjoint, gaussian, generator
 from iagraph.model.channels import Channels
 from iagraph.model.limits import MAX_CHANNEL_ENTRIES, require_at_most
-from iagraph.model.network import Network
+from iagraph.model.network import Network, as_network
 from iagraph.model.subspace import Subspace
 
 
@@ -17,13 +17,13 @@ def random_channels(network: Network, rng: Seed = None) -> Channels:
     >>> random_channels(Network.parse("(2x3,1)^4"), rng=0)[0, 1].shape
     (3, 2)
     """
-    rng = generator(rng)
+    network, rng = as_network(network, "drawing channels"), generator(rng)
     size = int(network.tx_antennas.max(initial=0)) * int(network.rx_antennas.max(initial=0))
     links = network.num_links + network.num_pairs
     require_at_most(links * size, MAX_CHANNEL_ENTRIES, "channel entries")
     matrices = {}
     for group in (network.direct, network.links):
-        for key, rank in zip(group.index_pairs(), group.rank.tolist(), strict=True):
+        for key, rank in zip(group.rx_tx(), group.rank.tolist(), strict=True):
             n, m = int(network.rx_antennas[key[0]]), int(network.tx_antennas[key[1]])
             columns = _range(network.left_null_spaces.get(key), n)
             rows = _range(network.null_spaces.get(key), m)

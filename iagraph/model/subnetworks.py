@@ -7,7 +7,7 @@ import numpy as np
 from iagraph.model.arrays import Ints, indices
 from iagraph.model.graph import ConstraintGraph, names_of
 from iagraph.model.links import Links
-from iagraph.model.network import Network
+from iagraph.model.network import Network, as_network
 
 
 def renumbering(kept: Ints, nodes: int) -> Ints:
@@ -17,19 +17,16 @@ def renumbering(kept: Ints, nodes: int) -> Ints:
     return number
 
 
-def subnetwork(network: Network, pairs: Any = None, links: Any = None) -> Network:
+def subnetwork(network: Network, pair_indices: Any = None, link_indices: Any = None) -> Network:
     """The network of these pairs, with those of these links that join them. None keeps all.
 
     Nodes keep their names, so `tx3` is still `tx3`.
     """
-    pairs = (
-        np.arange(network.num_pairs)
-        if pairs is None
-        else indices(pairs, "pairs", network.num_pairs)
-    )
-    cross = network.links
-    if links is not None:
-        cross = cross.take(indices(links, "links", network.num_links))
+    pairs, cross = np.arange(as_network(network, "a subnetwork").num_pairs), network.links
+    if pair_indices is not None:
+        pairs = indices(pair_indices, "pair_indices", network.num_pairs)
+    if link_indices is not None:
+        cross = cross.take(indices(link_indices, "link_indices", network.num_links))
     direct = network.direct.take(pairs)
     tx, rx = np.unique(direct.tx), np.unique(direct.rx)
     new_tx, new_rx = renumbering(tx, network.num_tx), renumbering(rx, network.num_rx)
@@ -37,7 +34,7 @@ def subnetwork(network: Network, pairs: Any = None, links: Any = None) -> Networ
     options: dict[str, Any] = {}
     for name in ("null_spaces", "left_null_spaces"):
         if spaces := getattr(network, name):
-            kept = (key for key in cross.index_pairs() + direct.index_pairs() if key in spaces)
+            kept = (key for key in cross.rx_tx() + direct.rx_tx() if key in spaces)
             options[name] = {(new_rx[r], new_tx[t]): spaces[r, t] for r, t in kept}
     if network.positions is not None:
         options["positions"] = network.positions[0][tx], network.positions[1][rx]

@@ -27,6 +27,7 @@ null space by the rounding error times the matrix's condition number, hence the 
 class Subspace:
     """A subspace of C^n with an orthonormal `basis` of shape `(n, dim)`.
 
+    `Subspace(matrix)` spans a matrix's columns, and `Subspace.span(vectors)` a list of vectors.
     `a & b` is the intersection, `a + b` the sum, and `a <= b` inclusion. The result is
     exact when both sides are.
 
@@ -37,10 +38,19 @@ class Subspace:
 
     exact = False
 
-    def __init__(self, basis: Complexes, rtol: float = RTOL) -> None:
-        """Wrap columns that are orthonormal already; `span` takes any vectors."""
-        self._basis = frozen(np.array(basis, np.complex128))
-        self.rtol = rtol
+    def __init__(self, columns: Any, *, rtol: float = RTOL) -> None:
+        """The span of a matrix's columns, such as a precoder's, in floating point."""
+        matrix = complex_matrix(columns, "the columns")
+        if matrix.ndim != 2 or not len(matrix):
+            raise InputError(f"the columns must form a matrix, not the shape {matrix.shape}")
+        rtol, small = real(rtol, "rtol", low=0, high=0.01), np.abs(matrix).max(initial=0) < 2
+        fits = small and matrix.shape[1] <= len(matrix)
+        if not fits or (np.abs(adjoint(matrix) @ matrix - np.eye(matrix.shape[1])) > 1e-14).any():
+            matrix = Subspace.span(matrix.T, ambient=len(matrix), rtol=rtol).basis
+        self._keep(matrix, rtol)
+
+    def _keep(self, basis: Complexes, rtol: float) -> None:
+        self._basis, self.rtol = frozen(np.array(basis, np.complex128)), rtol
         self.ambient: int = basis.shape[0]
         self.dim: int = basis.shape[1]
 
@@ -83,27 +93,25 @@ class Subspace:
     def basis(self) -> Complexes:
         return self._basis
 
-    @property
-    def angle_tolerance(self) -> float:
-        return ANGLE_FACTOR * self.rtol
-
     def conjugate(self) -> Subspace:
-        return Subspace(self.basis.conj(), self.rtol)
+        return from_orthonormal(self.basis.conj(), self.rtol)
 
     def complement(self) -> Subspace:
         """The orthogonal complement."""
-        return Subspace(np.linalg.qr(self.basis, mode="complete")[0][:, self.dim :], self.rtol)
+        return from_orthonormal(
+            np.linalg.qr(self.basis, mode="complete")[0][:, self.dim :], self.rtol
+        )
 
-    def head(self, dim: int) -> Subspace:
+    def leading(self, dim: int) -> Subspace:
         """The span of the first `dim` basis vectors."""
-        return Subspace(self.basis[:, :dim], self.rtol)
+        return from_orthonormal(self.basis[:, :dim], self.rtol)
 
     def _outside(self, other: Subspace) -> tuple[Complexes, Complexes]:
         """New directions that `other` adds to this space, and the part of it that adds none."""
         self._require_same_ambient(other)
         rest = other.basis - self.basis @ (adjoint(self.basis) @ other.basis)
         directions, sines, mix = np.linalg.svd(rest, full_matrices=False)
-        new = sines > self.angle_tolerance
+        new = sines > ANGLE_FACTOR * self.rtol
         return directions[:, new], other.basis @ adjoint(mix[~new])
 
     def _require_same_ambient(self, other: Subspace) -> None:
@@ -111,12 +119,12 @@ class Subspace:
             raise InputError(f"a subspace of C^{self.ambient} meets one of C^{other.ambient}")
 
     def __and__(self, other: Subspace) -> Subspace:
-        return Subspace(self._outside(other)[1], self.rtol)
+        return from_orthonormal(self._outside(other)[1], self.rtol)
 
     def __add__(self, other: Subspace) -> Subspace:
-        """The sum. Its basis starts with this space's, so `head` gives nested subspaces."""
+        """The sum. Its basis starts with this space's, so `leading` gives nested subspaces."""
         joined = np.hstack([self.basis, self._outside(other)[0]])
-        return Subspace(np.linalg.qr(joined)[0], self.rtol)
+        return from_orthonormal(np.linalg.qr(joined)[0], self.rtol)
 
     def __le__(self, other: Subspace) -> bool:
         return (other & self).dim == self.dim
@@ -140,9 +148,16 @@ class Subspace:
         return f"Subspace.span({self.vectors()!r}, ambient={self.ambient}{tolerance})"
 
 
+def from_orthonormal(basis: Complexes, rtol: float = RTOL) -> Subspace:
+    """The constructor without its checks, for columns that are known to be orthonormal."""
+    space = object.__new__(Subspace)
+    space._keep(basis, rtol)
+    return space
+
+
 def _row_span(matrix: Complexes, rtol: float) -> Subspace:
     directions, values, _ = np.linalg.svd(matrix.T, full_matrices=False)
-    return Subspace(directions[:, values > rtol * values.max(initial=0)], rtol)
+    return from_orthonormal(directions[:, values > rtol * values.max(initial=0)], rtol)
 
 
 def holds_exact_numbers(rows: Any) -> bool:

@@ -29,7 +29,7 @@ def _directions(
 ) -> tuple[Complexes, Ints]:
     """A basis of one transmitter's space, the most widely nulled directions first, and the
     bit mask of those that each of its links hears, the direct ones last."""
-    keys = network.links.take(links).index_pairs() + network.direct.take(pairs).index_pairs()
+    keys = network.links.take(links).rx_tx() + network.direct.take(pairs).rx_tx()
     spaces = FloatLinkSpaces(
         [network.null_spaces.get(key, Subspace.full(antennas)) for key in keys], antennas
     )

@@ -18,7 +18,7 @@ SEARCH_WIDTH = 48
 
 @dataclass(frozen=True, eq=False)
 class Chain:
-    """Nested subspaces: the one of dimension `s` is `directions.head(s)`.
+    """Nested subspaces: the one of dimension `s` is `directions.leading(s)`.
 
     `ranks[link, s]` is that link's rank on it. `bounded` says that some common null spaces
     were left unexplored.
@@ -90,12 +90,12 @@ class CommonNullSpaces:
     def chain(self, weights: Ints) -> Chain:
         """The heaviest directions first, and the rest of the room last."""
         spaces, bounded = self.by_weight(weights)
-        directions = self.room.head(0)
+        directions = self.room.leading(0)
         for space in spaces:
             if directions.dim < self.room.dim:
                 directions += space
         if self.beams is None:
-            ranks = [self.links.ranks(directions.head(dim)) for dim in range(directions.dim + 1)]
+            ranks = [self.links.ranks(directions.leading(dim)) for dim in range(directions.dim + 1)]
             return Chain(directions, np.transpose(ranks), bounded)
         nulling = {id(beam): mask for beam, mask in self.beams}
         masks = [nulling[id(beam)] for beam in spaces for _ in range(beam.dim)]

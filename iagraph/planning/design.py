@@ -18,7 +18,8 @@ from iagraph.feasibility.result import FeasibilityResult
 from iagraph.model.arrays import Ints, Seed, generator, vector
 from iagraph.model.deadline import Deadline
 from iagraph.model.errors import InputError
-from iagraph.model.network import Network
+from iagraph.model.links import full_ranks
+from iagraph.model.network import Network, as_network
 from iagraph.model.report import Report, listing
 from iagraph.planning.design_programs import antenna_program, antenna_range, stream_program
 from iagraph.planning.program import Program
@@ -76,7 +77,7 @@ def most_streams(
     >>> most_streams(Network.parse("(3x3,1)^2")).value
     3
     """
-    caps = _as_network(network).direct.rank
+    caps = as_network(network, "design").direct.rank
     if max_streams is not None:
         caps = np.minimum(caps, vector(max_streams, "max_streams", network.num_pairs))
     program = stream_program(network, caps)
@@ -114,9 +115,9 @@ def fewest_antennas(
     >>> fewest_antennas(Network.parse("(9x9,1)^3")).value
     12
     """
-    if _as_network(network).null_spaces or network.left_null_spaces:
+    if as_network(network, "design").null_spaces or network.left_null_spaces:
         raise InputError("explicit null spaces fix the antennas, so these cannot be designed")
-    deficient = network.direct.rank < network.full_ranks(network.direct)
+    deficient = network.direct.rank < full_ranks(network, network.direct)
     if (deficient & (network.direct.rank < network.streams)).any():
         raise InputError("a direct link has less rank than streams, which no antenna can mend")
 
@@ -127,12 +128,6 @@ def fewest_antennas(
 
     low, high = antenna_range(network)
     return _optimise("antennas", antenna_program(network), build, (high, low), time_limit, rng)
-
-
-def _as_network(network: Network) -> Network:
-    if not isinstance(network, Network):
-        raise InputError(f"design needs a Network, not {type(network).__name__}")
-    return network
 
 
 def _optimise(

@@ -10,7 +10,7 @@ import numpy as np
 
 from iagraph.model.arrays import Ints, adjoint, gaussian, group_by
 from iagraph.model.network import Network
-from iagraph.model.subspace import Subspace
+from iagraph.model.subspace import ANGLE_FACTOR, Subspace, from_orthonormal
 
 
 class LinkSpaces:
@@ -41,12 +41,14 @@ class FloatLinkSpaces(LinkSpaces):
         self.heard = np.zeros((len(null_spaces), max(most, 1), ambient), np.complex128)
         for link, null in enumerate(null_spaces):
             self.heard[link, : ambient - null.dim] = adjoint(null.complement().basis)
-        self.tolerance = max((null.angle_tolerance for null in null_spaces), default=0)
+        self.tolerance = max((ANGLE_FACTOR * null.rtol for null in null_spaces), default=0)
 
     def intersections(self, space: Subspace) -> list[Subspace]:
         _, cosines, mix = np.linalg.svd(self.heard @ space.basis)
         ranks, bases = (cosines > self.tolerance).sum(axis=1), space.basis @ adjoint(mix)
-        return [Subspace(bases[link, :, rank:], space.rtol) for link, rank in enumerate(ranks)]
+        return [
+            from_orthonormal(bases[link, :, rank:], space.rtol) for link, rank in enumerate(ranks)
+        ]
 
     def ranks(self, space: Subspace) -> Ints:
         cosines = np.linalg.svd(self.heard @ space.basis, compute_uv=False)
@@ -71,14 +73,14 @@ def transmitter_spaces(
     def null_space(key: tuple[int, int], rank: int) -> Subspace:
         if key in network.null_spaces:
             space = network.null_spaces[key]
-            return space if exact or not space.exact else Subspace(space.basis)
+            return space if exact or not space.exact else from_orthonormal(space.basis)
         ambient = int(network.tx_antennas[key[1]])
         shape = ambient - rank, ambient
         vectors = rng.integers(-(2**30), 2**30, shape) if exact else gaussian(rng, *shape)
         return Subspace.span(vectors, ambient=ambient, exact=exact)
 
     cross, direct = (
-        list(map(null_space, links.index_pairs(), links.rank.tolist()))
+        list(map(null_space, links.rx_tx(), links.rank.tolist()))
         for links in (network.links, network.direct)
     )
     nodes = []

@@ -180,7 +180,7 @@ def _plan_of(network: Network, solution: Solution) -> Plan:
     def spaces(filters: list[Any], null_spaces: Any, end: int) -> tuple[Subspace, ...]:
         used = [Subspace.span(x.T, ambient=len(x)) for x in filters]
         widest = [Subspace.full(space.ambient) for space in used]
-        for key in network.links.index_pairs():
+        for key in network.links.rx_tx():
             node = key[end]
             if used[node].dim and used[node] <= null_spaces[key]:
                 widest[node] &= null_spaces[key]

@@ -71,7 +71,7 @@ def sound_streams(solution: Solution, cut: Channels) -> tuple[int, ...]:
     Near a point where the direct link vanishes, streams can pass the bounds and carry nothing.
     """
     sound = list(solution.verified)
-    for pair, key in enumerate(cut.direct.index_pairs()):
+    for pair, key in enumerate(cut.direct.rx_tx()):
         if sound[pair]:
             values = np.linalg.svd(cut[key], compute_uv=False)
             sound[pair] *= bool(
@@ -101,7 +101,7 @@ def repaired(candidate: Candidate, solution: Solution, cut: Channels, demand: De
 def _all_but_the_weakest(streams: list[Stream], cut: Channels) -> list[Stream]:
     if streams[0].support is not None:
         return streams[:-1]
-    pair, direct = streams[0].pair, cut[cut.direct.index_pairs()[streams[0].pair]]
+    pair, direct = streams[0].pair, cut[cut.direct.rx_tx()[streams[0].pair]]
     v, w = (
         np.column_stack(columns)
         for columns in zip(*((x.vector, x.filter) for x in streams), strict=True)
@@ -132,7 +132,7 @@ def extensions(solution: Solution, cut: Channels, pairs: Ints) -> list[tuple[flo
             arriving, returning = matrix @ sent[t] / norm, adjoint(matrix) @ heard[r] / norm
             at_rx[r] += arriving @ adjoint(arriving)
             at_tx[t] += returning @ adjoint(returning)
-    found, keys = [], cut.direct.index_pairs()
+    found, keys = [], cut.direct.rx_tx()
     for pair in pairs.tolist():
         r, t = keys[pair]
         v, w = _quiet(sent[t], at_tx[t]), _quiet(heard[r], at_rx[r])

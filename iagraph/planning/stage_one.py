@@ -13,7 +13,7 @@ from iagraph.model.arrays import Ints, Seed, count, generator, sum_by, total
 from iagraph.model.errors import InputError, choose
 from iagraph.model.graph import ConstraintGraph, names_of
 from iagraph.model.links import trimmed_to
-from iagraph.model.network import Network
+from iagraph.model.network import Network, as_network
 from iagraph.model.subspace import Subspace
 from iagraph.planning.common_null_spaces import SEARCH_WIDTH, Chain, CommonNullSpaces
 from iagraph.planning.node_spaces import transmitter_spaces
@@ -83,7 +83,7 @@ class _Side:
 
     def spaces(self, choice: _Choice) -> tuple[Subspace, ...]:
         return tuple(
-            self.chains[k].directions.head(dim) for k, dim in enumerate(choice.dims.tolist())
+            self.chains[k].directions.leading(dim) for k, dim in enumerate(choice.dims.tolist())
         )
 
 
@@ -112,8 +112,7 @@ def stage_one(
     >>> stage_one(five_pair_network()).streams
     (1, 1, 0, 1, 1)
     """
-    if not isinstance(network, Network):
-        raise InputError(f"planning needs a Network with antennas, not {type(network).__name__}")
+    as_network(network, "planning")
     if not callable(checker):
         choose("checker", checker, METHODS)
     tx_rule, rx_rule = choose("rule for dimensions", dimensions, DIMENSION_RULES)
@@ -133,7 +132,7 @@ def stage_one(
 
         # Step 4.
         constraints = sent.factors * heard.factors
-        graph = ConstraintGraph(sent.freedoms, heard.freedoms, *links[:2], constraints, **names)
+        graph = ConstraintGraph(sent.freedoms, heard.freedoms, *links.ends, constraints, **names)
         if is_proper(graph, checker):
             break
         if not streams.any():

@@ -6,7 +6,7 @@ import numpy as np
 
 from iagraph.model.arrays import Ints
 from iagraph.model.errors import LimitError
-from iagraph.model.graph import ConstraintGraph
+from iagraph.model.graph import ConstraintGraph, link_list
 from iagraph.model.limits import MAX_WEIGHT
 from iagraph.properness.certificate import Certificate
 
@@ -67,7 +67,7 @@ def _split(graph: ConstraintGraph, excess: Ints, deficit: int) -> Ints:
     Once a link is fixed, its share counts against a set that holds only one of its ends.
     """
     shares = []
-    for t, r, constraints in graph.link_list():
+    for t, r, constraints in link_list(graph):
         between = 2 ** (graph.num_tx + r - t - 1)
         sets = excess.reshape(-1, 2, between, 2, 2**t)
         with_tx_only, with_rx_only = sets[:, 0, :, 1], sets[:, 1, :, 0]

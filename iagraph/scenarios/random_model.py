@@ -72,7 +72,7 @@ def random_drop(
     tx_at = rng.uniform(0, side, (pairs, 2))
     rx_at = _nearby(tx_at, side, rng) if placement == "nearby" else rng.uniform(0, side, (pairs, 2))
 
-    keys = set(links_within(tx_at, rx_at, reach).index_pairs())
+    keys = set(links_within(tx_at, rx_at, reach).rx_tx())
     if placement != "literal":
         keys |= {(k, k) for k in range(pairs)}
     require_at_most(len(keys) * antennas**2, MAX_CHANNEL_ENTRIES, "channel entries")

@@ -7,7 +7,7 @@ import numpy as np
 from iagraph.model.arrays import Seed, count, generator, vector
 from iagraph.model.errors import InputError
 from iagraph.model.network import Network
-from iagraph.model.subspace import Subspace
+from iagraph.model.subspace import Subspace, from_orthonormal
 from iagraph.scenarios.angular import beam_basis
 from iagraph.scenarios.topologies import ring
 
@@ -42,7 +42,7 @@ def ring_model(
             chosen = rng.permutation(tx_antennas)[: count(beams, name, high=tx_antennas)]
         if len(set(chosen.tolist())) > rx_antennas:
             raise InputError(f"{name}: a link cannot have more beams than rx_antennas")
-        return Subspace(np.delete(basis, chosen, axis=1))
+        return from_orthonormal(np.delete(basis, chosen, axis=1))
 
     offsets = [0, *sorted(plain.links.tx[plain.links.rx == 0].tolist())]
     sets = (
@@ -58,7 +58,7 @@ def ring_model(
     # breaks them alike, which the paper's DoF theorem assumes.
     order = np.argsort((plain.links.tx - plain.links.rx) % pairs, kind="stable")
     return plain.replace(
-        links=plain.links.take(order)._replace(rank=None),
+        links=plain.links.take(order).with_rank(None),
         direct=None,
         null_spaces={
             (r, (r + offset) % pairs): space

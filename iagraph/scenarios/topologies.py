@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from iagraph.model.arrays import Floats, Ints, Seed, count, generator, real, vector
 from iagraph.model.limits import MAX_LINKS, MAX_NODES, require_at_most
-from iagraph.model.links import Links, cell_links
+from iagraph.model.links import Links, cell_links, link_keys
 from iagraph.model.network import Network
 
 
@@ -128,7 +128,7 @@ def links_within(tx_at: Floats, rx_at: Floats, reach: float) -> Links:
     receivers, transmitters = KDTree(rx_at), KDTree(tx_at)
     require_at_most(int(receivers.count_neighbors(transmitters, reach)), MAX_LINKS, "links")
     near = receivers.sparse_distance_matrix(transmitters, reach, output_type="ndarray")
-    keys = np.sort(Links(near["j"], near["i"]).keys())
+    keys = np.sort(link_keys(Links(near["j"], near["i"])))
     return Links(keys & 0xFFFFFFFF, keys >> 32)
 
 

@@ -44,7 +44,7 @@ def pair_links(channels: Channels, streams: Ints) -> tuple[Ints, Ints, Ints]:
     )
     triples = [
         (link, hearing, sending)
-        for link, (r, t) in enumerate(channels.links.index_pairs())
+        for link, (r, t) in enumerate(channels.nonzero.rx_tx())
         for hearing in at_rx[r]
         for sending in at_tx[t]
     ]

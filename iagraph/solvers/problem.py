@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from iagraph.model.arrays import Bools, Complexes, Floats, Ints, adjoint, gaussian
-from iagraph.model.channels import Channels
+from iagraph.model.channels import Channels, with_stack
 from iagraph.model.errors import InputError
 from iagraph.model.links import Links
 from iagraph.model.network import Network
@@ -140,7 +140,7 @@ class Problem:
         tx_basis, tx_dims = _bases(tx_spaces, "tx_spaces", nodes.tx_antennas, nodes.tx_streams)
         rx_basis, rx_dims = _bases(rx_spaces, "rx_spaces", nodes.rx_antennas, nodes.rx_streams)
         reference = cut or channels.cut(snr_db)
-        tx, rx, _ = reference.links
+        tx, rx = reference.nonzero.ends
         active = (nodes.tx_streams[tx] > 0) & (nodes.rx_streams[rx] > 0)
         used = np.flatnonzero(reference.interfering & active)
         tx, rx, norms = tx[used], rx[used], reference.norms[used, None, None]
@@ -178,7 +178,7 @@ def _rounding(gains: Complexes) -> Complexes:
 def _less(reference: Channels, links: Ints, relative: Complexes) -> Channels:
     stack = reference.stack.copy()
     stack[links] -= relative * reference.norms[links, None, None]
-    return reference.with_stack(stack)
+    return with_stack(reference, stack)
 
 
 def without_rounding(problem: Problem, links: Ints, bases: Complexes) -> Problem:

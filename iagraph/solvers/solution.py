@@ -192,7 +192,7 @@ def keeping(solution: Solution, streams: tuple[int, ...]) -> Solution:
         return solution
     channels, kept = solution.channels, np.array(streams) > 0
     on = np.repeat(kept, solution.streams)
-    tx, rx = (np.repeat(nodes, solution.streams) for nodes in channels.direct[:2])
+    tx, rx = (np.repeat(nodes, solution.streams) for nodes in channels.direct.ends)
     v = [x[:, on[tx == node]] for node, x in enumerate(solution.precoders)]
     v = [x / (np.linalg.norm(x) or 1) for x in v]
     u = [x[on[rx == node]] for node, x in enumerate(solution.decorrelators)]

@@ -37,7 +37,7 @@ def _iterate(problem: Problem, tx: Complexes, rx: Complexes) -> Iterator[Iterate
     if (np.linalg.svd(square, compute_uv=False)[:, -1] < 1e-12).any():
         raise InputError(_NEEDS)
     h = np.zeros((3, 3, size, size), np.complex128)
-    pair_of_tx, pair_of_rx = (np.argsort(nodes) for nodes in problem.channels.direct[:2])
+    pair_of_tx, pair_of_rx = (np.argsort(nodes) for nodes in problem.channels.direct.ends)
     h[pair_of_rx[problem.rx.ends], pair_of_tx[problem.tx.ends]] = square
 
     second, third = np.linalg.solve(h[2, 1], h[2, 0]), np.linalg.solve(h[1, 2], h[1, 0])

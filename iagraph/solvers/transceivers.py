@@ -16,7 +16,7 @@ def transceivers(
     w = _unpadded(problem.rx, rx, channels.rx_antennas)
     if not aligning:
         return v, [adjoint(x) for x in w]
-    direct = [channels[key] for key in channels.direct.index_pairs()]
+    direct = [channels[key] for key in channels.direct.rx_tx()]
     _separate_users(v, w, channels.direct.tx, channels.direct.rx, direct, problem.streams)
     reverse = [adjoint(matrix) for matrix in direct]
     _separate_users(w, v, channels.direct.rx, channels.direct.tx, reverse, problem.streams)

@@ -8,7 +8,7 @@ import numpy as np
 
 from iagraph.model.arrays import Ints
 from iagraph.model.errors import InputError
-from iagraph.model.graph import ConstraintGraph, names_of
+from iagraph.model.graph import ConstraintGraph, link_list, names_of
 from iagraph.model.network import Network
 from iagraph.model.subnetworks import fewest, subgraph, subnetwork
 
@@ -81,7 +81,7 @@ def _network_changes(network: Network) -> Iterator[dict[str, Ints]]:
     sizes = {key: getattr(network, key) for key in ("tx_antennas", "rx_antennas", "streams")}
     if all((values > 1).all() for values in sizes.values()):
         yield {key: values // 2 for key, values in sizes.items()}
-    for pair, (r, t) in enumerate(network.direct.index_pairs()):
+    for pair, (r, t) in enumerate(network.direct.rx_tx()):
         if network.streams[pair] > 1:
             places = zip(sizes.items(), (t, r, pair), strict=True)
             yield {key: _less(values, index, 1) for (key, values), index in places}
@@ -95,7 +95,7 @@ def _lighter_weights(graph: ConstraintGraph) -> Iterator[tuple[Ints, Ints, Ints]
     tx_free, rx_free, weights = graph.tx_freedoms, graph.rx_freedoms, graph.constraints
     if weights.max(initial=0) > 1:
         yield tx_free // 2, rx_free // 2, weights // 2
-    for k, (t, r, weight) in enumerate(graph.link_list()):
+    for k, (t, r, weight) in enumerate(link_list(graph)):
         # Taking the same from a link and from one end keeps a tight graph tight.
         for amount in _steps(min(weight, int(tx_free[t]))):
             yield _less(tx_free, t, amount), rx_free, _less(weights, k, amount)

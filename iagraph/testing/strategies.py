@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 
 from iagraph.model.arrays import count, gaussian
-from iagraph.model.channels import Channels
+from iagraph.model.channels import Channels, with_stack
 from iagraph.model.errors import InputError, unknown
 from iagraph.model.graph import ConstraintGraph
 from iagraph.model.links import Links
@@ -218,4 +218,4 @@ def _channels(
 ) -> Channels:
     drawn = random_channels(draw(source), draw(_SEEDS))
     loss = np.array([draw(losses) for _ in drawn.stack])
-    return drawn.with_stack(drawn.stack * 10 ** (-loss / 20)[:, None, None])
+    return with_stack(drawn, drawn.stack * 10 ** (-loss / 20)[:, None, None])
