@@ -5,6 +5,6 @@ import iagraph as ia
 drop = ia.scenarios.random_drop(range_km=5, scattering_km=1, rng=0)
 solution = ia.align(drop.channels, max_streams=2, planner="paper", rng=0)
 
-print(solution.plan, solution.at(snr_db=40), sep="\n\n")
+print(solution.plan, solution.at_snr(snr_db=40), sep="\n\n")
 # A fully connected network of these nodes carries 22 streams at most.
-assert solution.verified_streams > 22
+assert solution.total_verified > 22

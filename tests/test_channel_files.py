@@ -197,7 +197,7 @@ def test_version_1_channels_and_solutions_open(suffix):
         ia.load_channels(DATA / "cell_rx_tx.mat"),
         ia.load_solution(DATA / "stored" / f"solution_v1{suffix}"),
     )
-    assert verified_by_definition(channels, solution) == solution.verified == (1, 1, 1)
+    assert verified_by_definition(channels, solution) == solution.verified_streams == (1, 1, 1)
     assert suffix == ".json" or same(
         ia.load_channels(DATA / "stored" / f"channels_v1{suffix}"), channels
     )

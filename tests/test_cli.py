@@ -11,7 +11,7 @@ from tests.helpers import DATA
 
 def test_demo(cli):
     assert "Removal gains: 3, 3, 6, 3, 3" in cli("demo").out
-    assert json.loads(cli("demo", "--json").out)["verified"] == [1, 1, 0, 1, 1]
+    assert json.loads(cli("demo", "--json").out)["verified_streams"] == [1, 1, 0, 1, 1]
 
 
 def test_check_and_require(cli):
@@ -46,7 +46,7 @@ def test_align_on_munich(cli):
     options = ["--axes", "sionna-rt", "--max-streams", 2, "--snr-db", 117, "--json"]
     output = cli("align", DATA / "munich_16_pairs.npy", *options)
     answer = json.loads(output.out)
-    assert answer["streams"] == answer["verified"]
+    assert answer["streams"] == answer["verified_streams"]
     assert answer["sum_rate"] > 110
     assert "rx=16, rx_ant=4, tx=16, tx_ant=8" in output.err
 
@@ -68,6 +68,9 @@ def test_align_cells(cli, tmp_path):
         (["check", "(2x2,1)^3", "--metod", "x"], "--metod"),
         (["check", "(2x2,1)^3", "--certificate", "/no/such/folder/x.json"], "no such file"),
         (["check", DATA / "munich_16_pairs.npy"], "--streams"),
+        (["check", "(2x2,1)^3", "--method", "tree,maxflow"], "two methods"),
+        (["check", "(2x2,1)^3", "--view", "map"], "give --plot"),
+        (["align", DATA / "cell_rx_tx.mat", "--streams", 1, "--max-streams", 2], "the cap too"),
         (["check", DATA], "is a directory"),
         (["align", DATA / "munich_16_pairs.npy", "--axes", "rx,tx"], "sionna-rt would fit"),
         (["align", DATA / "munich_16_pairs.npy", "--snr-db", "nan"], "finite"),
@@ -91,3 +94,59 @@ def test_a_small_check_loads_nothing_heavy():
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )
     assert output.stdout.endswith("set()\n")
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "demo",
+        "check (2x2,1)^3",
+        "plan (2x2,1)^3",
+        "align (2x2,1)^3",
+        "design (2x2,1)^2",
+        "count (2x2,1)^3",
+        "formula full",
+        "region",
+    ],
+)
+def test_json_starts_with_its_format_and_version(cli, arguments):
+    assert list(json.loads(cli(*arguments.split(), "--json").out))[:2] == ["format", "version"]
+
+
+def test_one_method_for_each_question(cli):
+    assert "rank test" in cli("check", "(4x8,3)^3", "--method", "tree,rank").out
+
+
+def test_verify_says_what_the_evidence_leaves_open(cli, tmp_path):
+    saved = tmp_path / "saved.json"
+    cli("check", "(5x7,3)^3", "--method", "reductions", "--certificate", saved)
+    assert "does not decide feasibility" in cli("verify", "(5x7,3)^3", saved).out
+    answer = json.loads(cli("verify", "(5x7,3)^3", saved, "--json").out)
+    assert (answer["valid"], answer["proper"], answer["verdict"]) == (True, True, "undecided")
+
+
+@pytest.mark.parametrize("ending", [".npz", ".mat"])
+def test_generated_channels_keep_their_streams(cli, tmp_path, ending):
+    path = tmp_path / f"ring{ending}"
+    cli("generate", "ring", "--pairs", 3, "--streams", "1,2,1", "--channels", "--out", path)
+    cli("convert", path, tmp_path / "again.npz")
+    cli("convert", tmp_path / "again.npz", tmp_path / "ring.json")
+    assert ia.load_network(tmp_path / "ring.json").streams.tolist() == [1, 2, 1]
+
+
+def test_an_uplink_has_the_stations_as_receivers(cli, tmp_path):
+    sizes = "--station-antennas", 5, "--user-antennas", 3
+    cli("generate", "hexagonal", "--uplink", *sizes, "--out", tmp_path / "up.json")
+    network = ia.load_network(tmp_path / "up.json")
+    assert (set(network.tx_antennas), set(network.rx_antennas)) == ({3}, {5})
+
+
+@pytest.mark.parametrize("ending", [".json", ".npz", ".mat"])
+def test_a_saved_solution_serves_as_channels(cli, tmp_path, ending):
+    channels, path = (
+        ia.random_channels(ia.Network.parse("(2x3,1)(3x2,1)^2"), 0),
+        tmp_path / f"s{ending}",
+    )
+    ia.save(ia.solve(channels, 1, rng=0), path)
+    assert np.array_equal(ia.load_channels(path).to_array(), channels.to_array())
+    assert "Verified streams: 3 of 3" in cli("align", path).out

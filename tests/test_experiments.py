@@ -8,7 +8,7 @@ import pytest
 import scipy.stats
 
 import iagraph as ia
-from iagraph.experiments import Experiment, load_sweep, simulate
+from iagraph.experiments import Experiment, load_sweep, running, simulate
 from tests.helpers import DATA
 
 SMALL = {"pairs": 5, "antennas": 3, "drops": 3, "budget": 0.1, "side_km": 4}
@@ -91,13 +91,11 @@ def test_changed_parameters_are_refused(finished, cli):
 
 
 def test_a_failed_drop_is_recorded_and_can_be_retried(tmp_path, monkeypatch):
-    experiment, rows = (
-        Experiment.named("range", points=[1, 9], schemes=["tdma"], **SMALL),
-        Experiment.rows,
-    )
+    experiment = Experiment.named("range", points=[1, 9], schemes=["tdma"], **SMALL)
+    rows = running.rows_of
     with monkeypatch.context() as patch:
         patch.setattr(
-            Experiment, "rows", lambda *task: 1 / 0 if task[1:] == (1, 1) else rows(*task)
+            running, "rows_of", lambda *task: 1 / 0 if task[1:] == (1, 1) else rows(*task)
         )
         assert "1 drop failed" in str(simulate(experiment, tmp_path, jobs=1))
     assert "ZeroDivisionError" in (tmp_path / "results.csv").read_text()

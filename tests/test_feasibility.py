@@ -110,7 +110,7 @@ def test_rank_deficient_links(notation, rank, proper, feasible):
     result = decided(network)
     assert (result.properness.proper, bool(result), result.evidence) == (proper, feasible, "proof")
     assert ("misleads" in str(result)) == (proper != feasible)
-    counted = ia.check_properness(network, count="codimension")
+    counted = ia.check_properness(network, constraint_count="codimension")
     assert counted.proper == feasible
     assert ia.verify(network, counted.certificate)
 
@@ -120,7 +120,7 @@ def test_the_codimension_count_is_the_least_over_b(m, n, data):
     dt, dr, rank = (data.draw(st.integers(1, most)) for most in (m, n, min(m, n)))
     network = ia.Network([m, 7], [7, n], [dt, dr], links=ia.Links([0], [1], rank))
     admissible = range(max(0, dt + rank - m), min(dt, rank, n - dr) + 1)
-    result = ia.check_properness(network, count="codimension")
+    result = ia.check_properness(network, constraint_count="codimension")
     assert result.proper == bool(admissible) == bool(decided(network))
     if admissible:
         assert result.graph.constraints[0] == min(
@@ -226,7 +226,7 @@ def test_large_networks_need_no_matrix():
 
 @pytest.mark.parametrize("notation", ["(4x8,3)^3", "(5x11,4)^3", "(8x12,5)^3", "(3x3,2)^2(9x9,1)"])
 def test_a_minimal_infeasible_part(notation):
-    part = ia.minimal_infeasible(ia.Network.parse(notation), rng=0)
+    part = ia.minimal_infeasible_part(ia.Network.parse(notation), rng=0)
     assert part.minimal
     assert not by_plain_rank(part.network)
     for key, size in (
@@ -258,7 +258,7 @@ def test_the_dof_bound_and_its_known_counterexample():
     assert ia.dof_bound().subs({"M": 12, "N": 12, "E1": 12, "E2": 12, "K": 11, "L": 6}) == 2
     assert ia.dof_bound().subs({"M": 12, "N": 12, "E1": 3, "E2": 3, "K": 9, "L": 4}) == 1
     network = ia.scenarios.ring_model(9, 4, range(3), [range(3)] * 8)
-    assert ia.stage_one(network, rng=0).planned_streams == 5
+    assert ia.stage_one(network, rng=0).total_streams == 5
     assert sympy.latex(ia.properness_condition("full")) == r"M + N \geq d \left(K + 1\right)"
 
 

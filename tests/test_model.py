@@ -163,3 +163,42 @@ def test_opposite_arcs_are_one_link():
     graph.edges["tx0", "rx1"]["constraints"] = 5
     with pytest.raises(ia.InputError, match="they differ"):
         ia.check_properness(graph)
+
+
+def test_one_rank_is_that_of_every_interfering_link():
+    ranks = np.where(np.eye(4), 3, 1)
+    assert ia.Network.from_pairs(3, 3, [2] * 4, ranks=1) == ia.Network.from_pairs(
+        3, 3, 2, ranks=ranks
+    )
+
+
+def test_links_are_as_many_as_they_list():
+    links = ia.Network.parse("(2x2,1)^4").links
+    assert len(links) == 12
+    assert links.take([0]) == ia.Links(tx=[1], rx=[0], rank=[2]) != links.take([1])
+
+
+THREE = ia.Network.parse("(2x2,1)^3")
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: ia.align(THREE), "random_channels"),
+        (lambda: ia.random_channels("(2x2,1)^3"), "Network.parse"),
+        (lambda: ia.verify(None, ia.check_feasibility(THREE).certificate), "expected a Network"),
+        (lambda: ia.save("network.json", THREE), r"save\(value, path\)"),
+        (lambda: THREE.replace(stream=2), "did you mean 'streams'"),
+        (lambda: ia.load_channels("h.npy", select="freq=0"), "dictionary"),
+        (lambda: ia.testing.find_counterexample(bool, max_pair=2), "did you mean 'max_pairs'"),
+        (lambda: ia.Subspace([1, 2]), "matrix"),
+    ],
+)
+def test_a_likely_slip_gets_a_hint(call, message):
+    with pytest.raises(ia.InputError, match=message):
+        call()
+
+
+def test_channels_do_not_pass_for_an_empty_list():
+    with pytest.raises(TypeError, match="items"):
+        list(ia.random_channels(THREE, 0))

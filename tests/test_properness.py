@@ -173,10 +173,10 @@ def test_the_trace_obeys_the_corrected_steps(graph):
     result = ia.check_properness(graph, "tree", trace=True, rng=0)
     for before, step in zip(result.trace, result.trace[1:], strict=False):
         change = np.subtract(step.pressure, before.pressure)
-        if step.step == "C":
+        if step.kind == "C":
             assert (change[step.nodes[0]], change[step.nodes[-1]]) == (step.amount, -step.amount)
             assert set(zip(step.nodes, step.nodes[1:], strict=False)) <= set(step.tree)
-        assert np.abs(change).sum() == 2 * step.amount * (step.step == "C")
+        assert np.abs(change).sum() == 2 * step.amount * (step.kind == "C")
         assert max(Counter(child for _, child in step.tree).values(), default=1) == 1
     assert result.trace[-1].tx_share == tuple(result.certificate.tx_share)
 

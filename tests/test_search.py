@@ -22,11 +22,11 @@ def test_every_stream_is_verified_and_none_fewer_than_the_papers(channels):
     paper, search = (ia.align(channels, 2, name, budget=0.3, rng=1) for name in ("paper", "search"))
     assert (
         search.streams
-        == search.verified
+        == search.verified_streams
         == verified_by_definition(channels, search)
         == search.plan.streams
     )
-    assert search.verified_streams >= paper.verified_streams
+    assert search.total_verified >= paper.total_verified
     assert all(np.linalg.norm(v) <= 1 + 1e-12 for v in search.precoders)
     for v, space in zip(search.precoders, search.plan.tx_spaces, strict=True):
         assert ia.Subspace.span(v.T, ambient=len(v)) <= space
@@ -44,14 +44,14 @@ def test_the_search_reaches_the_proved_optimum(network):
     best = ia.most_streams(network, network.streams, rng=0)
     assert best.optimal
     assert (
-        ia.align(ia.random_channels(network, 0), network.streams, rng=0).verified_streams
+        ia.align(ia.random_channels(network, 0), network.streams, rng=0).total_verified
         == best.value
     )
 
 
 def test_null_spaces_at_the_receivers_are_used():
     assert (
-        ia.align(ia.random_channels(five_pair_network().reversed(), 0), 1, rng=0).verified_streams
+        ia.align(ia.random_channels(five_pair_network().reversed(), 0), 1, rng=0).total_verified
         == 4
     )
 
@@ -62,8 +62,8 @@ def test_beams_and_low_rank_direct_links(dtype):
         12, antennas=6, scattering_km=1, side_km=7, placement="independent", rng=0
     ).channels.to_array()
     paper, search = (ia.align(array.astype(dtype), 2, name, rng=0) for name in ("paper", "search"))
-    assert search.verified == search.streams
-    assert search.verified_streams > paper.verified_streams
+    assert search.verified_streams == search.streams
+    assert search.total_verified > paper.total_verified
     assert search.uncut_leakage < 1e-10
 
 
@@ -80,9 +80,9 @@ def test_weights_and_minimums():
     assert ia.align(
         channels, 1, weights=[1, 1, 9, 5, 8], min_streams=[1, 0, 0, 0, 0], rng=0
     ).streams == (1, 0, 1, 0, 1)
-    with pytest.raises(ia.UnmetMinimum, match="their minimum") as caught:
+    with pytest.raises(ia.UnmetMinimumError, match="their minimum") as caught:
         ia.align(channels, 1, min_streams=1, rng=0)
-    assert caught.value.solution.verified_streams == 3
+    assert caught.value.solution.total_verified == 3
 
 
 @pytest.mark.parametrize(("name", "cold_start"), [("munich", 280), ("etoile", 218)])

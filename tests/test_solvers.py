@@ -22,7 +22,7 @@ def test_feasible_systems_are_aligned(solver, notation):
     channels, streams = drawn(notation)
     solution = ia.solve(channels, streams, solver, rng=0)
     assert solution.stop_reason == "converged"
-    assert solution.verified == verified_by_definition(channels, solution) == tuple(streams)
+    assert solution.verified_streams == verified_by_definition(channels, solution) == tuple(streams)
     assert all(np.linalg.norm(v) <= 1 + 1e-12 for v in solution.precoders)
     assert np.all(np.diff(solution.history) <= 1e-15)
     assert solution.rates(20).sum() == pytest.approx(sum_rate_by_definition(channels, solution, 20))
@@ -34,21 +34,23 @@ def test_infeasible_systems_are_not_verified(solver, notation):
     channels, streams = drawn(notation)
     solution = ia.solve(channels, streams, solver, rng=0, snr_db=60)
     assert solution.stop_reason != "converged"
-    assert solution.verified_streams < solution.planned_streams
+    assert solution.total_verified < solution.total_streams
     assert solution.sum_rate == pytest.approx(sum_rate_by_definition(channels, solution, 60))
 
 
 @given(strategies.channels(strategies.networks(max_streams=1, kind="proper"), max_path_loss_db=80))
 def test_proper_single_stream_networks_and_cells_align_under_path_loss(channels):
     solution = ia.solve(channels, 1, rng=0, starts=6)
-    assert solution.verified == verified_by_definition(channels, solution) == solution.streams
+    assert (
+        solution.verified_streams == verified_by_definition(channels, solution) == solution.streams
+    )
 
 
 @given(strategies.networks(rank_deficient=True))
 def test_verification_follows_the_definition(network):
     channels = ia.random_channels(network, 1)
     solution = ia.solve(channels, network.streams, rng=0, starts=1)
-    assert solution.verified == verified_by_definition(channels, solution)
+    assert solution.verified_streams == verified_by_definition(channels, solution)
 
 
 def test_zero_leakage_with_a_lost_direct_link_is_not_verified():
@@ -56,7 +58,7 @@ def test_zero_leakage_with_a_lost_direct_link_is_not_verified():
     channels = ia.Channels([[[[1]], [[1, 0]]], [None, [[1, 0]]]])
     solution = ia.solve(channels, 1, rng=0)
     assert solution.leakage < 1e-20
-    assert solution.verified == (1, 0)
+    assert solution.verified_streams == (1, 0)
 
 
 @both_solvers
@@ -83,7 +85,11 @@ def test_evaluate_judges_filters_from_elsewhere():
     good = ia.solve(channels, streams, rng=0)
     assert ia.evaluate(channels, streams, good.precoders, good.decorrelators).aligned
     collapsed = [good.precoders[0][:, [0, 0]], *good.precoders[1:]]
-    assert ia.evaluate(channels, streams, collapsed, good.decorrelators).verified == (0, 2, 2)
+    assert ia.evaluate(channels, streams, collapsed, good.decorrelators).verified_streams == (
+        0,
+        2,
+        2,
+    )
     with pytest.raises(ia.InputError, match="power limit"):
         ia.evaluate(channels, streams, [2 * v for v in good.precoders], good.decorrelators)
 
@@ -109,8 +115,8 @@ def test_a_double_root_with_no_direct_gain_is_not_verified(seed):
     # Nulling forces every filter onto the first axis, where pair 0's direct gain is zero.
     eye, turn, shear = np.eye(2), np.array([[0, 1], [-1, 0]]), np.array([[1, 1], [0, 1]])
     H = [[[[0, 1], [0, 0]], turn, turn @ shear], [turn, eye, turn], [turn, turn, eye]]
-    assert ia.solve(H, 1, rng=seed).verified[0] == 0
-    assert ia.align(H, 1, rng=seed).verified_streams == 2
+    assert ia.solve(H, 1, rng=seed).verified_streams[0] == 0
+    assert ia.align(H, 1, rng=seed).total_verified == 2
 
 
 @pytest.mark.parametrize("notation", ["(2x2,1)^3", "(6x6,3)^3", "(5x4,2)(4x7,2)^2"])

@@ -42,7 +42,7 @@ def test_the_final_weights_are_those_of_the_subspaces(network):
     plan = ia.stage_one(network)
     planned, graph = network.replace(streams=plan.streams), plan.properness.graph
     assert plan.properness.proper
-    assert len(plan.removals) == network.streams.sum() - plan.planned_streams
+    assert len(plan.removals) == network.streams.sum() - plan.total_streams
     for t, r, constraints in link_list(graph):
         h, tx_basis, rx_basis = channels[r, t], plan.tx_spaces[t].basis, plan.rx_spaces[r].basis
         sent, heard = (
@@ -78,8 +78,8 @@ def test_the_first_direction_is_the_heaviest_of_all_intersections(links, exact):
 def test_an_exponential_search_is_bounded_and_says_so():
     links = ia.Links(tx=[0] * 31, rx=range(1, 32), rank=1)
     plan = ia.stage_one(ia.Network(12, 12, [1] * 32, links=links), rng=0)
-    assert plan.bounded == ("tx0",)
-    assert "bounded at tx0" in str(plan)
+    assert plan.truncated_nodes == ("tx0",)
+    assert "cut short at tx0" in str(plan)
 
 
 def test_baselines_take_the_extreme_dimensions():

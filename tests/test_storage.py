@@ -50,7 +50,7 @@ def test_version_1_files_open():
     network = ia.load_network(stored / "network_v1.json")
     assert network == five_pair_network(exact=True)
     assert ia.load_network(stored / "graph_v1.json") == network.constraint_graph()
-    assert ia.verify(network, ia.load_certificate(stored / "certificate_v1.json"))
+    assert ia.verify(network, ia.load_certificate(stored / "properness_v1.json"))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
@@ -95,3 +95,17 @@ def test_a_failed_write_leaves_the_old_file_whole(tmp_path):
     with pytest.raises(KeyboardInterrupt):
         interrupted()
     assert [file.read_text() for file in tmp_path.iterdir()] == ["whole"]
+
+
+def test_a_report_with_two_certificates_gives_the_one_asked_for():
+    report = DATA / "stored" / "check_v1.json"
+    assert ia.load_certificate(report, "properness").proper
+    assert ia.load_certificate(report, "feasibility").verdict == "infeasible"
+    with pytest.raises(ia.InputError, match="two certificates"):
+        ia.load_certificate(report)
+
+
+def test_a_report_of_align_is_not_taken_for_a_solution(cli, path):
+    path.write_text(cli("align", "(2x2,1)^3", "--json").out)
+    with pytest.raises(ia.InputError, match="align --out"):
+        ia.load_solution(path)

@@ -7,7 +7,8 @@ import sys
 
 import pytest
 
-from tests.helpers import ROOT
+from tests.helpers import DATA, ROOT
+from tests.interface import interface
 
 LAYERS = "model properness solvers feasibility planning scenarios"
 LAYERS += " formats,plotting testing,experiments cli"
@@ -33,6 +34,11 @@ def test_every_public_name_loads_and_is_in_the_manual(package):
     for name in module.__all__:
         assert getattr(module, name).__doc__, name
         assert f"{name}`" in manual
+
+
+def test_the_public_interface_is_the_recorded_one():
+    """Programs rely on every line. It may grow; `python -m tests.interface` prints the record."""
+    assert list(interface()) == (DATA / "interface.txt").read_text(encoding="utf-8").splitlines()
 
 
 def test_it_compiles_where_no_cache_can_be_written(tmp_path):

@@ -57,7 +57,7 @@ def test_networks_and_names_survive_a_round_trip(folder, kind, network, data):
     network = network.replace(
         tx_names=names[: network.num_tx], rx_names=names[network.num_tx :], direct=direct
     )
-    ia.save(network, folder / FILES[kind], kind)
+    ia.save(network, folder / FILES[kind], format=kind)
     assert ia.load_network(folder / FILES[kind]) == network
     if kind == "json":
         schema = json.loads(files("iagraph.formats").joinpath("network.schema.json").read_text())
@@ -67,7 +67,7 @@ def test_networks_and_names_survive_a_round_trip(folder, kind, network, data):
 @pytest.mark.parametrize("kind", list(FILES)[:4])
 @given(graph=strategies.constraint_graphs(max_constraints=2**59 // 10))
 def test_weighted_graphs_survive_a_round_trip(folder, kind, graph):
-    ia.save(graph, folder / FILES[kind], kind)
+    ia.save(graph, folder / FILES[kind], format=kind)
     assert ia.load_network(folder / FILES[kind]) == graph
 
 
@@ -141,9 +141,9 @@ def test_node_tables_and_code_pages(folder):
     (folder / "pairs.csv").write_text(
         "Pair,Tx antennas,Rx antennas,Streams\nx,2,3,1\ny,2,3,1\nz,2,3,1"
     )
-    assert unnamed(read(folder, "tx,rx\ny,x\nz,y", nodes=folder / "pairs.csv")) == CHAIN
+    assert unnamed(read(folder, "tx,rx\ny,x\nz,y", node_table=folder / "pairs.csv")) == CHAIN
     (folder / "sides.csv").write_text("name,side\ntx1,tx\ntx2,tx\ntx3,tx\nrx3,rx\nrx2,rx\nrx1,rx")
-    assert read(folder, "tx,rx\ntx1,rx3", nodes=folder / "sides.csv", **SIZES).num_links == 1
+    assert read(folder, "tx,rx\ntx1,rx3", node_table=folder / "sides.csv", **SIZES).num_links == 1
     text = "tx,rx,direct\nZürich,b,yes\nc,d,yes\nZürich,d,no"
     with pytest.warns(UnicodeWarning, match="Windows-1252"):
         assert read(folder, text.encode("cp1252"), **SIZES).tx_names == ("Zürich", "c")
@@ -241,7 +241,7 @@ def test_a_damaged_file_is_read_or_refused(folder, name, position, length, inser
 def test_convert_refuses_to_lose_anything(cli, folder):
     source = DATA / "stored" / "network_v1.json"
     assert "explicit null spaces" in cli("convert", source, folder / "five.graphml", status=2).err
-    cli("convert", source, folder / "five.csv", "--to", "matrix", "--lossy")
+    cli("convert", source, folder / "five.csv", "--format", "matrix", "--lossy")
     output = cli(
         "check", folder / "five.csv", "--tx-antennas", 2, "--rx-antennas", 2, "--streams", 1
     )

@@ -39,7 +39,7 @@ def test_no_split_proves_an_improper_graph_proper(graph, data):
     kept = [k for k in range(graph.num_links) if data.draw(st.booleans())]
     share = np.array([data.draw(st.integers(-2, 6)) for _ in kept], int)
     none = np.array([], int)
-    claim = ia.Certificate(
+    claim = ia.PropernessCertificate(
         0, graph.tx[kept], graph.rx[kept], share, none, none, graph.tx_names, graph.rx_names
     )
     assert not ia.verify(graph, claim)

@@ -19,7 +19,7 @@ def one_drop(placement, scattering, seed):
     ).channels
     paper = ia.align(channels, 2, "paper", rng=seed)
     seconds, search = best_time(lambda: ia.align(channels, 2, "search", rng=seed), repeats=1)
-    return paper.planned_streams, paper.verified_streams, search.verified_streams, seconds
+    return paper.total_streams, paper.total_verified, search.total_verified, seconds
 
 
 if __name__ == "__main__":

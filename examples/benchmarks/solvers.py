@@ -74,7 +74,7 @@ def cities(seeds=3):
             for s in range(seeds)
         ]
         paper, aligned = ia.align(channels, 2, "paper", 117, rng=0), runs[0][1].unrefined
-        streams = f"{paper.verified_streams} of {paper.planned_streams}", aligned.verified_streams
+        streams = f"{paper.total_verified} of {paper.total_streams}", aligned.total_verified
         rates = f"{aligned.sum_rate:.0f}", ", ".join(f"{run.sum_rate:.0f}" for _, run in runs)
         row(path.stem, *streams, *rates, f"{median(t for t, _ in runs):.0f} s")
 
@@ -82,7 +82,7 @@ def cities(seeds=3):
 def aligned(pairs):
     channels = ia.scenarios.random_drop(pairs, side_km=10 * (pairs / 32) ** 0.5, rng=0).channels
     seconds, solution = best_time(lambda: ia.align(channels, rng=0), repeats=1)
-    return seconds, solution.verified_streams
+    return seconds, solution.total_verified
 
 
 def scale():

@@ -17,12 +17,13 @@ _FORMULAS = "full", "ring", "cells", "dof"
 def count(source: Input, json: Json = False) -> None:
     """Count the solutions of a tight system."""
     solutions = ia.count_solutions(source.network())
-    show_json({"solutions": solutions}) if json else show(solutions)
+    show_json({"solutions": solutions}, "count") if json else show(solutions)
 
 
 def formula(
     name: Annotated[str, typer.Argument(help="full, ring or cells; or dof, the paper's bound.")],
     latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX.")] = False,
+    json: Json = False,
 ) -> None:
     """Print the properness condition of a symmetric family."""
     import sympy
@@ -30,7 +31,8 @@ def formula(
     if name not in _FORMULAS:
         raise unknown("formula", name, _FORMULAS)
     result = ia.dof_bound() if name == "dof" else ia.properness_condition(name)
-    show(sympy.latex(result) if latex else result)
+    forms = {"text": str(result), "latex": sympy.latex(result)}
+    show_json(forms, "formula") if json else show(forms["latex" if latex else "text"])
 
 
 def region(
@@ -46,6 +48,8 @@ def region(
     result = ia.feasibility_region(pairs, streams, max_antennas, time_limit=time_limit, rng=seed)
     draw(plot, lambda ax: ia.plotting.plot_region(result, ax))
     points = [
-        {"M": m, "N": n, "answer": answer} for (m, n), answer in sorted(result.answers.items())
+        {"tx_antennas": m, "rx_antennas": n, "answer": answer}
+        for (m, n), answer in sorted(result.answers.items())
     ]
-    show_json({"points": points}) if json else show(result)
+    document = {"pairs": pairs, "streams": streams, "points": points}
+    show_json(document, "region") if json else show(result)

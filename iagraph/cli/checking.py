@@ -1,15 +1,15 @@
 """`iagraph check` and `iagraph verify`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import iagraph as ia
-from iagraph.cli.inputs import Input, Json, Seed, SnrDb, with_input
+from iagraph.cli.inputs import Input, Json, Seed, SnrDb, with_input, words
 from iagraph.cli.output import show, show_json
 from iagraph.cli.pictures import Plot, draw_check
-from iagraph.model.errors import unknown
+from iagraph.model.errors import InputError, unknown
 
 _ANSWERS = "proper", "improper", "feasible", "infeasible"
 _EXPLANATION_SECONDS = 5.0
@@ -22,10 +22,13 @@ def check(
         list[str] | None,
         typer.Option(
             help="For properness: tree, maxflow, maxflow-networkx, exhaustive. For feasibility: "
-            "rank, closed-form, reductions, groebner, counting, solver. [default: auto]"
+            "rank, closed-form, reductions, groebner, counting, solver. "
+            "One of each may be given. [default: auto]"
         ),
     ] = None,
-    count: Annotated[str, typer.Option(help="Weigh links by: paper or codimension.")] = "paper",
+    constraint_count: Annotated[
+        str, typer.Option(help="Weigh links by: paper or codimension.")
+    ] = "paper",
     trace: Annotated[bool, typer.Option("--trace", help="Show the tree's steps.")] = False,
     certificate: Annotated[Path | None, typer.Option(help="Save the evidence here.")] = None,
     require: Annotated[
@@ -43,15 +46,17 @@ def check(
 
     if require not in (None, *_ANSWERS):
         raise unknown("requirement", require, _ANSWERS)
-    checker, test = _methods(method or [], trace)
+    if view is not None and plot is None:
+        raise InputError("--view says what --plot draws; give --plot FILE")
+    checker, test = _methods(words(method), trace)
     model = source.model(snr_db)
-    properness = ia.check_properness(model, checker, count=count, trace=trace)
+    properness = ia.check_properness(model, checker, constraint_count=constraint_count, trace=trace)
     feasibility = part = None
     if isinstance(model, ia.Network):
         feasibility = ia.check_feasibility(model, test, seed, time_limit=time_limit)
         if properness.proper and feasibility.verdict == "infeasible":
-            part = ia.minimal_infeasible(
-                feasibility, seed, time_limit=min(time_limit, _EXPLANATION_SECONDS)
+            part = ia.minimal_infeasible_part(
+                feasibility, rng=seed, time_limit=min(time_limit, _EXPLANATION_SECONDS)
             )
 
     draw_check(plot, view, model, properness)
@@ -89,6 +94,12 @@ def _methods(names: list[str], trace: bool) -> tuple[str, str]:
         if name not in CHECKERS and name not in TESTS:
             raise unknown("method", name, {**CHECKERS, **TESTS})
         if name != "auto":
+            if (name in CHECKERS and checker not in ("auto", name)) or (
+                name in TESTS and test not in ("auto", name)
+            ):
+                raise InputError(
+                    f"one question has two methods, {name!r} among them; see `compare`"
+                )
             checker, test = (name, test) if name in CHECKERS else (checker, name)
     return checker, test
 
@@ -98,6 +109,9 @@ def verify(
     source: Input,
     certificate: Annotated[Path, typer.Argument(help="From check --certificate or --json.")],
     snr_db: SnrDb = None,
+    seed: Annotated[
+        int | None, typer.Option(min=0, help="Of the repeated random tests. [default: fresh]")
+    ] = None,
     json: Json = False,
 ) -> int:
     """Recheck saved evidence. Exits with 1 if it does not hold."""
@@ -106,14 +120,15 @@ def verify(
 
     model = source.model(snr_db)
     certificates, stated = load_evidence(certificate)
-    claims: list[str] = []
-    shown: dict[str, object] = {"verdict": "undecided"}
-    flaw = None
-    for evidence in certificates:
-        flaw = flaw or ia.find_flaw(model, evidence)
-        if isinstance(evidence, ia.Certificate):
+    shown: dict[str, Any] = {"verdict": "undecided"}
+    claims, flaw = [], None
+    for evidence in certificates.values():
+        flaw = flaw or ia.find_flaw(model, evidence, rng=seed)
+        if isinstance(evidence, ia.PropernessCertificate):
             claim = "proper" if evidence.proper else f"improper with deficit {evidence.deficit}"
-            claims.append(claim + " under the codimension count" * (evidence.count != "paper"))
+            claims.append(
+                claim + " under the codimension count" * (evidence.constraint_count != "paper")
+            )
             shown |= {"proper": evidence.proper, "deficit": evidence.deficit}
             shown["violating_nodes"] = None if flaw else name_key(evidence.violating_nodes)
         else:
@@ -122,9 +137,13 @@ def verify(
     if stated and stated != shown:
         flaw = flaw or "the report's answers are not those of its certificates"
     if json:
-        show_json({"valid": flaw is None, "claims": claims, "flaw": flaw})
+        answers = {
+            key: None if flaw else shown.get(key) for key in ("proper", "deficit", "verdict")
+        }
+        show_json({"valid": flaw is None, "flaw": flaw} | answers, "verify")
+    elif flaw:
+        show(f"Not valid: {flaw}.")
     else:
-        show(f"Not valid: {flaw}." if flaw else f"Valid: the network is {' and '.join(claims)}.")
-    if flaw:
-        return 1
-    return 0
+        silent = " The file does not decide feasibility." * (shown["verdict"] == "undecided")
+        show(f"Valid: the network is {' and '.join(claims)}.{silent}")
+    return int(flaw is not None)

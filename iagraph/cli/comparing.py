@@ -14,15 +14,11 @@ def compare(
     networks: Annotated[list[str] | None, typer.Argument(help="Notation or network files.")] = None,
     methods: Annotated[
         list[str] | None,
-        typer.Option(
-            "--methods", "--method", help="Names or module:function, with commas between."
-        ),
+        typer.Option(help="Names or module:function, with commas between."),
     ] = None,
     families: Annotated[
         list[str] | None,
-        typer.Option(
-            "--families", "--family", help="full, coprime, ring, chain, heavy, random, geometric."
-        ),
+        typer.Option(help="full, coprime, ring, chain, heavy, random, geometric."),
     ] = None,
     sizes: Annotated[str | None, typer.Option(help="Pairs in each family, e.g. 4,8,16.")] = None,
     question: Annotated[str | None, typer.Option(help="properness or feasibility.")] = None,
@@ -67,5 +63,6 @@ def compare(
     ]
     shrunk = [vars(x) | {"network": repr(x.network)} for x in result.disagreements]
     return show_json(
-        {"rows": list(map(vars, result.rows)), "growth": growth, "disagreements": shrunk}
+        {"rows": list(map(vars, result.rows)), "growth": growth, "disagreements": shrunk},
+        "comparison",
     )

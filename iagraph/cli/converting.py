@@ -23,9 +23,17 @@ _MODELS: dict[str, tuple[str, dict[str, Any]]] = {
 }
 
 
-def _write(found: Any, out: Path, kind: str | None, lossy: bool) -> None:
-    ia.save(found, out, kind, lossy=lossy)
-    table = kind == "csv" or (kind is None and out.suffix.lower() == ".csv")
+def _write(found: Any, out: Path, format: str | None, lossy: bool, streams: Any = None) -> None:
+    """`streams` are those that go with channels."""
+    if streams is None or format is not None:
+        ia.save(found, out, format=format, lossy=lossy)
+    else:
+        from iagraph.formats.channels_out import save_channels
+
+        save_channels(found, out, streams)
+        if out.suffix.lower() == ".npy":
+            note("A .npy file has no room for the streams; .npz and .mat keep them.")
+    table = format == "csv" or (format is None and out.suffix.lower() == ".csv")
     what = (
         "channels" if isinstance(found, ia.Channels) else f"{found.num_links:,} interfering links"
     )
@@ -37,23 +45,21 @@ def _write(found: Any, out: Path, kind: str | None, lossy: bool) -> None:
 def convert(
     source: Input,
     out: Annotated[Path, typer.Argument(help="The file to write.")],
-    kind: Format = None,
+    format: Format = None,
     lossy: Lossy = False,
     snr_db: SnrDb = None,
 ) -> None:
     """Translate a topology or channels into another format."""
-    from iagraph.formats.storage import CHANNEL_ENDINGS
+    from iagraph.formats.arrays_in import ARRAY_ENDINGS
 
-    if source.nodes is not None and out.resolve() == source.nodes.resolve():
+    if source.node_table is not None and out.resolve() == source.node_table.resolve():
         raise InputError(f"{out} is the node table that is being read; write to another file")
     found, reading = source.read()
-    if isinstance(found, ia.Channels) and kind is None and out.suffix.lower() in CHANNEL_ENDINGS:
+    if isinstance(found, ia.Channels) and format is None and out.suffix.lower() in ARRAY_ENDINGS:
         if snr_db is not None:
             found = found.cut(snr_db)
-        if reading.streams is not None:
-            note("The streams are not part of a channel file that iagraph writes.")
-        return _write(found, out, None, lossy)
-    return _write(source.topology_of(found, reading, snr_db), out, kind, lossy)
+        return _write(found, out, None, lossy, reading.streams)
+    return _write(source.topology_of(found, reading, snr_db), out, format, lossy)
 
 
 def generate(
@@ -61,8 +67,10 @@ def generate(
     out: Annotated[Path, typer.Option(help="A topology file; or .npy or .npz, for channels.")],
     pairs: int | None = None,
     antennas: Annotated[int | None, typer.Option(help="At every node.")] = None,
-    tx_antennas: Annotated[str | None, counts_option("For hexagonal: at a base station.")] = None,
-    rx_antennas: Annotated[str | None, counts_option("For hexagonal: at a user.")] = None,
+    tx_antennas: Annotated[str | None, counts_option("At all transmitters or at each.")] = None,
+    rx_antennas: Annotated[str | None, counts_option("At all receivers or at each.")] = None,
+    station_antennas: Annotated[str | None, counts_option("hexagonal: at base stations.")] = None,
+    user_antennas: Annotated[str | None, counts_option("hexagonal: at users.")] = None,
     streams: Annotated[str | None, counts_option("For all pairs or for each.")] = None,
     probability: Annotated[float | None, typer.Option(help="erdos-renyi: of each link.")] = None,
     interferers: Annotated[
@@ -85,7 +93,7 @@ def generate(
     channels: Annotated[
         bool, typer.Option("--channels", help="Write channels to a .mat file.")
     ] = False,
-    kind: Format = None,
+    format: Format = None,
     lossy: Lossy = False,
     seed: Seed = 0,
     plot: Plot = None,
@@ -96,17 +104,14 @@ def generate(
     name, arguments = choose("model", model, _MODELS)
     function = getattr(ia.scenarios, name)
     known = inspect.signature(function).parameters
-    tx, rx = (
-        ("station_antennas", "user_antennas")
-        if model == "hexagonal"
-        else ("tx_antennas", "rx_antennas")
-    )
-    given: dict[str, Any] = dict.fromkeys(
-        ["antennas"] if "antennas" in known else [tx, rx], antennas
-    )
-    sizes = {tx: numbers(tx_antennas, "--tx-antennas"), rx: numbers(rx_antennas, "--rx-antennas")}
-    given |= {key: value for key, value in sizes.items() if value is not None}
-    given |= {
+    everywhere = {
+        key: antennas for key in known if key.endswith("antennas") and antennas is not None
+    }
+    given: dict[str, Any] = {
+        "tx_antennas": numbers(tx_antennas, "--tx-antennas"),
+        "rx_antennas": numbers(rx_antennas, "--rx-antennas"),
+        "station_antennas": numbers(station_antennas, "--station-antennas"),
+        "user_antennas": numbers(user_antennas, "--user-antennas"),
         "pairs": pairs,
         "streams": numbers(streams, "--streams"),
         "probability": probability,
@@ -122,7 +127,7 @@ def generate(
         "side_km": side_km,
         "placement": placement,
     }
-    given = {key: value for key, value in given.items() if value is not None}
+    given = everywhere | {key: value for key, value in given.items() if value is not None}
     for key in sorted(given.keys() - known.keys()):
         raise InputError(f"--{key.replace('_', '-')} does not apply to the model {model}")
     made = function(**arguments | given | ({"rng": seed} if "rng" in known else {}))
@@ -132,5 +137,6 @@ def generate(
         network = drop.network if drop else made
         draw_check(plot, None, network, ia.check_properness(network))
     if channels or out.suffix.lower() in (".npy", ".npz"):
-        return _write(drop.channels if drop else ia.random_channels(made, seed), out, kind, lossy)
-    return _write(drop.network if drop else made, out, kind, lossy)
+        drawn = drop.channels if drop else ia.random_channels(made, seed)
+        return _write(drawn, out, format, lossy, made.streams)
+    return _write(drop.network if drop else made, out, format, lossy)

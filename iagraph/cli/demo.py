@@ -21,7 +21,7 @@ def demo(seed: Seed = 0, json: Json = False) -> None:
         rng=seed,
         tx_spaces=plan.tx_spaces,
         rx_spaces=plan.rx_spaces,
-    ).at(_SNR_DB)
+    ).at_snr(_SNR_DB)
     if json:
         stages = {
             "check": write_check(before, ia.check_feasibility(network, rng=seed)),

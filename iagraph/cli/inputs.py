@@ -28,7 +28,6 @@ Lossy = Annotated[
 Format = Annotated[
     str | None,
     typer.Option(
-        "--to",
         help="json, node-link, graphml, csv, mat, m, matrix or notation. [default: by the ending]",
     ),
 ]
@@ -75,7 +74,7 @@ class Input:
     rx_antennas: Annotated[
         str | None, counts_option("Antennas, for all receivers or for each.")
     ] = None
-    nodes: Annotated[Path | None, typer.Option(help="The node table of an edge list.")] = None
+    node_table: Annotated[Path | None, typer.Option(help="The node table of an edge list.")] = None
     threshold_db: Annotated[
         float | None, typer.Option(help="Gains in dB are links from here on.")
     ] = None
@@ -127,7 +126,7 @@ class Input:
         }
         options = {
             key: getattr(self, key)
-            for key in ("nodes", "threshold_db", "encoding", "variable", "axes")
+            for key in ("node_table", "threshold_db", "encoding", "variable", "axes")
         }
         return Reading(**sizes, **options, select=select or None, direct=direct)
 
@@ -219,7 +218,7 @@ def with_input(command: Callable[..., int | None]) -> Callable[..., None]:
                 status = max(status, command(source, **values | named) or 0)
             documents += [{"select": label} | document for document in printed]
         if values.get("json"):
-            show_json({"runs": documents})
+            show_json({"runs": documents}, "runs")
         raise typer.Exit(status)
 
     parameters = [argument, *own, *options]

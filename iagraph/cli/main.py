@@ -11,7 +11,7 @@ import iagraph
 from iagraph.cli import algebra, checking, comparing, converting, demo, planning, simulating
 from iagraph.cli.output import complain, show
 from iagraph.model.errors import InputError
-from iagraph.model.extras import MissingExtra
+from iagraph.model.extras import MissingExtraError
 from iagraph.model.report import printable
 
 BAD_INPUT, INTERRUPTED = 2, 130
@@ -53,7 +53,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         app.command()(command)
     try:
         status = app(arguments, prog_name="iagraph", standalone_mode=False)
-    except (InputError, MissingExtra) as error:
+    except (InputError, MissingExtraError) as error:
         return _fail(str(error))
     except MemoryError:
         return _fail("the input needs more memory than this machine has")

@@ -21,9 +21,11 @@ def show(result: object) -> None:
     _emit(f"{result}\n")
 
 
-def show_json(document: dict[str, Any]) -> None:
-    from iagraph.formats.documents import to_json
+def show_json(document: dict[str, Any], kind: str | None = None) -> None:
+    """`kind` is the format of a document that has no header yet."""
+    from iagraph.formats.documents import header, to_json
 
+    document = document if kind is None else header(kind) | document
     if _collected:
         _collected[-1].append(document)
     else:

@@ -58,7 +58,7 @@ def plan(
         draw(
             plot,
             lambda ax: ia.plotting.plot_graph(
-                result.properness or result.network.replace(streams=result.streams), ax
+                result.properness or result.claimed.replace(streams=result.streams), ax
             ),
         )
     show_json(write_plan(result)) if json else show(result)
@@ -90,8 +90,8 @@ def align(
     json: Json = False,
 ) -> None:
     """Plan, solve, and verify each stream."""
-    from iagraph.formats.solution_files import write_solution
-    from iagraph.formats.storage import SOLUTION_ENDINGS, require_ending
+    from iagraph.formats.files import require_ending
+    from iagraph.formats.solution_files import SOLUTION_ENDINGS, write_solution
 
     if out is not None:
         require_ending(out, "a solution", SOLUTION_ENDINGS)
@@ -111,7 +111,7 @@ def align(
     draw(plot, lambda ax: ia.plotting.plot_leakage(solution, ax))
     if snr_db is None:
         note("Give --snr-db for rates.")
-    elif not solution.plan.network.direct.rank.any():
+    elif not solution.plan.claimed.direct.rank.any():
         note("Every direct link is below the noise; --snr-db applies to the channels as they are.")
     show_json(write_solution(solution)) if json else show(solution)
 
@@ -122,6 +122,8 @@ def _channels(
     """The channels, each pair's cap, and the topology that the channels were drawn for."""
     (found, reading), caps = source.read(), numbers(max_streams, "--max-streams")
     if isinstance(found, ia.Channels):
+        if caps is not None and source.streams is not None:
+            raise InputError("for channels, --streams is the cap too; give it or --max-streams")
         return found, next(x for x in (caps, reading.streams, 2) if x is not None), None
     network = source.with_antennas(found)
     note(f"Drew random channels for this topology, with seed {seed}.")

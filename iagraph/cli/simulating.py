@@ -90,4 +90,6 @@ def simulate(
         )
     draw(plot, sweep.plot)
     note(f"Wrote results.csv, summary.csv and figure.png in {folder}.")
-    show_json({"summary": sweep.summary(), "failures": sweep.failures}) if json else show(sweep)
+    show_json(
+        {"summary": sweep.summary(), "failures": sweep.failures}, "summary"
+    ) if json else show(sweep)

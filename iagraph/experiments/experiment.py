@@ -1,30 +1,16 @@
-"""An experiment: its parameters, and the rows that one drop gives."""
+"""The parameters of an experiment."""
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass, fields
+from dataclasses import KW_ONLY, dataclass, fields
 from typing import Any
 
-import numpy as np
-
+from iagraph.experiments.schemes import SCHEMES
 from iagraph.model.arrays import count, real
 from iagraph.model.errors import InputError, choose, unknown
-from iagraph.scenarios.random_model import PLACEMENTS, random_drop
+from iagraph.scenarios.random_model import PLACEMENTS
 
 Row = dict[str, Any]
-
-SCHEME_NAMES = (
-    "search",
-    "paper",
-    "conventional",
-    "max-rank",
-    "min-rank",
-    "min-rank-tx",
-    "tdma",
-    "isotropic",
-)
-SLOPE_DB = 80, 90  # degrees of freedom are the sum rate's slope between these
 
 VARIED = {"snr": "snr_db", "range": "range_km", "scattering": "scattering_km", "ring": "reach"}
 _DEFAULTS: dict[str, dict[str, Any]] = {
@@ -46,6 +32,7 @@ class Experiment:
     """
 
     name: str
+    _: KW_ONLY
     points: tuple[float, ...]
     pairs: int = 32
     antennas: int = 12
@@ -55,7 +42,7 @@ class Experiment:
     side_km: float = 10.0
     snr_db: float = 40.0
     placement: str = "nearby"
-    schemes: tuple[str, ...] = SCHEME_NAMES
+    schemes: tuple[str, ...] = tuple(SCHEMES)
     beams: tuple[tuple[int, int], ...] = ()
     budget: float = 1.0
     drops: int = 20
@@ -81,8 +68,8 @@ class Experiment:
         if self.placement not in PLACEMENTS:
             raise unknown("placement", self.placement, PLACEMENTS)
         for scheme in self.schemes:
-            if scheme not in SCHEME_NAMES:
-                raise unknown("scheme", scheme, SCHEME_NAMES)
+            if scheme not in SCHEMES:
+                raise unknown("scheme", scheme, SCHEMES)
         antennas = count(self.antennas, "antennas", low=1, high=1024)
         low = -1000 if self.name == "snr" else 0
         number = count if self.name == "ring" else real
@@ -123,56 +110,3 @@ class Experiment:
     @property
     def varied(self) -> str:
         return VARIED[self.name]
-
-    def tasks(self) -> list[tuple[int, int]]:
-        """`(drop, point)` of each unit of work. One solution serves all SNRs."""
-        points = 1 if self.name == "snr" else len(self.points)
-        return [(drop, point) for drop in range(self.drops) for point in range(points)]
-
-    def rows(self, drop: int, point: int) -> list[Row]:
-        """They depend on the parameters and on nothing else."""
-        drawing, solving = np.random.SeedSequence([self.seed, drop]).generate_state(2).tolist()
-        if self.name == "ring":
-            return [
-                self._ring_row(int(self.points[point]), *beams, drawing) for beams in self.beams
-            ]
-        from iagraph.experiments.schemes import SCHEMES
-
-        keys = "antennas", "streams", "range_km", "scattering_km", "side_km", "placement"
-        model, snrs = {key: getattr(self, key) for key in keys}, self.points
-        if self.name != "snr":
-            model[self.varied], snrs = self.points[point], (self.snr_db,)
-        drawn, rows = random_drop(self.pairs, rng=drawing, **model), []
-        for scheme in self.schemes:
-            planned, verified, sum_rate = SCHEMES[scheme](drawn, solving, self.budget)
-            low, high = SLOPE_DB
-            dof = (sum_rate(high) - sum_rate(low)) / ((high - low) / 10 * math.log2(10))
-            place = {
-                "scheme": scheme,
-                "range_km": model["range_km"],
-                "scattering_km": model["scattering_km"],
-            }
-            streams = {"dof": round(dof, 6), "planned": planned, "verified": verified}
-            rows += [
-                place | {"snr_db": db, "sum_rate": round(sum_rate(db), 6)} | streams for db in snrs
-            ]
-        return rows
-
-    def _ring_row(self, reach: int, direct: int, cross: int, seed: int) -> Row:
-        from iagraph.feasibility.symbolic import dof_bound
-        from iagraph.planning.stage_one import stage_one
-        from iagraph.scenarios.ring_model import ring_model
-
-        sizes = {"K": self.pairs, "L": reach, "M": self.antennas, "N": self.antennas}
-        promised = int(dof_bound().subs(sizes | {"E1": direct, "E2": cross}))
-        antennas = {"tx_antennas": self.antennas, "rx_antennas": self.antennas}
-        network = ring_model(
-            self.pairs, reach, direct, cross, streams=max(promised, 1), rng=seed, **antennas
-        )
-        streams = stage_one(network, rng=seed).streams
-        totals = {
-            "promised": promised * self.pairs,
-            "planned": sum(streams),
-            "holds": int(min(streams) >= promised),
-        }
-        return {"scheme": f"E1={direct} E2={cross}", "reach": reach, **totals}

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import iagraph
+from iagraph.experiments.drops import tasks_of
 from iagraph.experiments.experiment import Experiment, Row
 from iagraph.formats import documents
 from iagraph.formats.documents import save_document
@@ -74,7 +75,7 @@ def write_record(folder: Path, record: Record) -> None:
 
 def read_records(folder: Path, experiment: Experiment) -> list[Record]:
     records = []
-    for task in experiment.tasks():
+    for task in tasks_of(experiment):
         if _path(folder, *task).exists():
             with about(_path(folder, *task)) as path:
                 document = documents.read_document(path)

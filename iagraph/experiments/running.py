@@ -3,6 +3,7 @@
 from collections.abc import Callable, Generator
 from contextlib import closing
 
+from iagraph.experiments.drops import rows_of, tasks_of
 from iagraph.experiments.experiment import Experiment
 from iagraph.experiments.folder import Record, claim, read_records, write_record
 from iagraph.experiments.sweep import Sweep, load_sweep
@@ -42,7 +43,7 @@ def simulate(
             f"expected an Experiment, such as Experiment.named('snr'), not {experiment!r:.40}"
         )
     workers = -1 if jobs is None else count(jobs, "jobs", low=1, high=4096)
-    path, tasks = claim(folder, experiment), experiment.tasks()
+    path, tasks = claim(folder, experiment), tasks_of(experiment)
     done = {x[:2] for x in read_records(path, experiment) if not (retry_failed and x.error)}
     pending, tell = [task for task in tasks if task not in done], progress or (lambda *_: None)
     tell(len(done), len(tasks))
@@ -64,7 +65,7 @@ def simulate(
 def _run_drop(experiment: Experiment, task: tuple[int, int]) -> Record:
     try:
         with one_blas_thread():
-            return Record(*task, experiment.rows(*task), None)
+            return Record(*task, rows_of(experiment, *task), None)
     except Exception as error:
         return _failed(task, error)
 

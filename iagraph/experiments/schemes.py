@@ -26,8 +26,8 @@ class Achieved(NamedTuple):
 
 def _achieved(solution: Solution) -> Achieved:
     return Achieved(
-        solution.planned_streams,
-        solution.verified_streams,
+        solution.total_streams,
+        solution.total_verified,
         lambda db: float(solution.rates(db).sum()),
     )
 

@@ -9,9 +9,10 @@ from pathlib import Path
 from statistics import fmean, stdev
 from typing import TYPE_CHECKING
 
+from iagraph.experiments.drops import tasks_of
 from iagraph.experiments.experiment import Experiment, Row
 from iagraph.experiments.folder import read_experiment, read_records
-from iagraph.formats.files import PathLike
+from iagraph.formats.files import PathLike, make_folder
 from iagraph.formats.tables import save_rows
 from iagraph.model.report import Report, plural, printable, table
 
@@ -86,9 +87,11 @@ class Sweep(Report):
         ax.set(xlabel=_LABELS[x.varied], ylabel=label, title=title)
         return ax
 
-    def save(self, folder: Path) -> None:
+    def save(self, folder: PathLike) -> None:
+        """Write `results.csv`, `summary.csv` and `figure.png`."""
         from iagraph.plotting.canvas import blank, save_figure
 
+        folder = make_folder(folder)
         save_rows(self.rows + self.failures, folder / "results.csv")
         save_rows(self.summary(), folder / "summary.csv")
         save_figure(self.plot(blank(7.2, 4.4)), folder / "figure.png")
@@ -128,4 +131,4 @@ def load_sweep(folder: PathLike) -> Sweep:
         for x in records
         if x.error
     )
-    return Sweep(experiment, rows, failures, len(experiment.tasks()) - len(records))
+    return Sweep(experiment, rows, failures, len(tasks_of(experiment)) - len(records))

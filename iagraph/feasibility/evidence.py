@@ -6,31 +6,40 @@ from iagraph.feasibility.verifier import feasibility_flaw
 from iagraph.model.arrays import Seed, count, generator
 from iagraph.model.errors import InputError
 from iagraph.model.network import GraphLike, Network, as_constraint_graph
-from iagraph.properness.certificate import Certificate
-from iagraph.properness.verifier import certificate_flaw
+from iagraph.properness.certificate import PropernessCertificate
+from iagraph.properness.verifier import properness_flaw
 
 
 def find_flaw(
     network: GraphLike,
-    certificate: Certificate | FeasibilityCertificate,
-    rng: Seed = None,
+    certificate: PropernessCertificate | FeasibilityCertificate,
     *,
     max_entries: int = MAX_ENTRIES,
+    rng: Seed = None,
 ) -> str | None:
     """Why a certificate of properness or feasibility does not hold here, or None if it does.
 
     `rng` and `max_entries` are for repeating a rank test.
     """
-    if isinstance(certificate, Certificate):
-        return certificate_flaw(as_constraint_graph(network, certificate.count), certificate)
+    if isinstance(certificate, PropernessCertificate):
+        return properness_flaw(
+            as_constraint_graph(network, certificate.constraint_count), certificate
+        )
     if not isinstance(certificate, FeasibilityCertificate):
         raise InputError(f"expected a result's certificate, not {type(certificate).__name__}")
     if not isinstance(network, Network):
+        as_constraint_graph(network)  # what is no graph either is bad input, not a refutation
         return "it is about feasibility, which a graph of weights does not determine"
     effort = Effort(generator(rng), max_entries=count(max_entries, "max_entries"))
     return feasibility_flaw(network, certificate, effort)
 
 
-def verify(network: GraphLike, certificate: Certificate | FeasibilityCertificate) -> bool:
+def verify(
+    network: GraphLike,
+    certificate: PropernessCertificate | FeasibilityCertificate,
+    *,
+    max_entries: int = MAX_ENTRIES,
+    rng: Seed = None,
+) -> bool:
     """Whether the certificate holds for this network. `find_flaw` says why not."""
-    return find_flaw(network, certificate) is None
+    return find_flaw(network, certificate, max_entries=max_entries, rng=rng) is None

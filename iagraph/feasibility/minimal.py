@@ -17,13 +17,13 @@ from iagraph.model.subnetworks import fewest, subnetwork
 
 @dataclass(frozen=True, repr=False, eq=False)
 class InfeasiblePart(Report):
-    """An infeasible `network` made of some `pairs` and links of a larger one.
+    """An infeasible `network` made of some pairs and links of a larger one.
 
     `minimal` says that it was shown feasible without any one pair, and without any one link.
     """
 
     network: Network
-    pairs: tuple[int, ...]
+    pair_indices: tuple[int, ...]
     result: FeasibilityResult
     minimal: bool
 
@@ -35,27 +35,27 @@ class InfeasiblePart(Report):
         title = (
             "A minimal infeasible part" if self.minimal else "An infeasible part, maybe not minimal"
         )
-        return f"{title}: pairs {listing(self.pairs)}, with {plural(len(links), 'link')}" + (
+        return f"{title}: pairs {listing(self.pair_indices)}, with {plural(len(links), 'link')}" + (
             f"\n  {listing(links)}" if links else "."
         )
 
 
-def minimal_infeasible(
-    infeasible: Network | FeasibilityResult, rng: Seed = None, *, time_limit: float | None = 60.0
+def minimal_infeasible_part(
+    network: Network | FeasibilityResult, *, time_limit: float | None = 60.0, rng: Seed = None
 ) -> InfeasiblePart:
     """Take pairs and then links away from an infeasible network for as long as it stays so.
 
     Give the network, or its result if it has been checked already.
 
-    >>> minimal_infeasible(Network.parse("(9x9,1)(3x3,2)^2")).network.num_links
+    >>> minimal_infeasible_part(Network.parse("(9x9,1)(3x3,2)^2")).network.num_links
     1
     """
     rng, deadline = generator(rng), Deadline(time_limit)
-    if isinstance(infeasible, FeasibilityResult):
-        result = infeasible
+    if isinstance(network, FeasibilityResult):
+        result = network
     else:
-        result = check_feasibility(infeasible, rng=rng, time_limit=time_limit)
-    network = result.network
+        result = check_feasibility(network, rng=rng, time_limit=time_limit)
+    whole = result.network
     if result.verdict is not Verdict.INFEASIBLE:
         raise InputError(
             f"only an infeasible network has an infeasible part; this is {result.verdict}"
@@ -68,15 +68,14 @@ def minimal_infeasible(
             minimal = False
             return False
         seconds = None if time_limit is None else deadline.remaining
-        trial = check_feasibility(subnetwork(network, pairs, links), rng=rng, time_limit=seconds)
+        trial = check_feasibility(subnetwork(whole, pairs, links), rng=rng, time_limit=seconds)
         minimal &= trial.verdict is not Verdict.UNDECIDED
         if trial.verdict is Verdict.INFEASIBLE:
             result = trial
         return result is trial
 
-    pairs = fewest(np.arange(network.num_pairs), lambda rest: stays(rest, None))
-    inside = np.isin(network.links.tx, network.direct.tx[pairs]) & np.isin(
-        network.links.rx, network.direct.rx[pairs]
-    )
+    pairs = fewest(np.arange(whole.num_pairs), lambda rest: stays(rest, None))
+    kept = whole.direct.take(pairs)
+    inside = np.isin(whole.links.tx, kept.tx) & np.isin(whole.links.rx, kept.rx)
     fewest(np.flatnonzero(inside), lambda rest: stays(pairs, rest))
     return InfeasiblePart(result.network, tuple(pairs.tolist()), result, minimal)

@@ -25,7 +25,7 @@ class FeasibilityResult(Report):
     properness: PropernessResult
     method: str
     operations: Mapping[str, int]
-    obstacle: str = ""  # why it is undecided
+    _obstacle: str = ""  # why it is undecided
 
     @property
     def verdict(self) -> Verdict:
@@ -50,7 +50,7 @@ class FeasibilityResult(Report):
     def reason(self) -> str:
         """The theorems and tests that decided, or what stood in the way."""
         if self.verdict is Verdict.UNDECIDED:
-            return self.obstacle
+            return self._obstacle
         counted = Counter(finding.reason for finding in self.certificate.findings)
         reasons = [text + f" ({n} components)" * (n > 1) for text, n in counted.most_common(3)]
         reasons += [f"and {plural(len(counted) - 3, 'more finding')}"] * (len(counted) > 3)

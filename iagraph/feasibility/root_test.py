@@ -23,7 +23,7 @@ GAP = 1e-11, 1e-5  # where no singular value of the linearised equations, H V or
 def convincing(network: Network, solution: Solution) -> bool:
     served = np.array(solution.streams) > 0
     if (
-        solution.worst_leakage.max() > MAX_LEAKAGE
+        solution.residuals.max() > MAX_LEAKAGE
         or (solution.conditioning[served] < MIN_CONDITIONING).any()
     ):
         return False

@@ -20,14 +20,10 @@ from iagraph.model.deadline import OverBudget
 from iagraph.model.errors import InputError
 from iagraph.model.network import Network
 from iagraph.properness.check import check_properness
-from iagraph.properness.verifier import certificate_flaw
+from iagraph.properness.verifier import Flaw, properness_flaw
 
 _REFERENCE_SIZE = 1500  # equations and variables
 _DRAWS = 4
-
-
-class _Flaw(Exception):
-    pass
 
 
 def feasibility_flaw(
@@ -43,15 +39,15 @@ def feasibility_flaw(
         elif certificate.verdict == Verdict.INFEASIBLE and len(certificate.findings) == 1:
             _check_infeasible(network, certificate.findings[0], effort)
         else:
-            raise _Flaw("it holds no evidence for a verdict")
-    except (_Flaw, Undecided, OverBudget) as flaw:
+            raise Flaw("it holds no evidence for a verdict")
+    except (Flaw, Undecided, OverBudget) as flaw:
         return str(flaw)
     return None
 
 
 def _require(condition: object, flaw: str) -> None:
     if not condition:
-        raise _Flaw(flaw)
+        raise Flaw(flaw)
 
 
 def _require_nodes(listed: object, nodes: int) -> None:
@@ -115,13 +111,13 @@ def _check_solution(network: Network, finding: Finding) -> None:
     from iagraph.solvers.solution import evaluate
 
     if finding.witness is None or not network.num_pairs:
-        raise _Flaw("it holds no solution")
+        raise Flaw("it holds no solution")
     require_small(network)
     channels, witness = seeded_channels(network, finding.witness.seed), finding.witness
     try:
         solution = evaluate(channels, network.streams, witness.precoders, witness.decorrelators)
     except InputError as error:
-        raise _Flaw(f"its solution does not fit the network: {error}") from None
+        raise Flaw(f"its solution does not fit the network: {error}") from None
     _require(convincing(network, solution), "its filters do not align the channels")
 
 
@@ -150,7 +146,7 @@ def _check_part(system: System, finding: Finding, effort: Effort) -> None:
 def _is_proper(system: System) -> bool:
     graph = system.graph()
     certificate = check_properness(graph).certificate
-    return certificate.proper and certificate_flaw(graph, certificate) is None
+    return certificate.proper and properness_flaw(graph, certificate) is None
 
 
 def _by_rank(system: System, finding: Finding, effort: Effort) -> bool | None:

@@ -1,21 +1,32 @@
 """Read a file that may hold a topology or channels."""
 
+import re
+
 import numpy as np
 
-from iagraph.formats import arrays_in
-from iagraph.formats.channel_files import candidates, read_channels
+from iagraph.formats.arrays_in import ARRAY_ENDINGS, read_variables
+from iagraph.formats.channels_in import candidates, read_channels
+from iagraph.formats.documents import has_format, parse_document
 from iagraph.formats.files import PathLike, about
 from iagraph.formats.reading import Reading
 from iagraph.formats.records import Topology
-from iagraph.formats.topology_files import read_topology, topology_in
+from iagraph.formats.text import read_text
+from iagraph.formats.topology_files import parse_topology, topology_in
 from iagraph.model.channels import Channels
+
+_SOLUTION = re.compile(r'\s*\{\s*"format"\s*:\s*"iagraph-solution"')
 
 
 def read_any(path: PathLike, reading: Reading) -> Topology | Channels:
     with about(path) as file:
-        if file.suffix.lower() not in arrays_in.SUFFIXES:
-            return read_topology(file, reading)
-        variables = arrays_in.read_variables(file)
+        if file.suffix.lower() not in ARRAY_ENDINGS:
+            text = read_text(file, reading)
+            if _SOLUTION.match(text):
+                return read_channels(parse_document(text), file, reading)
+            return parse_topology(text, file, reading)
+        variables = read_variables(file)
+        if has_format(variables, "solution"):
+            return read_channels(variables, file, reading)
         names = [name for name in candidates(variables) if reading.variable in (None, name)]
         if (
             isinstance(variables.get(reading.variable or ""), np.ndarray)

@@ -13,7 +13,7 @@ from iagraph.formats.matlab import MAX_UNPACKED_BYTES, read_matlab
 from iagraph.model.errors import InputError
 from iagraph.model.limits import MAX_CHANNEL_ENTRIES, require_at_most
 
-SUFFIXES = ".npy", ".npz", ".mat"
+ARRAY_ENDINGS = ".npy", ".npz", ".mat"
 
 
 def read_variables(path: Path) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """Versioned JSON documents: what all of our formats have in common."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -12,6 +12,7 @@ from iagraph.formats.reading import Reading
 from iagraph.formats.text import read_text
 from iagraph.model.arrays import Complexes, Ints, count, counts
 from iagraph.model.errors import InputError, unknown
+from iagraph.model.links import Links
 from iagraph.model.names import Names, is_named, name_key
 from iagraph.model.subspace import complex_matrix
 
@@ -23,6 +24,10 @@ _MAX_NAME_DEPTH = 16
 
 def header(kind: str) -> Document:
     return {"format": f"iagraph-{kind}", "version": VERSION}
+
+
+def has_format(fields: Mapping[str, Any], kind: str) -> bool:
+    return isinstance(found := fields.get("format"), str) and found == f"iagraph-{kind}"
 
 
 def to_json(document: Document) -> str:
@@ -106,12 +111,16 @@ def write_ends(tx: Ints, rx: Ints) -> list[list[int]]:
     return list(np.column_stack([tx, rx]).tolist())
 
 
-def read_ends(document: Document, key: str) -> tuple[Ints, Ints]:
+def read_ends(document: Mapping[str, Any], key: str) -> tuple[Ints, Ints]:
     ends = counts(document[key], key)
     if ends.shape != (0,) and ends.shape[1:] != (2,):
         raise InputError(f"{key} must be a list of [tx, rx] pairs")
     tx, rx = ends.reshape(-1, 2).T
     return tx, rx
+
+
+def read_links(fields: Mapping[str, Any], key: str) -> Links:
+    return Links(*read_ends(fields, key))
 
 
 def write_names(tx_names: Names, rx_names: Names) -> Document:

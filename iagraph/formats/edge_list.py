@@ -125,7 +125,7 @@ def read_edge_list(text: str, path: Path, reading: Reading) -> Topology | None:
     if table is None:
         return None
     reading.said.insert(0, "an edge list")
-    source = reading.nodes or (sibling(path) if sibling(path).is_file() else None)
+    source = reading.node_table or (sibling(path) if sibling(path).is_file() else None)
     nodes = [] if source is None else _node_table(Path(source), reading)
     if nodes and all("bipartite" in data for _, _, data in nodes):
         names = [label for _, label, _ in nodes]
@@ -251,7 +251,7 @@ def _without_nodes(table: Table, reading: Reading) -> Topology:
         if (found := pair_numbers(labels)) is None:
             raise InputError(
                 "it does not say who serves whom; add a column 'direct', or a node table with "
-                "--nodes"
+                "--node-table"
             )
         pair_of = dict(zip(labels, map(str, found), strict=True))
         edges = ((place, pair_of[str(u)], pair_of[str(v)], data) for place, u, v, data in edges)

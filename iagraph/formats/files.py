@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, TypeAlias
 
-from iagraph.model.errors import InputError
+from iagraph.model.errors import InputError, unknown
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -50,3 +50,9 @@ def make_folder(path: PathLike) -> Path:
     with about(path) as folder:
         folder.mkdir(parents=True, exist_ok=True)
     return folder
+
+
+def require_ending(path: PathLike, what: str, endings: tuple[str, ...]) -> None:
+    with about(path):
+        if Path(path).suffix.lower() not in endings:
+            raise unknown(f"ending for {what}", Path(path).suffix, endings)

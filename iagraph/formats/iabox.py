@@ -49,15 +49,15 @@ def streams_of(variables: Mapping[str, Any]) -> tuple[Any, Links | None]:
     return links.rank, links.with_rank(None)
 
 
-def read_iabox(variables: Mapping[str, Any], reading: Reading, **names: Any) -> Network:
+def require_version(variables: Mapping[str, Any]) -> None:
     documents.require_version({"version": listed_counts(variables, "iagraph_version") or 1})
+
+
+def read_iabox(variables: Mapping[str, Any], reading: Reading, **names: Any) -> Network:
+    require_version(variables)
     streams, direct = streams_of(variables)
-    if lookup(variables, "direct_tx_rx") is not None:
-        direct = Links(
-            *documents.read_ends(
-                {"direct_tx_rx": lookup(variables, "direct_tx_rx")}, "direct_tx_rx"
-            )
-        )
+    if (ends := lookup(variables, "direct_tx_rx")) is not None:
+        direct = documents.read_links({"direct_tx_rx": ends}, "direct_tx_rx")
     found = {
         "tx_antennas": listed_counts(variables, "nT"),
         "rx_antennas": listed_counts(variables, "nR"),

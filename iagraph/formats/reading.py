@@ -17,7 +17,7 @@ class Reading:
     tx_antennas: Any = None
     rx_antennas: Any = None
     streams: Any = None
-    nodes: PathLike | None = None
+    node_table: PathLike | None = None
     threshold_db: float | None = None
     encoding: str | None = None
     axes: str | None = None

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from iagraph.feasibility.result import WEIGHTS_ONLY
 from iagraph.formats import documents
-from iagraph.formats.certificate_json import write_certificate
 from iagraph.formats.documents import Document
 from iagraph.formats.feasibility_json import write_feasibility
 from iagraph.formats.network_json import write_network
+from iagraph.formats.properness_json import write_properness
 from iagraph.model.names import name_key
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ def write_check(
         "reason": WEIGHTS_ONLY,
         "evidence": "none",
         "error_bound": None,
-        "certificate": write_certificate(properness.certificate),
+        "properness_certificate": write_properness(properness.certificate),
     }
     if properness.trace:
         document["trace"] = list(map(str, properness.trace))
@@ -47,7 +47,7 @@ def write_check(
     if part is not None:
         network = write_network(part.network)
         document["infeasible_part"] = {
-            "pairs": part.pairs,
+            "pair_indices": part.pair_indices,
             "minimal": part.minimal,
             "network": network,
         }
@@ -58,9 +58,9 @@ def write_plan(plan: Plan) -> Document:
     return documents.header("plan") | {
         "planner": plan.planner,
         "streams": plan.streams,
-        "planned_streams": plan.planned_streams,
+        "total_streams": plan.total_streams,
         "removals": [vars(removal) for removal in plan.removals],
-        "bounded": list(map(name_key, plan.bounded)),
+        "truncated_nodes": list(map(name_key, plan.truncated_nodes)),
         "tx_spaces": [documents.write_matrix(space.basis) for space in plan.tx_spaces],
         "rx_spaces": [documents.write_matrix(space.basis) for space in plan.rx_spaces],
     }

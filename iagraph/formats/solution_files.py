@@ -1,29 +1,33 @@
 """Solutions, with their channels, as JSON, `.npz` or `.mat`. All three have the same fields."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from iagraph.formats import documents
-from iagraph.formats.arrays_in import SUFFIXES, read_variables
+from iagraph.formats.arrays_in import ARRAY_ENDINGS, read_variables
+from iagraph.formats.arrays_out import save_variables
 from iagraph.formats.documents import Document
-from iagraph.formats.files import PathLike, about
+from iagraph.formats.files import PathLike, about, require_ending
 from iagraph.model.arrays import real, vector
 from iagraph.model.channels import Channels
 from iagraph.model.errors import InputError, choose
-from iagraph.model.links import Links
 from iagraph.model.subspace import complex_matrix
 from iagraph.solvers.loop import StopReason
 from iagraph.solvers.solution import Solution, evaluate
 
+SOLUTION_ENDINGS = ".json", ".npz", ".mat"
+
 _MATRIX_LISTS = "precoders", "decorrelators", "channels"
 _NEEDED = (
     "streams",
-    "verified",
+    "verified_streams",
     "leakage",
-    "worst_leakage",
+    "residuals",
     "conditioning",
     "history",
     "tx_antennas",
@@ -32,12 +36,12 @@ _NEEDED = (
 
 
 def solution_fields(solution: Solution, *, with_channels: bool) -> dict[str, Any]:
-    """Numbers, text, arrays, and lists of matrices."""
-    fields = documents.header("solution") | {
+    """Numbers, text, arrays, and lists of matrices. Without channels it is only a report."""
+    fields = documents.header("solution" if with_channels else "alignment") | {
         key: getattr(solution, key)
         for key in (
-            "planned_streams",
-            "verified_streams",
+            "total_streams",
+            "total_verified",
             "snr_db",
             "sum_rate",
             "leakage",
@@ -48,7 +52,7 @@ def solution_fields(solution: Solution, *, with_channels: bool) -> dict[str, Any
     }
     fields["stop_reason"] = solution.stop_reason and solution.stop_reason.value
     fields["rates"] = None if solution.snr_db is None else solution.rates()
-    for key in ("streams", "verified", "worst_leakage", "conditioning"):
+    for key in ("streams", "verified_streams", "residuals", "conditioning"):
         fields[key] = np.array(getattr(solution, key))
     fields |= {"precoders": list(solution.precoders), "decorrelators": list(solution.decorrelators)}
     if not with_channels:
@@ -77,19 +81,38 @@ def write_solution(solution: Solution, *, with_channels: bool = False) -> Docume
     }
 
 
+def save_solution(solution: Solution, path: PathLike) -> None:
+    require_ending(path, "a solution", SOLUTION_ENDINGS)
+    if Path(path).suffix.lower() == ".json":
+        documents.save_document(write_solution(solution, with_channels=True), path)
+    else:
+        save_variables(solution_fields(solution, with_channels=True), path)
+
+
 def load_solution(path: PathLike) -> Solution:
     """Read what `save` wrote, with the measurements as stored; `evaluate` takes them again."""
     with about(path) as file:
-        if file.suffix.lower() in SUFFIXES:
-            fields = _regrouped(read_variables(file))
-        else:
-            fields = documents.read_document(file)
-            fields |= {key: list(documents.read_matrices(fields, key)) for key in _MATRIX_LISTS}
-        if not isinstance(fields.get("format"), str) or fields["format"] != "iagraph-solution":
-            raise InputError("it is not a solution that iagraph saved")
-        documents.require_version({"version": _scalar(fields.get("version", 1))})
-        documents.require_keys(fields, [*_NEEDED, "links_tx_rx", "direct_tx_rx"], fields)
-        return _solution(fields)
+        binary = file.suffix.lower() in ARRAY_ENDINGS
+        return read_solution(
+            read_variables(file) if binary else documents.read_document(file), binary
+        )
+
+
+def read_solution(fields: Mapping[str, Any], binary: bool) -> Solution:
+    """From the variables of a binary file, or from a JSON document."""
+    if not documents.has_format(fields, "solution"):
+        report = "; `align --out` saves one, `--json` only reports" * documents.has_format(
+            fields, "alignment"
+        )
+        raise InputError(f"it is not a solution that iagraph saved{report}")
+    documents.require_version({"version": _scalar(fields.get("version", 1))})
+    fields = dict(fields)
+    if binary:
+        fields = _regrouped(fields)
+    else:
+        fields |= {key: list(documents.read_matrices(fields, key)) for key in _MATRIX_LISTS}
+    documents.require_keys(fields, [*_NEEDED, "links_tx_rx", "direct_tx_rx"], fields)
+    return _solution(fields)
 
 
 def _regrouped(variables: dict[str, Any]) -> dict[str, Any]:
@@ -116,15 +139,13 @@ def _solution(fields: dict[str, Any]) -> Solution:
         return complex_matrix(fields[key], key).real.ravel()
 
     empty = np.size(fields["links_tx_rx"]) == 0
-    links = Links(
-        *documents.read_ends(fields | {"links_tx_rx": []} if empty else fields, "links_tx_rx")
-    )
+    links = documents.read_links({"links_tx_rx": []} if empty else fields, "links_tx_rx")
     if len(links.tx) != len(fields["channels"]):
         raise InputError("it does not have one channel matrix a link")
     matrices: dict[Any, Any] = {(0, 0): None} | dict(
         zip(links.rx_tx(), fields["channels"], strict=True)
     )
-    direct = Links(*documents.read_ends(fields, "direct_tx_rx"))
+    direct = documents.read_links(fields, "direct_tx_rx")
     channels = Channels(
         matrices, direct=direct, tx_antennas=flat("tx_antennas"), rx_antennas=flat("rx_antennas")
     )
@@ -132,9 +153,11 @@ def _solution(fields: dict[str, Any]) -> Solution:
     filters, reason = (fields["precoders"], fields["decorrelators"]), fields.get("stop_reason")
     return replace(
         evaluate(channels, flat("streams"), *filters, snr_db=_scalar(fields.get("snr_db"))),
-        verified=tuple(vector(flat("verified"), "verified", channels.num_pairs).tolist()),
+        verified_streams=tuple(
+            vector(flat("verified_streams"), "verified_streams", channels.num_pairs).tolist()
+        ),
         leakage=real(_scalar(fields["leakage"]), "leakage"),
-        worst_leakage=flat("worst_leakage"),
+        residuals=flat("residuals"),
         conditioning=flat("conditioning"),
         history=tuple(flat("history").tolist()),
         solver=fields.get("solver"),

@@ -1,10 +1,8 @@
 """Save anything, and load certificates."""
 
-from pathlib import Path
 from typing import Any, TypeAlias
 
 from iagraph.feasibility.certificate import FeasibilityCertificate
-from iagraph.formats.certificate_json import read_certificate, write_certificate
 from iagraph.formats.documents import (
     Document,
     read_document,
@@ -14,24 +12,16 @@ from iagraph.formats.documents import (
 )
 from iagraph.formats.feasibility_json import read_feasibility, write_feasibility
 from iagraph.formats.files import PathLike, about
+from iagraph.formats.properness_json import read_properness, write_properness
 from iagraph.model.channels import Channels
-from iagraph.model.errors import InputError, unknown
+from iagraph.model.errors import InputError, choose
 from iagraph.model.network import Network, as_constraint_graph
-from iagraph.properness.certificate import Certificate
+from iagraph.properness.certificate import PropernessCertificate
 
-AnyCertificate: TypeAlias = Certificate | FeasibilityCertificate
-
-CHANNEL_ENDINGS = ".npy", ".npz", ".mat"
-SOLUTION_ENDINGS = ".json", ".npz", ".mat"
+AnyCertificate: TypeAlias = PropernessCertificate | FeasibilityCertificate
 
 
-def require_ending(path: PathLike, what: str, endings: tuple[str, ...]) -> None:
-    with about(path):
-        if Path(path).suffix.lower() not in endings:
-            raise unknown(f"ending for {what}", Path(path).suffix, endings)
-
-
-def save(value: Any, path: PathLike, format: str | None = None, *, lossy: bool = False) -> None:
+def save(value: Any, path: PathLike, *, format: str | None = None, lossy: bool = False) -> None:
     """Write a topology, channels, a certificate or a solution. The file's ending is its format.
 
     An earlier file stays whole until the new one is. A topology's `format` may also be named:
@@ -48,44 +38,49 @@ def save(value: Any, path: PathLike, format: str | None = None, *, lossy: bool =
         raise InputError(
             "only a topology's format can be named; the others go by the file's ending"
         )
-    if isinstance(value, Certificate):
-        return save_document(write_certificate(value), path)
+    if isinstance(value, PropernessCertificate):
+        return save_document(write_properness(value), path)
     if isinstance(value, FeasibilityCertificate):
         return save_document(write_feasibility(value), path)
     if isinstance(value, Channels):
-        from iagraph.formats.channel_files import save_channels
+        from iagraph.formats.channels_out import save_channels
 
-        require_ending(path, "channels", CHANNEL_ENDINGS)
         return save_channels(value, path)
     if not hasattr(value, "precoders"):
         raise InputError(
-            f"a {type(value).__name__} cannot be saved; of a result, save its certificate"
+            "save(value, path) takes a topology, channels, a result's certificate or a solution, "
+            f"not a {type(value).__name__}"
         )
-    from iagraph.formats.arrays_out import save_variables
-    from iagraph.formats.solution_files import solution_fields, write_solution
+    from iagraph.formats.solution_files import save_solution
 
-    require_ending(path, "a solution", SOLUTION_ENDINGS)
-    if Path(path).suffix.lower() == ".json":
-        return save_document(write_solution(value, with_channels=True), path)
-    return save_variables(solution_fields(value, with_channels=True), path)
+    return save_solution(value, path)
 
 
-def load_certificate(path: PathLike) -> AnyCertificate:
-    """Read a saved certificate. Of the two in a report of `iagraph check`, that of properness."""
-    return load_evidence(path)[0][0]
+def load_certificate(path: PathLike, question: str | None = None) -> AnyCertificate:
+    """Read a saved certificate. A report of `iagraph check` may hold two, and then `question`
+    says which: "properness" or "feasibility"."""
+    found = load_evidence(path)[0]
+    with about(path):
+        if question is not None:
+            return choose("certificate", question, found)
+        if len(found) > 1:
+            raise InputError("it holds two certificates; ask for 'properness' or 'feasibility'")
+    return next(iter(found.values()))
 
 
-def load_evidence(path: PathLike) -> tuple[list[AnyCertificate], Document]:
+def load_evidence(path: PathLike) -> tuple[dict[str, AnyCertificate], Document]:
     """All certificates in a file, and what a report claims beside them."""
     with about(path) as file:
         document = read_document(file)
         if document.get("format") == "iagraph-feasibility":
-            return [read_feasibility(document)], {}
+            return {"feasibility": read_feasibility(document)}, {}
         if document.get("format") != "iagraph-check":
-            return [read_certificate(document)], {}
+            return {"properness": read_properness(document)}, {}
         require_version(document)
-        certificates: list[AnyCertificate] = [read_certificate(document.get("certificate", {}))]
+        certificates: dict[str, AnyCertificate] = {
+            "properness": read_properness(document.get("properness_certificate", {}))
+        }
         if document.get("feasibility_certificate") is not None:
-            certificates.append(read_feasibility(document["feasibility_certificate"]))
+            certificates["feasibility"] = read_feasibility(document["feasibility_certificate"])
         stated = {key: document.get(key) for key in ("proper", "deficit", "verdict")}
         return certificates, stated | read_names(document, ["violating_nodes"])

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from iagraph.formats import arrays_in
+from iagraph.formats.arrays_in import ARRAY_ENDINGS, read_variables
 from iagraph.formats.arrays_out import save_variables
 from iagraph.formats.documents import parse_document, to_json
 from iagraph.formats.edge_list import read_edge_list, sibling, write_edge_list
@@ -29,7 +29,7 @@ from iagraph.model.errors import InputError, unknown
 from iagraph.model.network import Network
 
 FORMATS = "json", "node-link", "graphml", "csv", "mat", "m", "matrix", "notation"
-_BY_SUFFIX = {
+_BY_ENDING = {
     ".json": "json",
     ".graphml": "graphml",
     ".csv": "csv",
@@ -45,7 +45,7 @@ def load_network(
     tx_antennas: Any = None,
     rx_antennas: Any = None,
     streams: Any = None,
-    nodes: PathLike | None = None,
+    node_table: PathLike | None = None,
     threshold_db: float | None = None,
     encoding: str | None = None,
     variable: str | None = None,
@@ -55,40 +55,39 @@ def load_network(
     Parameters
     ----------
     tx_antennas, rx_antennas, streams : where the file has none, or to replace its own
-    nodes : the node table of an edge list; by default `NAME.nodes.csv`, if there is one
+    node_table : that of an edge list; by default `NAME.nodes.csv`, if there is one
     threshold_db : a matrix or column of gains in dB becomes the links from this gain on
     encoding : of a text file that is not Unicode; a guess gives a warning
     variable : the matrix of links in a `.mat` or `.npz` file, if it is not `A`
     """
     reading = Reading(
-        tx_antennas, rx_antennas, streams, nodes, threshold_db, encoding, variable=variable
+        tx_antennas, rx_antennas, streams, node_table, threshold_db, encoding, variable=variable
     )
     with about(path) as file:
-        binary = file.suffix.lower() in arrays_in.SUFFIXES
-        model = (
-            topology_in(arrays_in.read_variables(file), reading)
-            if binary
-            else read_topology(file, reading)
-        )
+        model: Topology
+        if file.suffix.lower() in ARRAY_ENDINGS:
+            model = topology_in(read_variables(file), reading)
+        else:
+            model = parse_topology(read_text(file, reading), file, reading)
     for guess in reading.guesses:
         warnings.warn(f"{path}: {guess}", UnicodeWarning, stacklevel=2)
     return model
 
 
 def topology_in(variables: dict[str, Any], reading: Reading) -> Network:
-    reading.refuse("a topology in a binary file", "nodes", "encoding", "axes", "select", "direct")
+    reading.refuse(
+        "a topology in a binary file", "node_table", "encoding", "axes", "select", "direct"
+    )
     if len(variables) == 1 and reading.variable is None:
         variables = {"A": next(iter(variables.values()))}
+    if getattr(lookup(variables, reading.variable or "A"), "ndim", 0) > 2:
+        raise InputError("a matrix of links has two axes; load_channels reads channels")
     if all(lookup(variables, name) is None for name in (reading.variable or "A", "nT")):
         raise InputError(
             "a topology needs the variables nT, nR, D and A; it has: "
             f"{', '.join(variables) or 'none'}"
         )
     return read_iabox(variables, reading)
-
-
-def read_topology(path: Path, reading: Reading) -> Topology:
-    return parse_topology(read_text(path, reading), path, reading)
 
 
 def parse_topology(text: str, path: Path | None, reading: Reading) -> Topology:
@@ -102,9 +101,9 @@ def parse_topology(text: str, path: Path | None, reading: Reading) -> Topology:
             and (model := read_edge_list(text, path, reading)) is not None
         ):
             return model
-        reading.refuse("a matrix", "nodes")
+        reading.refuse("a matrix", "node_table")
         return read_matrix(text, reading)
-    reading.refuse("this format", "nodes", "threshold_db")
+    reading.refuse("this format", "node_table", "threshold_db")
     if start == "<" or suffix == ".graphml":
         model = read_graphml(text, reading)
     elif start != "{" and suffix != ".json":
@@ -139,9 +138,9 @@ def _losses(model: Topology, kind: str) -> list[str]:
 
 def save_topology(model: Topology, path: PathLike, kind: str | None, lossy: bool) -> None:
     with about(path) as file:
-        if kind is None and file.suffix.lower() not in _BY_SUFFIX:
-            raise unknown("ending for a topology", file.suffix, _BY_SUFFIX)
-        if (kind := kind or _BY_SUFFIX[file.suffix.lower()]) not in FORMATS:
+        if kind is None and file.suffix.lower() not in _BY_ENDING:
+            raise unknown("ending for a topology", file.suffix, _BY_ENDING)
+        if (kind := kind or _BY_ENDING[file.suffix.lower()]) not in FORMATS:
             raise unknown("format", kind, FORMATS)
         if (losses := _losses(model, kind)) and not lossy:
             raise InputError(

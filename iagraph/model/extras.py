@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 
-class MissingExtra(ImportError):
+class MissingExtraError(ImportError):
     """The message gives the command that installs what is missing."""
 
 
@@ -13,7 +13,7 @@ def needs_extra(extra: str, requirement: str) -> Iterator[None]:
     try:
         yield
     except ModuleNotFoundError as error:
-        raise MissingExtra(
+        raise MissingExtraError(
             f"this needs {error.name}; install it with: pip install '{requirement}' "
             f"(or, in a clone of iagraph, pip install '.[{extra}]')"
         ) from None

@@ -273,15 +273,19 @@ class Network(PrintsAsRepr):
         """Whether every interfering link has the rank that its antennas allow."""
         return bool((self.links.rank == full_ranks(self, self.links)).all())
 
-    def constraint_graph(self, count: str = "paper") -> ConstraintGraph:
+    def constraint_graph(self, constraint_count: str = "paper") -> ConstraintGraph:
         """The weighted graph. A node with S antennas and d streams has d(S - d) freedoms.
 
         A full-rank link has d_t·d_r constraints. At a lower rank ρ, the "paper" count is
         min(d_t, ρ)·min(d_r, ρ), and the "codimension" count is the true number of conditions.
         """
-        counter, (tx, rx), rank = choose("count", count, COUNTS), self.links.ends, self.links.rank
+        counter, (tx, rx), rank = (
+            choose("constraint count", constraint_count, COUNTS),
+            self.links.ends,
+            self.links.rank,
+        )
         dt, dr = self.tx_streams[tx], self.rx_streams[rx]
-        plain = count == "paper" and self.full_rank
+        plain = constraint_count == "paper" and self.full_rank
         return ConstraintGraph(
             self.tx_streams * (self.tx_antennas - self.tx_streams),
             self.rx_streams * (self.rx_antennas - self.rx_streams),
@@ -291,9 +295,9 @@ class Network(PrintsAsRepr):
             **names_of(self.tx_names, self.rx_names),
         )
 
-    def to_networkx(self, count: str = "paper") -> nx.Graph:
+    def to_networkx(self, constraint_count: str = "paper") -> nx.Graph:
         """The weighted graph, with `antennas`, `streams` and `rank` beside the weights."""
-        return annotated(self.constraint_graph(count).to_networkx(), self)
+        return annotated(self.constraint_graph(constraint_count).to_networkx(), self)
 
     def _key(self) -> tuple[bytes, ...]:
         links = self.links.take(np.argsort(link_keys(self.links)))
@@ -342,10 +346,10 @@ def _kind(model: Any) -> str:
 GraphLike: TypeAlias = "Network | ConstraintGraph | nx.Graph"
 
 
-def as_constraint_graph(model: GraphLike, count: str = "paper") -> ConstraintGraph:
+def as_constraint_graph(model: GraphLike, constraint_count: str = "paper") -> ConstraintGraph:
     """The array form of a network, a constraint graph or a weighted networkx graph."""
     if isinstance(model, Network):
-        return model.constraint_graph(count)
+        return model.constraint_graph(constraint_count)
     if isinstance(model, ConstraintGraph):
         return model
     if hasattr(model, "nodes") and hasattr(model, "edges"):

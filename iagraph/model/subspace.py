@@ -36,6 +36,9 @@ class Subspace:
     True
     """
 
+    ambient: int
+    dim: int
+    rtol: float
     exact = False
 
     def __init__(self, columns: Any, *, rtol: float = RTOL) -> None:
@@ -51,8 +54,7 @@ class Subspace:
 
     def _keep(self, basis: Complexes, rtol: float) -> None:
         self._basis, self.rtol = frozen(np.array(basis, np.complex128)), rtol
-        self.ambient: int = basis.shape[0]
-        self.dim: int = basis.shape[1]
+        self.ambient, self.dim = basis.shape
 
     @staticmethod
     def span(

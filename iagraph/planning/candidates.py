@@ -42,11 +42,10 @@ def stream_counts(candidate: Candidate, pairs: int) -> Ints:
     return np.bincount([stream.pair for stream in candidate], minlength=pairs)
 
 
-def candidate_of(solution: Solution, streams: tuple[int, ...] | None = None) -> Candidate:
-    """The streams of a solution, or only of the pairs to which `streams` gives some."""
+def candidate_of(solution: Solution) -> Candidate:
     filters = pair_filters(solution)
     return [
         Stream(pair, filters.tx[pair, :, column], None, filters.rx[pair, :, column])
-        for pair, count in enumerate(solution.streams if streams is None else streams)
+        for pair, count in enumerate(solution.streams)
         for column in range(count)
     ]

@@ -30,8 +30,9 @@ from iagraph.properness.check import check_properness
 class Design(Report):
     """A feasible `network` with `value` streams, or antennas, in all.
 
-    No feasible design passes `bound`. `proper_bound` is the bound from properness alone, before
-    any infeasible design was cut off. The bounds rest on the program's solver, HiGHS.
+    No feasible design passes `bound`. `proper_bound` is the bound from properness alone, under
+    the codimension count, before any infeasible design was cut off. The bounds rest on the
+    program's solver, HiGHS.
     """
 
     goal: str
@@ -47,6 +48,7 @@ class Design(Report):
 
     def __str__(self) -> str:
         most, network = self.goal == "streams", self.network
+        counted = "" if network.full_rank else " (codimension count)"
         lists = {"Streams": network.streams}
         if not most:
             lists = {
@@ -58,7 +60,7 @@ class Design(Report):
                 f"{'Most' if most else 'Fewest'} {self.goal}: {self.value}, "
                 f"{'proved optimal' if self.optimal else 'not proved optimal'}.",
                 f"{'Upper' if most else 'Lower'} bound: {self.bound}; "
-                f"from properness alone, {self.proper_bound}.",
+                f"from properness alone{counted}, {self.proper_bound}.",
                 *(f"{name}: {listing(values.tolist(), most=64)}" for name, values in lists.items()),
                 str(self.feasibility),
             ]
@@ -97,7 +99,9 @@ def _evenly(network: Network, caps: Ints) -> Ints:
     while turns and (tries := tries - 1) >= 0:
         streams[pair := turns.popleft()] += 1
         try:
-            fits = check_properness(network.replace(streams=streams), count="codimension").proper
+            fits = check_properness(
+                network.replace(streams=streams), constraint_count="codimension"
+            ).proper
         except InputError:  # a base station has run out of antennas
             fits = False
         streams[pair] -= not fits

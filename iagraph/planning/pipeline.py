@@ -44,13 +44,13 @@ class PlannedSolution(Solution):
         if self.unrefined is None:
             return super().__str__()
         return (
-            f"Refined for sum rate from {self.unrefined.verified_streams} verified streams "
+            f"Refined for sum rate from {self.unrefined.total_verified} verified streams "
             f"({self.unrefined.sum_rate:.1f} bit/s/Hz); it now leaks where that pays.\n"
             + super().__str__()
         )
 
 
-class UnmetMinimum(InputError):
+class UnmetMinimumError(InputError):
     """The search found no plan with every pair's minimum. `solution` is the nearest."""
 
     def __init__(self, message: str, solution: Solution | None = None) -> None:
@@ -94,7 +94,7 @@ def align(
     --------
     >>> import iagraph as ia
     >>> channels = ia.random_channels(ia.Network.parse("(2x3,1)^4"), rng=0)
-    >>> [ia.align(channels, 1, name, rng=0).verified_streams for name in ("paper", "search")]
+    >>> [ia.align(channels, 1, name, rng=0).total_verified for name in ("paper", "search")]
     [3, 4]
     """
     channels, solver, rng = as_channels(channels), as_solver(solver), generator(rng)
@@ -122,7 +122,7 @@ def align(
             found = Search(channels, network, snr_db, demand, *limits).run(found[0])
             plan = _plan_of(network, found[-1])
         if short := np.flatnonzero(demand.least > found[-1].streams).tolist():
-            raise UnmetMinimum(
+            raise UnmetMinimumError(
                 f"no plan was found that gives all pairs their minimum; short: {listing(short)}",
                 found[-1],
             )

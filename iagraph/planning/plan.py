@@ -25,39 +25,40 @@ class Removal:
 class Plan(Report):
     """Streams and subspaces. Stage I makes them proper; only a solution verifies them.
 
-    `network` holds the streams that were claimed. A precoder's columns lie in its
+    `claimed` is the network with the streams that were asked for. A precoder's columns lie in its
     `tx_spaces`, and the columns of U^H in its `rx_spaces`. `properness` is the certified check
     of Stage I's final weights; the search planner's evidence is its solution instead.
-    `bounded` names the nodes at which the search for common null spaces
+    `truncated_nodes` names the nodes at which the search for common null spaces
     was cut short, so that a heavier direction may exist.
     """
 
-    network: Network
+    claimed: Network
     streams: tuple[int, ...]
     tx_spaces: tuple[Subspace, ...]
     rx_spaces: tuple[Subspace, ...]
     properness: PropernessResult | None
     planner: str
     removals: tuple[Removal, ...] = ()
-    bounded: tuple[object, ...] = ()
+    truncated_nodes: tuple[object, ...] = ()
 
     @property
-    def planned_streams(self) -> int:
+    def total_streams(self) -> int:
         return sum(self.streams)
 
     def __str__(self) -> str:
-        network = self.network
+        network = self.claimed
         lines = [
-            f"Planned {self.planned_streams} of {plural(int(network.streams.sum()), 'stream')} "
+            f"Planned {self.total_streams} of {plural(int(network.streams.sum()), 'stream')} "
             f"claimed ({self.planner} planner); "
             + ("all verified." if self.properness is None else "not verified until solved."),
             f"Streams: {listing(self.streams, most=64)}",
             f"Transmit subspace dimensions: {listing([s.dim for s in self.tx_spaces], most=64)}",
             f"Receive subspace dimensions: {listing([s.dim for s in self.rx_spaces], most=64)}",
         ]
-        if self.bounded:
+        if self.truncated_nodes:
             lines.append(
-                f"The search for common null spaces was bounded at {listing(self.bounded)}."
+                "The search for common null spaces was cut short at "
+                f"{listing(self.truncated_nodes)}."
             )
         if self.removals:
             rows = [

@@ -21,7 +21,7 @@ def relaxed(
     problem: Problem, demand: Demand, iterations: int, rng: np.random.Generator
 ) -> Candidate:
     """`problem` has every stream that may be wanted, and all antennas."""
-    view = PairView.scaled(problem, problem.reference, 1 / problem.reference.norms)
+    view = PairView.scaled(problem, problem.cut_channels, 1 / problem.cut_channels.norms)
     weights = demand.worth / (demand.worth.mean() or 1) + 1e-3 + 2 * (demand.least > 0)
 
     def answer(view: PairView, sent: Complexes, noise: float) -> tuple[Complexes, Floats]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -32,13 +33,20 @@ class Search:
     rng: np.random.Generator
     progress: Callable[[str], None]
     found: list[Solution] = field(default_factory=list)  # all verified; the last is the best
-    spent: int = 0
+    spent: int = 0  # iterations of the solver
+
+    @cached_property
+    def cut(self) -> Channels:
+        return self.channels.cut(self.snr_db)
+
+    @property
+    def limit(self) -> int:
+        return int(self.budget * _ITERATIONS)
 
     def run(self, baseline: Solution) -> list[Solution]:
         """Improve on the verified part of `baseline`."""
-        self.cut, demand = self.channels.cut(self.snr_db), self.demand
-        self.found.append(keeping(baseline, baseline.verified))
-        self.limit = int(self.budget * _ITERATIONS)
+        demand = self.demand
+        self.found.append(keeping(baseline, baseline.verified_streams))
         if self.open():
             self.anneal()
             if self.found[-1] is not self.found[0]:
@@ -61,7 +69,7 @@ class Search:
         return bool(unserved and self.spent < self.limit and self.deadline.remaining)
 
     def tell(self, text: str) -> None:
-        self.progress(f"{self.found[-1].verified_streams} streams verified; {text}")
+        self.progress(f"{self.found[-1].total_verified} streams verified; {text}")
 
     def anneal(self) -> None:
         """Try up to three of the annealer's best plans, and then repair the last."""

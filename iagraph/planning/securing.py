@@ -15,9 +15,9 @@ from iagraph.solvers.solution import Solution, pair_filters
 from iagraph.solvers.solve import solve_from
 
 # The search gives up on a stalled plan sooner than a user's own call does.
-IMPATIENT = replace(GAUSS_NEWTON, max_iterations=70, patience=10, progress=0.15)
+IMPATIENT = replace(GAUSS_NEWTON, max_iterations=70, patience=10, min_progress=0.15)
 
-_NULLED = 1e-18
+_NO_LEAKAGE = 1e-18
 _MARGIN = 1e-3  # of what the direct link itself allows
 
 
@@ -70,7 +70,7 @@ def sound_streams(solution: Solution, cut: Channels) -> tuple[int, ...]:
 
     Near a point where the direct link vanishes, streams can pass the bounds and carry nothing.
     """
-    sound = list(solution.verified)
+    sound = list(solution.verified_streams)
     for pair, key in enumerate(cut.direct.rx_tx()):
         if sound[pair]:
             values = np.linalg.svd(cut[key], compute_uv=False)
@@ -84,13 +84,13 @@ def repaired(candidate: Candidate, solution: Solution, cut: Channels, demand: De
     """The candidate where the solver left it, less the streams that are most to blame."""
     streams = np.array(solution.streams)
     failed = streams > sound_streams(solution, cut)
-    if solution.leakage < _NULLED:  # all is nulled, so direct links were lost
+    if solution.leakage < _NO_LEAKAGE:  # all is nulled, so direct links were lost
         blame, drops = 1.0 * failed, int(failed.sum())
     else:
         blame, drops = _leakage_by_pair(solution, cut) / streams.clip(1), 1 + len(streams) // 48
     order = np.lexsort((-blame / (demand.worth + 1e-9), streams <= demand.least, ~failed))
     rest = candidate_of(solution)
-    if solution.leakage >= _NULLED and candidate[0].support is not None:
+    if solution.leakage >= _NO_LEAKAGE and candidate[0].support is not None:
         rest = list(candidate)  # a stalled point would stall again
     for pair in order[:drops][failed[order[:drops]]]:
         own = [k for k, stream in enumerate(rest) if stream.pair == pair]

@@ -108,12 +108,12 @@ def plot_trace(result: PropernessResult, step: int | None = None, ax: Axes | Non
     _lines(ax, places[parents], places[children], len(parents), color=BLUE)
     arrow = {"arrowstyle": "-|>", "color": ORANGE, "lw": 2.5, "shrinkA": 9, "shrinkB": 9}
     for parent, child in zip(
-        state.nodes, state.nodes[1:] if state.step == "C" else (), strict=False
+        state.nodes, state.nodes[1:] if state.kind == "C" else (), strict=False
     ):
         ax.annotate("", places[child], places[parent], arrowprops=arrow)
     pressure = np.array(state.pressure)
     _nodes(ax, graph, pressure, pressure < 0)
-    ax.set_title(plain(f"{step}. {state.step}: {state.text:.46}"), fontsize="medium")
+    ax.set_title(plain(f"{step}. {state.kind}: {state.text:.46}"), fontsize="medium")
     return ax
 
 

@@ -12,7 +12,7 @@ from iagraph.model.arrays import frozen, total
 from iagraph.model.compiled import compiled
 from iagraph.model.graph import ConstraintGraph
 from iagraph.model.narrow import NARROW_FROM, as_stored
-from iagraph.properness.certificate import Certificate
+from iagraph.properness.certificate import PropernessCertificate
 from iagraph.properness.levelling import level
 from iagraph.properness.routing import NODE_ROWS, route
 
@@ -39,7 +39,7 @@ def warm_up() -> None:
         _Compiler.ready = True
 
 
-def auto(graph: ConstraintGraph, operations: Counter[str]) -> Certificate:
+def auto(graph: ConstraintGraph, operations: Counter[str]) -> PropernessCertificate:
     """Move pressure on the bipartite graph itself, with no flow network beside it."""
     if _Compiler.ready or graph.num_nodes + graph.num_links >= COMPILE_FROM:
         return run(graph, operations, compile=True)
@@ -55,7 +55,9 @@ def auto(graph: ConstraintGraph, operations: Counter[str]) -> Certificate:
     return certificate
 
 
-def run(graph: ConstraintGraph, operations: Counter[str], *, compile: bool) -> Certificate:
+def run(
+    graph: ConstraintGraph, operations: Counter[str], *, compile: bool
+) -> PropernessCertificate:
     links, num_tx = len(graph.tx), len(graph.tx_freedoms)
     constraints = as_stored(graph, "constraints")
     pressure = np.concatenate((graph.tx_freedoms, graph.rx_freedoms))
@@ -81,7 +83,7 @@ def run(graph: ConstraintGraph, operations: Counter[str], *, compile: bool) -> C
     if not compile:
         share[:], pressure[:] = state[3:]
     operations["links scanned"] += int(scanned)
-    return Certificate(
+    return PropernessCertificate(
         total(-pressure[pressure < 0]) if overloaded else 0,
         graph.tx,
         graph.rx,

@@ -14,14 +14,14 @@ from iagraph.model.narrow import widen_on_reading
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Certificate:
+class PropernessCertificate:
     """Bounds the deficit from both sides, so that `verify` can confirm it in linear time.
 
     The *split* puts `tx_share[k]` constraints of link `k`, from `tx[k]` to `rx[k]`, on the
     transmitter and the rest on the receiver. Its total overload is `deficit`, so no node set
     exceeds its freedoms by more. The *violating set* does exceed them by `deficit`, and is
-    the smallest set that does. In a proper network it is empty. `count` says how the links of
-    a `Network` were weighed.
+    the smallest set that does. In a proper network it is empty. `constraint_count` says how the
+    links of a `Network` were weighed.
     """
 
     deficit: int
@@ -32,7 +32,7 @@ class Certificate:
     violating_rx: Ints
     tx_names: Names
     rx_names: Names
-    count: str = "paper"
+    constraint_count: str = "paper"
 
     @property
     def proper(self) -> bool:
@@ -47,20 +47,18 @@ class Certificate:
 
     def __repr__(self) -> str:
         size = len(self.violating_tx) + len(self.violating_rx)
-        return (
-            f"<Certificate: deficit {self.deficit}, {size} violating nodes, {len(self.tx)} links>"
-        )
+        return f"<PropernessCertificate: deficit {self.deficit}, {size} violating nodes>"
 
 
-widen_on_reading(Certificate, "tx_share")
+widen_on_reading(PropernessCertificate, "tx_share")
 
 
 def certify(
     graph: ConstraintGraph, tx_share: ArrayLike, pressure: ArrayLike, violating: ArrayLike
-) -> Certificate:
+) -> PropernessCertificate:
     """Package a checker's final state. Nodes are numbered transmitters first."""
     pressure, violating = np.asarray(pressure, np.int64), np.asarray(violating, bool)
-    return Certificate(
+    return PropernessCertificate(
         total(-pressure[pressure < 0]),
         graph.tx,
         graph.rx,

@@ -14,7 +14,7 @@ from iagraph.model.errors import InputError, choose
 from iagraph.model.graph import ConstraintGraph
 from iagraph.model.network import GraphLike, Network, as_constraint_graph
 from iagraph.properness.auto import auto
-from iagraph.properness.certificate import Certificate
+from iagraph.properness.certificate import PropernessCertificate
 from iagraph.properness.exhaustive import exhaustive
 from iagraph.properness.maxflow import maxflow, maxflow_networkx
 from iagraph.properness.result import PropernessResult
@@ -23,7 +23,7 @@ from iagraph.properness.tree import TraceStep, tree
 if TYPE_CHECKING:
     import networkx as nx
 
-METHODS: dict[str, Callable[[ConstraintGraph, Counter[str]], Certificate]] = {
+METHODS: dict[str, Callable[[ConstraintGraph, Counter[str]], PropernessCertificate]] = {
     "auto": auto,
     "tree": tree,
     "maxflow": maxflow,
@@ -33,14 +33,14 @@ METHODS: dict[str, Callable[[ConstraintGraph, Counter[str]], Certificate]] = {
 
 Checker: TypeAlias = "str | Callable[[nx.Graph], Any]"
 """A method's name, or a function from the weighted networkx graph to a boolean, a
-`Certificate` or a `PropernessResult`."""
+`PropernessCertificate` or a `PropernessResult`."""
 
 
 def check_properness(
     network: GraphLike,
     method: str = "auto",
     *,
-    count: str = "paper",
+    constraint_count: str = "paper",
     trace: bool = False,
     rng: Seed = None,
 ) -> PropernessResult:
@@ -53,7 +53,7 @@ def check_properness(
     ----------
     network : Network, ConstraintGraph or weighted networkx graph
     method : "auto", "tree", "maxflow", "maxflow-networkx" or "exhaustive"
-    count : how a Network's rank-deficient links are weighed: "paper" or "codimension"
+    constraint_count : how a Network's rank-deficient links are weighed: "paper" or "codimension"
     trace : for "tree": keep each step in `result.trace`
     rng : for "tree": start from a random split, as the paper does, instead of an even one
 
@@ -68,9 +68,11 @@ def check_properness(
     L. Ruan and V. K. N. Lau, arXiv:1105.0286.
     """
     checker = choose("method", method, METHODS)
-    if count != "paper" and not isinstance(network, Network):
-        raise InputError("a count applies to a Network; a weighted graph has been counted already")
-    graph = as_constraint_graph(network, count)
+    if constraint_count != "paper" and not isinstance(network, Network):
+        raise InputError(
+            "constraint_count applies to a Network; a weighted graph has been counted already"
+        )
+    graph = as_constraint_graph(network, constraint_count)
     operations: Counter[str] = Counter()
     steps: list[TraceStep] | None = [] if trace else None
     if method == "tree":
@@ -80,8 +82,8 @@ def check_properness(
         raise InputError(f"only method 'tree' has a trace or a random start, not {method!r}")
     else:
         certificate = checker(graph, operations)
-    if count != "paper":
-        certificate = replace(certificate, count=count)
+    if constraint_count != "paper":
+        certificate = replace(certificate, constraint_count=constraint_count)
     return PropernessResult(graph, certificate, method, operations, tuple(steps) if steps else None)
 
 
@@ -94,7 +96,7 @@ def is_proper(graph: ConstraintGraph, checker: Checker) -> bool:
 
 def verdict_of(answer: Any) -> bool:
     """A checker's answer as a boolean. A tuple or a number would only look like one."""
-    if isinstance(answer, Certificate | PropernessResult):
+    if isinstance(answer, PropernessCertificate | PropernessResult):
         return answer.proper
     if not isinstance(answer, bool | np.bool_):
         raise InputError(f"a checker must return True, False or a certificate, not {answer!r:.60}")

@@ -8,19 +8,19 @@ from iagraph.model.arrays import Ints
 from iagraph.model.errors import LimitError
 from iagraph.model.graph import ConstraintGraph, link_list
 from iagraph.model.limits import MAX_WEIGHT
-from iagraph.properness.certificate import Certificate
+from iagraph.properness.certificate import PropernessCertificate
 
-MAX_NODES = 24
+MOST_NODES = 24
 
 
-def exhaustive(graph: ConstraintGraph, operations: Counter[str]) -> Certificate:
+def exhaustive(graph: ConstraintGraph, operations: Counter[str]) -> PropernessCertificate:
     """Compare constraints with freedoms in each of the 2^n node sets.
 
     Reference: Ruan and Lau, arXiv:1105.0286, the definition of a proper system.
     """
-    if graph.num_nodes > MAX_NODES:
+    if graph.num_nodes > MOST_NODES:
         raise LimitError(
-            f"method 'exhaustive' takes at most {MAX_NODES} nodes, and this network has "
+            f"method 'exhaustive' takes at most {MOST_NODES} nodes, and this network has "
             f"{graph.num_nodes:,}; method 'auto' gives the same answer at any size"
         )
     weights = graph.tx_freedoms, graph.rx_freedoms, graph.constraints
@@ -41,7 +41,7 @@ def exhaustive(graph: ConstraintGraph, operations: Counter[str]) -> Certificate:
     worst = np.flatnonzero(excess == deficit)
     smallest = int(worst[np.bitwise_count(worst).argmin()])
     members = np.array([smallest >> node & 1 for node in range(graph.num_nodes)], bool)
-    return Certificate(
+    return PropernessCertificate(
         deficit,
         graph.tx,
         graph.rx,

@@ -15,7 +15,7 @@ import numpy as np
 
 from iagraph.model.arrays import Ints, sum_by, total
 from iagraph.model.graph import ConstraintGraph
-from iagraph.properness.certificate import Certificate, certify
+from iagraph.properness.certificate import PropernessCertificate, certify
 from iagraph.properness.pressure import pressures
 
 # SciPy truncates capacities to 32 bits, and adds those of opposite arcs.
@@ -24,17 +24,19 @@ _SCIPY_CAPACITY = 2**30 - 1
 _Backend = Callable[[int, Ints, Ints, Ints, Counter[str]], Ints]
 
 
-def maxflow(graph: ConstraintGraph, operations: Counter[str]) -> Certificate:
+def maxflow(graph: ConstraintGraph, operations: Counter[str]) -> PropernessCertificate:
     """The flow reformulation on `scipy.sparse.csgraph.maximum_flow`."""
     return _by_flow(graph, operations, _scipy_flow)
 
 
-def maxflow_networkx(graph: ConstraintGraph, operations: Counter[str]) -> Certificate:
+def maxflow_networkx(graph: ConstraintGraph, operations: Counter[str]) -> PropernessCertificate:
     """The flow reformulation on `networkx.maximum_flow`."""
     return _by_flow(graph, operations, _networkx_flow)
 
 
-def _by_flow(graph: ConstraintGraph, operations: Counter[str], backend: _Backend) -> Certificate:
+def _by_flow(
+    graph: ConstraintGraph, operations: Counter[str], backend: _Backend
+) -> PropernessCertificate:
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import breadth_first_order
 

@@ -12,7 +12,7 @@ from iagraph.model.arrays import Ints, total
 from iagraph.model.graph import ConstraintGraph
 from iagraph.model.names import Names
 from iagraph.model.report import Report, listing, plural
-from iagraph.properness.certificate import Certificate
+from iagraph.properness.certificate import PropernessCertificate
 from iagraph.properness.pressure import pressures
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ class PropernessResult(Report):
     """
 
     graph: ConstraintGraph
-    certificate: Certificate
+    certificate: PropernessCertificate
     method: str
     operations: Mapping[str, int]
     trace: tuple[TraceStep, ...] | None = None

@@ -19,7 +19,7 @@ import numpy as np
 from iagraph.model.arrays import Ints
 from iagraph.model.graph import ConstraintGraph
 from iagraph.model.report import listing, printable
-from iagraph.properness.certificate import Certificate, certify
+from iagraph.properness.certificate import PropernessCertificate, certify
 from iagraph.properness.pressure import pressures
 
 Step = Literal["start", "A", "B", "C", "D", "E"]
@@ -33,7 +33,7 @@ class TraceStep:
     the branch, from the root), and `amount` the pressure that step C moved.
     """
 
-    step: Step
+    kind: Step
     text: str
     nodes: tuple[int, ...]
     amount: int
@@ -42,7 +42,7 @@ class TraceStep:
     tx_share: tuple[int, ...]
 
     def __str__(self) -> str:
-        return f"{self.step:>5}  {self.text}"
+        return f"{self.kind:>5}  {self.text}"
 
 
 def tree(
@@ -51,7 +51,7 @@ def tree(
     *,
     start: Ints | None = None,
     trace: list[TraceStep] | None = None,
-) -> Certificate:
+) -> PropernessCertificate:
     """Move pressure from overloaded nodes to nodes with freedoms to spare.
 
     `start` is the first split, an even one by default. Steps are appended to `trace`.

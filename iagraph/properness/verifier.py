@@ -7,15 +7,15 @@ import numpy as np
 
 from iagraph.model.graph import ConstraintGraph
 from iagraph.model.names import Names, is_named, name_key
-from iagraph.properness.certificate import Certificate
+from iagraph.properness.certificate import PropernessCertificate
 
 
-class _Flaw(Exception):
-    pass
+class Flaw(Exception):
+    """The message says why a certificate does not hold."""
 
 
-def certificate_flaw(
-    graph: ConstraintGraph, certificate: Certificate, *, smallest: bool = True
+def properness_flaw(
+    graph: ConstraintGraph, certificate: PropernessCertificate, *, smallest: bool = True
 ) -> str | None:
     """Why `certificate` does not hold for `graph`, or None if it does.
 
@@ -24,12 +24,12 @@ def certificate_flaw(
     """
     try:
         _check(graph, certificate, smallest)
-    except _Flaw as flaw:
+    except Flaw as flaw:
         return str(flaw)
     return None
 
 
-def _check(graph: ConstraintGraph, certificate: Certificate, smallest: bool) -> None:
+def _check(graph: ConstraintGraph, certificate: PropernessCertificate, smallest: bool) -> None:
     # Python integers throughout, so that no sum can wrap around.
     tx_node = _match(certificate.tx_names, graph.tx_names, 0, "transmitters")
     rx_node = _match(certificate.rx_names, graph.rx_names, graph.num_tx, "receivers")
@@ -39,25 +39,25 @@ def _check(graph: ConstraintGraph, certificate: Certificate, smallest: bool) -> 
     listed = _nodes(certificate.tx, tx_node), _nodes(certificate.rx, rx_node)
     shares = _integers(certificate.tx_share)
     if not len(listed[0]) == len(listed[1]) == len(shares):
-        raise _Flaw("the split does not give one share a link")
+        raise Flaw("the split does not give one share a link")
     if listed != ends:
         ends, weights, shares = _line_up(ends, weights, listed, shares)
 
     load = [0] * len(freedoms)
     for t, r, weight, share in zip(*ends, weights, shares, strict=True):
         if not 0 <= share <= weight:
-            raise _Flaw(f"the split puts {share} of a link's {weight} constraints on one end")
+            raise Flaw(f"the split puts {share} of a link's {weight} constraints on one end")
         load[t] += share
         load[r] += weight - share
     overloaded = [node for node, free in enumerate(freedoms) if load[node] > free]
     overload = sum(load[node] - freedoms[node] for node in overloaded)
     if overload != certificate.deficit:
-        raise _Flaw(f"the split leaves an overload of {overload}, not {certificate.deficit}")
+        raise Flaw(f"the split leaves an overload of {overload}, not {certificate.deficit}")
 
     members = _nodes(certificate.violating_tx, tx_node) + _nodes(certificate.violating_rx, rx_node)
     inside = set(members)
     if len(inside) != len(members):
-        raise _Flaw("the violating set names a node twice")
+        raise Flaw("the violating set names a node twice")
     excess = -sum(freedoms[node] for node in inside)
     passes_to = defaultdict(list)
     for t, r, weight, share in zip(*ends, weights, shares, strict=True) if inside else ():
@@ -68,7 +68,7 @@ def _check(graph: ConstraintGraph, certificate: Certificate, smallest: bool) -> 
             if share < weight:
                 passes_to[r].append(t)
     if excess != certificate.deficit:
-        raise _Flaw(f"the violating set has an excess of {excess}, not {certificate.deficit}")
+        raise Flaw(f"the violating set has an excess of {excess}, not {certificate.deficit}")
 
     # Every set that reaches the deficit holds all that the overloaded nodes can reach.
     needed = set(overloaded)
@@ -77,34 +77,34 @@ def _check(graph: ConstraintGraph, certificate: Certificate, smallest: bool) -> 
         needed |= fresh
         overloaded += fresh
     if smallest and needed != inside:
-        raise _Flaw("the violating set is not the smallest that reaches the deficit")
+        raise Flaw("the violating set is not the smallest that reaches the deficit")
 
 
 def _match(theirs: Names, ours: Names, offset: int, kind: str) -> list[int]:
     """The graph's number for each node of one side of the certificate."""
     if len(theirs) != len(ours):
-        raise _Flaw(f"it is about {len(theirs)} {kind}, and the network has {len(ours)}")
+        raise Flaw(f"it is about {len(theirs)} {kind}, and the network has {len(ours)}")
     if theirs != ours:
         place = {name_key(name): offset + k for k, name in enumerate(ours)}
         keys = [name_key(name) for name in theirs]
         if set(keys) == place.keys() and len(place) == len(ours):
             return [place[key] for key in keys]
         if is_named(ours) and is_named(theirs) and keys != [name_key(name) for name in ours]:
-            raise _Flaw(f"its {kind} have other names than the network's")
+            raise Flaw(f"its {kind} have other names than the network's")
     return list(range(offset, offset + len(ours)))
 
 
 def _integers(values: Any) -> list[int]:
     array = np.asarray(values)
     if array.ndim != 1 or (array.size and array.dtype.kind not in "iu"):
-        raise _Flaw("it holds something other than lists of integers")
+        raise Flaw("it holds something other than lists of integers")
     return list(array.tolist())
 
 
 def _nodes(numbers: Any, node: list[int]) -> list[int]:
     listed = _integers(numbers)
     if listed and not 0 <= min(listed) <= max(listed) < len(node):
-        raise _Flaw("it names a node that does not exist")
+        raise Flaw("it names a node that does not exist")
     return [node[number] for number in listed]
 
 
@@ -121,12 +121,12 @@ def _line_up(
         weight_of[t, r] += weight
     for t, r, share in zip(*listed, shares, strict=True):
         if share < 0:
-            raise _Flaw("the split has a negative share")
+            raise Flaw("the split has a negative share")
         share_of[t, r] += share
     if share_of.keys() - weight_of.keys():
-        raise _Flaw("the split has a link that the network lacks")
+        raise Flaw("the split has a link that the network lacks")
     if any(weight and link not in share_of for link, weight in weight_of.items()):
-        raise _Flaw("the split leaves out a link of the network")
+        raise Flaw("the split leaves out a link of the network")
     links = list(weight_of)
     ends = [t for t, _ in links], [r for _, r in links]
     return ends, [weight_of[link] for link in links], [share_of[link] for link in links]

@@ -33,7 +33,7 @@ def visible_beams(angle: ArrayLike, distance: ArrayLike, scattering: float, ante
     return np.asarray(gap <= 1 / antennas)
 
 
-def angular_channels(beams: Bools, rx_antennas: int, rng: Seed = None) -> Complexes:
+def angular_channels(beams: Bools, rx_antennas: int, *, rng: Seed = None) -> Complexes:
     """A_R H A_T^H for each row of `beams`, where H is CN(0, 1) in the visible columns."""
     require_at_most(beams.size * rx_antennas, MAX_CHANNEL_ENTRIES, "channel entries")
     angular = gaussian(generator(rng), *beams.shape[:-1], rx_antennas, beams.shape[-1])

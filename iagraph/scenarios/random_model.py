@@ -79,7 +79,7 @@ def random_drop(
     rx, tx = np.array(sorted(keys), np.int64).reshape(-1, 2).T
     x, y = (rx_at[rx] - tx_at[tx]).T
     beams = visible_beams(np.arctan2(y, x), np.hypot(x, y), scattering, antennas)
-    matrices = dict(zip(sorted(keys), angular_channels(beams, antennas, rng), strict=True))
+    matrices = dict(zip(sorted(keys), angular_channels(beams, antennas, rng=rng), strict=True))
     matrices.setdefault((pairs - 1, pairs - 1), np.zeros((antennas, antennas)))
     channels = Channels(matrices, tx_antennas=antennas, rx_antennas=antennas)
     return Drop(channels, streams, frozen(tx_at), frozen(rx_at))

@@ -58,4 +58,4 @@ def _iterate(problem: Problem, tx: Complexes, rx: Complexes) -> Iterator[Iterate
         yield Iterate(tx, rx, cost)
 
 
-GAUSS_NEWTON = Solver("gauss-newton", _iterate, max_iterations=300, patience=15, progress=0.02)
+GAUSS_NEWTON = Solver("gauss-newton", _iterate, max_iterations=300, patience=15, min_progress=0.02)

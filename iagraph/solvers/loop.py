@@ -1,7 +1,7 @@
 """The one iteration loop. A solver is a generator of iterates; this decides when to stop."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -31,16 +31,17 @@ class Iterate(NamedTuple):
 class Solver:
     """`iterate(problem, tx_filters, rx_filters)` yields the start and then one iterate a step.
 
-    It stops when `patience` steps change the cost by less than the part `progress`. If it
+    It stops when `patience` steps change the cost by less than the part `min_progress`. If it
     `aligns`, its cost is leakage and its filters are orthonormal. Otherwise its cost is minus
     the sum rate, and its precoders carry their power.
     """
 
     name: str
     iterate: Callable[[Problem, Complexes, Complexes], Iterator[Iterate]]
-    max_iterations: int
-    patience: int
-    progress: float
+    _: KW_ONLY
+    max_iterations: int = 1000
+    patience: int = 20
+    min_progress: float = 1e-4
     aligns: bool = True
 
 
@@ -60,7 +61,7 @@ def run(solver: Solver, iterates: Iterator[Iterate], tolerance: float) -> Run:
             break
         if len(history) > solver.patience:
             earlier = history[-1 - solver.patience]
-            if abs(earlier - last.cost) <= solver.progress * abs(earlier):
+            if abs(earlier - last.cost) <= solver.min_progress * abs(earlier):
                 break
         if len(history) > solver.max_iterations:
             reason = StopReason.ITERATION_LIMIT

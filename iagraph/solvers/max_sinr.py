@@ -34,5 +34,5 @@ def _iterate(problem: Problem, tx: Complexes, rx: Complexes) -> Iterator[Iterate
 
 
 MAX_SINR = Solver(
-    "max-sinr", _iterate, max_iterations=2000, patience=20, progress=1e-6, aligns=False
+    "max-sinr", _iterate, max_iterations=2000, patience=20, min_progress=1e-6, aligns=False
 )

@@ -22,4 +22,4 @@ def _iterate(problem: Problem, tx: Complexes, rx: Complexes) -> Iterator[Iterate
         tx = problem.tx.weakest(problem.tx.covariance(returning))[0]  # step 3
 
 
-MIN_LEAKAGE = Solver("min-leakage", _iterate, max_iterations=5000, patience=100, progress=1e-4)
+MIN_LEAKAGE = Solver("min-leakage", _iterate, max_iterations=5000, patience=100, min_progress=1e-4)

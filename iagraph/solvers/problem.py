@@ -111,19 +111,19 @@ class Side:
 class Problem:
     """Find filters with W^H G V = 0 on each of `gains`.
 
-    `gains[k]` is an interfering link of `reference`, seen through the subspaces and divided
-    by its norm, so that path loss does not weigh on the solver. `reference` is `channels`
+    `gains[k]` is an interfering link of `cut_channels`, seen through the subspaces and divided
+    by its norm, so that path loss does not weigh on the solver. `cut_channels` is `channels`
     cut at the noise floor.
     """
 
     channels: Channels
-    reference: Channels
+    cut_channels: Channels
     streams: Ints
     snr_db: float | None
     tx: Side
     rx: Side
     gains: Complexes
-    links: Ints  # where each of `gains` lies among the links of `reference`
+    links: Ints  # where each of `gains` lies among the links of `cut_channels`
 
     @classmethod
     def build(
@@ -139,20 +139,22 @@ class Problem:
         nodes = stream_network(channels, streams)
         tx_basis, tx_dims = _bases(tx_spaces, "tx_spaces", nodes.tx_antennas, nodes.tx_streams)
         rx_basis, rx_dims = _bases(rx_spaces, "rx_spaces", nodes.rx_antennas, nodes.rx_streams)
-        reference = cut or channels.cut(snr_db)
-        tx, rx = reference.nonzero.ends
+        cut_channels = cut or channels.cut(snr_db)
+        tx, rx = cut_channels.nonzero.ends
         active = (nodes.tx_streams[tx] > 0) & (nodes.rx_streams[rx] > 0)
-        used = np.flatnonzero(reference.interfering & active)
-        tx, rx, norms = tx[used], rx[used], reference.norms[used, None, None]
-        gains = adjoint(rx_basis[rx]) @ (reference.stack[used] / norms) @ tx_basis[tx]
+        used = np.flatnonzero(cut_channels.interfering & active)
+        tx, rx, norms = tx[used], rx[used], cut_channels.norms[used, None, None]
+        gains = adjoint(rx_basis[rx]) @ (cut_channels.stack[used] / norms) @ tx_basis[tx]
         if channels.single_precision and (tx_spaces or rx_spaces):
             rounding = _rounding(gains)
             gains = gains - rounding
-            reference = _less(reference, used, rx_basis[rx] @ rounding @ adjoint(tx_basis[tx]))
+            cut_channels = _less(
+                cut_channels, used, rx_basis[rx] @ rounding @ adjoint(tx_basis[tx])
+            )
         left = np.linalg.norm(gains, axis=(1, 2)) > NULLED
         return cls(
             channels,
-            reference,
+            cut_channels,
             nodes.streams,
             snr_db,
             Side(tx_basis, tx_dims, nodes.tx_streams, tx[left]),
@@ -175,10 +177,10 @@ def _rounding(gains: Complexes) -> Complexes:
     return np.asarray((u * np.where((s > NULLED) & (s <= RTOL), s, 0)[:, None]) @ vh)
 
 
-def _less(reference: Channels, links: Ints, relative: Complexes) -> Channels:
-    stack = reference.stack.copy()
-    stack[links] -= relative * reference.norms[links, None, None]
-    return with_stack(reference, stack)
+def _less(cut_channels: Channels, links: Ints, relative: Complexes) -> Channels:
+    stack = cut_channels.stack.copy()
+    stack[links] -= relative * cut_channels.norms[links, None, None]
+    return with_stack(cut_channels, stack)
 
 
 def without_rounding(problem: Problem, links: Ints, bases: Complexes) -> Problem:
@@ -191,8 +193,8 @@ def without_rounding(problem: Problem, links: Ints, bases: Complexes) -> Problem
     span = vectors * (values > 1e-2)[:, None]
     rounding = problem.gains @ span @ adjoint(span)
     rounding *= np.linalg.norm(rounding, 2, axis=(1, 2))[:, None, None] <= 2 * RTOL
-    reference = _less(problem.reference, problem.links, rounding)
-    return replace(problem, reference=reference, gains=problem.gains - rounding)
+    cut_channels = _less(problem.cut_channels, problem.links, rounding)
+    return replace(problem, cut_channels=cut_channels, gains=problem.gains - rounding)
 
 
 def stream_network(channels: Channels, streams: ArrayLike) -> Network:

@@ -23,31 +23,31 @@ _LONGEST_TABLE = 40
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Solution(Report):
-    """Filters for every node. Trust `verified`, not `streams` or a small leakage.
+    """Filters for every node. Trust `verified_streams`, not `streams` or a small leakage.
 
     Attributes
     ----------
-    channels, reference : the channels as given, and as cut for verification
+    channels, cut_channels : the channels as given, and as cut for verification
     streams : what each pair is given
     precoders : V for each transmitter, `(M, d)`, with the power: Frobenius norm at most 1
     decorrelators : U for each receiver, `(d, N)`, so that `U @ H @ V` is the effective channel
-    verified : each pair's streams if they pass both bounds of `solvers.metrics`, or else 0
+    verified_streams : each pair's streams if they pass both bounds of `solvers.metrics`, or else 0
     leakage : Σ‖U H V‖_F²/‖H‖² over the interfering links, for orthonormal U and V
     uncut_leakage : the same on the channels as given, before the cut at the noise floor
-    worst_leakage : for each pair, the largest ‖U H V‖/‖H‖ on a link that it hears or sends on
+    residuals : for each pair, the largest ‖U H V‖/‖H‖ on a link that it hears or sends on
     conditioning : for each pair, the smallest singular value of its direct U H V over ‖H‖
     history : the solver's cost at the start and after each step
     """
 
     channels: Channels
-    reference: Channels
+    cut_channels: Channels
     streams: tuple[int, ...]
     precoders: tuple[Complexes, ...]
     decorrelators: tuple[Complexes, ...]
-    verified: tuple[int, ...]
+    verified_streams: tuple[int, ...]
     leakage: float
     uncut_leakage: float
-    worst_leakage: Floats
+    residuals: Floats
     conditioning: Floats
     snr_db: float | None
     solver: str | None = None
@@ -55,17 +55,17 @@ class Solution(Report):
     history: tuple[float, ...] = ()
 
     @property
-    def planned_streams(self) -> int:
+    def total_streams(self) -> int:
         return sum(self.streams)
 
     @property
-    def verified_streams(self) -> int:
-        return sum(self.verified)
+    def total_verified(self) -> int:
+        return sum(self.verified_streams)
 
     @property
     def aligned(self) -> bool:
         """Whether every stream is verified."""
-        return self.verified == self.streams
+        return self.verified_streams == self.streams
 
     @property
     def iterations(self) -> int:
@@ -83,12 +83,12 @@ class Solution(Report):
             raise InputError("a rate needs snr_db")
         return pair_filters(self).rates(self.channels, snr_db)
 
-    def at(self, snr_db: float) -> Self:
+    def at_snr(self, snr_db: float) -> Self:
         """The same filters and verification, with rates reported at another SNR."""
         return replace(self, snr_db=real(snr_db, "snr_db"))
 
     def __str__(self) -> str:
-        lines = [f"Verified streams: {self.verified_streams} of {self.planned_streams} planned."]
+        lines = [f"Verified streams: {self.total_verified} of {self.total_streams} planned."]
         if self.snr_db is not None:
             lines.append(f"Sum rate: {self.sum_rate:.1f} bit/s/Hz at {self.snr_db:g} dB.")
         uncut = f"; {self.uncut_leakage:.1e} with the modes that were cut"
@@ -103,8 +103,8 @@ class Solution(Report):
             columns: dict[str, Any] = {
                 "pair": range(len(self.streams)),
                 "streams": self.streams,
-                "verified": self.verified,
-                "worst leakage": [f"{value:.1e}" for value in self.worst_leakage],
+                "verified": self.verified_streams,
+                "residual": [f"{value:.1e}" for value in self.residuals],
                 "conditioning": [f"{value:.1e}" for value in self.conditioning],
             }
             if self.snr_db is not None:
@@ -144,25 +144,25 @@ def evaluate(
 
 def measure(
     channels: Channels,
-    reference: Channels,
+    cut_channels: Channels,
     streams: Any,
     precoders: Sequence[Complexes],
     decorrelators: Sequence[Complexes],
     snr_db: float | None,
 ) -> Solution:
-    """The solution of checked filters, verified on `reference`, the cut channels."""
+    """The solution of checked filters, verified on `cut_channels`, the cut channels."""
     filters = PairFilters.of(channels, streams, precoders, decorrelators)
-    leakage, worst, conditioning = filters.quality(reference)
+    leakage, worst, conditioning = filters.quality(cut_channels)
     passed = (worst <= LEAKAGE_BOUND) & (conditioning >= DIRECT_BOUND)
     return Solution(
         channels,
-        reference,
+        cut_channels,
         tuple(streams.tolist()),
         tuple(frozen(v) for v in precoders),
         tuple(frozen(u) for u in decorrelators),
         tuple((streams * passed).tolist()),
         leakage,
-        leakage if reference is channels else filters.quality(channels)[0],
+        leakage if cut_channels is channels else filters.quality(channels)[0],
         frozen(worst),
         frozen(conditioning),
         None if snr_db is None else float(snr_db),
@@ -196,7 +196,7 @@ def keeping(solution: Solution, streams: tuple[int, ...]) -> Solution:
     v = [x[:, on[tx == node]] for node, x in enumerate(solution.precoders)]
     v = [x / (np.linalg.norm(x) or 1) for x in v]
     u = [x[on[rx == node]] for node, x in enumerate(solution.decorrelators)]
-    fewer = measure(channels, solution.reference, np.array(streams), v, u, solution.snr_db)
+    fewer = measure(channels, solution.cut_channels, np.array(streams), v, u, solution.snr_db)
     return replace(
         fewer, solver=solution.solver, stop_reason=solution.stop_reason, history=solution.history
     )

@@ -64,7 +64,7 @@ def solve(
     --------
     >>> import iagraph as ia
     >>> channels = ia.random_channels(ia.Network.parse("(2x2,1)^3"), rng=0)
-    >>> ia.solve(channels, 1, rng=0).verified
+    >>> ia.solve(channels, 1, rng=0).verified_streams
     (1, 1, 1)
     """
     solver = as_solver(solver)
@@ -81,7 +81,7 @@ def solve(
             break
     if not solver.aligns:
         return max(solutions, key=lambda solution: solution.rates().sum())
-    return max(solutions, key=lambda solution: (solution.verified_streams, -solution.leakage))
+    return max(solutions, key=lambda solution: (solution.total_verified, -solution.leakage))
 
 
 def as_solver(solver: str | Solver) -> Solver:
@@ -96,6 +96,6 @@ def solve_from(
         last, history, reason = run(solver, solver.iterate(problem, tx, rx), tolerance)
     filters = transceivers(problem, last.tx, last.rx, aligning=solver.aligns)
     solution = measure(
-        problem.channels, problem.reference, problem.streams, *filters, problem.snr_db
+        problem.channels, problem.cut_channels, problem.streams, *filters, problem.snr_db
     )
     return replace(solution, solver=solver.name, stop_reason=reason, history=history)

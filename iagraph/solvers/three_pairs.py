@@ -49,4 +49,4 @@ def _iterate(problem: Problem, tx: Complexes, rx: Complexes) -> Iterator[Iterate
     yield Iterate(tx, rx, problem.leakage(tx, rx))
 
 
-CLOSED_FORM = Solver("closed-form", _iterate, max_iterations=1, patience=1, progress=0)
+CLOSED_FORM = Solver("closed-form", _iterate, max_iterations=1, patience=1, min_progress=0)

@@ -11,7 +11,7 @@ def transceivers(
     problem: Problem, tx: Complexes, rx: Complexes, *, aligning: bool
 ) -> tuple[list[Complexes], list[Complexes]]:
     """If `aligning`, users of a cell are separated, and each stream gets the same power."""
-    channels = problem.reference
+    channels = problem.cut_channels
     v = _unpadded(problem.tx, tx, channels.tx_antennas)
     w = _unpadded(problem.rx, rx, channels.rx_antennas)
     if not aligning:

@@ -62,4 +62,4 @@ def _iterate(problem: Problem, tx: Complexes, rx: Complexes) -> Iterator[Iterate
             precoders, state, run = stepped, view.whitened(stepped), 0
 
 
-WMMSE = Solver("wmmse", _iterate, max_iterations=2000, patience=50, progress=1e-6, aligns=False)
+WMMSE = Solver("wmmse", _iterate, max_iterations=2000, patience=50, min_progress=1e-6, aligns=False)

@@ -3,7 +3,7 @@ from .checkers import CheckerError as CheckerError
 from .checkers import assert_checker as assert_checker
 from .comparison import compare as compare
 from .comparison_result import Comparison as Comparison
-from .conjectures import SearchResult as SearchResult
+from .conjectures import CounterexampleSearch as CounterexampleSearch
 from .conjectures import find_counterexample as find_counterexample
 from .enumeration import all_networks as all_networks
 from .shrinking import shrink as shrink

@@ -5,10 +5,10 @@ from numbers import Integral
 from typing import Any, NamedTuple
 
 from iagraph.model.graph import ConstraintGraph
-from iagraph.properness.certificate import Certificate
+from iagraph.properness.certificate import PropernessCertificate
 from iagraph.properness.check import verdict_of
 from iagraph.properness.result import PropernessResult
-from iagraph.properness.verifier import certificate_flaw
+from iagraph.properness.verifier import properness_flaw
 
 
 class Answer(NamedTuple):
@@ -18,14 +18,12 @@ class Answer(NamedTuple):
 
 
 def read_answer(graph: ConstraintGraph, answer: Any) -> Answer:
-    """A checker may return a boolean, a `Certificate` or a `PropernessResult`; or the bare
+    """A checker may return a boolean, a `PropernessCertificate` or a `PropernessResult`; or bare
     evidence: a set of violating nodes, or a split `{(tx, rx): the transmitter's share}`."""
     if isinstance(answer, PropernessResult):
         answer = answer.certificate
-    if isinstance(answer, Certificate):
-        return Answer(
-            answer.proper, answer.deficit, certificate_flaw(graph, answer, smallest=False)
-        )
+    if isinstance(answer, PropernessCertificate):
+        return Answer(answer.proper, answer.deficit, properness_flaw(graph, answer, smallest=False))
     if isinstance(answer, Set):
         return Answer(not answer, flaw=_set_flaw(graph.to_networkx(), answer) if answer else None)
     if isinstance(answer, Mapping):

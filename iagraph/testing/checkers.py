@@ -32,7 +32,7 @@ def assert_checker(
 
     `checker` gets a networkx graph with `bipartite` and `freedoms` on its nodes and
     `constraints` on its edges. It returns whether the graph is proper, or evidence, which is
-    verified: a `Certificate`, a `PropernessResult`, a set of violating nodes (empty if there
+    verified: a certificate, a `PropernessResult`, a set of violating nodes (empty if there
     are none) or a split `{(tx, rx): the transmitter's share}`. Raising counts as wrong.
 
     It meets each graph as it is, renamed and reordered, reversed, and with its weights tripled.

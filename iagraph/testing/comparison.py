@@ -49,7 +49,7 @@ def compare(
     methods : our methods' names, "module:function", "file.py:function" or functions. A
         properness checker is as `assert_checker` takes it. A feasibility test gets a `Network`
         and returns a verdict, a result, True, False or None (undecided).
-    networks : networks, weighted graphs or paths of files
+    networks : networks, weighted graphs, notation or paths of files
     families : names from `FAMILIES`, or `{name: function(pairs, rng)}`; "full" if there are no
         `networks` either
     question : "properness" or "feasibility"; by default what the methods' names say
@@ -118,7 +118,11 @@ def _cases(
     )
     for number, (name, model) in enumerate(given):
         if isinstance(model, str | os.PathLike):
-            name, model = name or str(model), load_network(model)
+            typed = str(model).lstrip().startswith("(") and not os.path.lexists(model)
+            name, model = (
+                name or str(model),
+                Network.parse(str(model)) if typed else load_network(model),
+            )
         name = name or getattr(model, "notation", None) or f"network {number}"
         yield None, name, model if isinstance(model, Network) else as_constraint_graph(model)
     if not isinstance(families, Mapping):

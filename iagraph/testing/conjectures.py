@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from inspect import signature
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from iagraph.feasibility.certificate import Verdict
 from iagraph.feasibility.result import FeasibilityResult
 from iagraph.model.arrays import count
-from iagraph.model.errors import InputError
+from iagraph.model.errors import InputError, unknown
 from iagraph.model.report import Report, plural
 from iagraph.properness.result import PropernessResult
 from iagraph.testing.engine import (
@@ -24,7 +25,7 @@ from iagraph.testing.strategies import networks
 
 
 @dataclass(frozen=True, repr=False)
-class SearchResult(Report):
+class CounterexampleSearch(Report):
     """`counterexample` breaks the claim, or is None. True in an `if` when one was found.
 
     `tried` counts the examples judged up to the first counterexample, and `skipped` those that
@@ -58,7 +59,7 @@ def find_counterexample(
     max_examples: int = 1000,
     seed: int = 0,
     **bounds: Any,
-) -> SearchResult:
+) -> CounterexampleSearch:
     """Search for a network for which `claim` is false.
 
     Parameters
@@ -76,6 +77,9 @@ def find_counterexample(
     """
     if among is not None and (exhaustive or bounds):
         raise InputError("give either `among`, or bounds and `exhaustive`")
+    known = signature(all_networks if exhaustive else networks).parameters
+    for name in bounds.keys() - known.keys():
+        raise unknown("argument", name, [*known, "max_examples", "seed"])
     tried = skipped = 0
     found = False
 
@@ -92,13 +96,15 @@ def find_counterexample(
         examples = all_networks(**bounds) if exhaustive else networks(**bounds)
     if not isinstance(examples, strategies.SearchStrategy):
         first = allowing_assume(lambda: next(filter(fails, examples), None))
-        return SearchResult(first, tried, skipped, complete=not found and not skipped and tried > 0)
+        return CounterexampleSearch(
+            first, tried, skipped, complete=not found and not skipped and tried > 0
+        )
     options = count(max_examples, "max_examples", low=1), count(seed, "seed")
     smallest: Any = smallest_failure(examples, fails, *options)
     # Our own shrinking knows nothing of lower bounds or families, so it would leave them.
     if found and among is None and all(name.startswith("max_") for name in bounds):
         smallest = allowing_assume(lambda: shrink(smallest, fails))
-    return SearchResult(smallest, tried, skipped, complete=False)
+    return CounterexampleSearch(smallest, tried, skipped, complete=False)
 
 
 def _judge(claim: Callable[[Any], Any], example: Any) -> bool | None:

@@ -15,30 +15,30 @@ from iagraph.model.subnetworks import fewest, subgraph, subnetwork
 Model = TypeVar("Model", Network, ConstraintGraph)
 
 
-def shrink(model: Model, fails: Callable[[Model], bool]) -> Model:
-    """A part of `model` with smaller numbers for which `fails` is still true.
+def shrink(network: Model, fails: Callable[[Model], bool]) -> Model:
+    """A part of `network` with smaller numbers for which `fails` is still true.
 
     No single step (dropping a node, a pair or a link, or lowering one number) shrinks it further.
     """
     while True:
-        smaller = _with_fewer_parts(model, fails)
+        smaller = _with_fewer_parts(network, fails)
         while (lighter := next(filter(fails, _lighter(smaller)), None)) is not None:
             smaller = lighter
-        if smaller == model:
-            return model
-        model = smaller
+        if smaller == network:
+            return network
+        network = smaller
 
 
-def _with_fewer_parts(model: Any, fails: Callable[[Any], bool]) -> Any:
+def _with_fewer_parts(network: Any, fails: Callable[[Any], bool]) -> Any:
     def part(members: Ints, links: Ints) -> Any:
-        if isinstance(model, ConstraintGraph):
-            return subgraph(model, members, links)
-        smaller = subnetwork(model, members, links)
-        named = names_of(model.tx_names, model.rx_names)
+        if isinstance(network, ConstraintGraph):
+            return subgraph(network, members, links)
+        smaller = subnetwork(network, members, links)
+        named = names_of(network.tx_names, network.rx_names)
         return smaller if named else smaller.replace(tx_names=None, rx_names=None)
 
-    size = model.num_pairs if isinstance(model, Network) else model.num_nodes
-    links = np.arange(model.num_links)
+    size = network.num_pairs if isinstance(network, Network) else network.num_nodes
+    links = np.arange(network.num_links)
 
     def still_fails(members: Ints) -> bool:
         smaller = part(members, links)
@@ -48,7 +48,7 @@ def _with_fewer_parts(model: Any, fails: Callable[[Any], bool]) -> Any:
     if len(members) < size:
         return part(members, links)
     links = fewest(links, lambda rest: fails(part(members, rest)))
-    return model if len(links) == model.num_links else part(members, links)
+    return network if len(links) == network.num_links else part(members, links)
 
 
 def _steps(value: int) -> Iterator[int]:
@@ -64,16 +64,16 @@ def _less(array: Ints, index: Any, amount: int) -> Ints:
     return array
 
 
-def _lighter(model: Any) -> Iterator[Any]:
-    if isinstance(model, Network):
-        for change in _network_changes(model):
+def _lighter(network: Any) -> Iterator[Any]:
+    if isinstance(network, Network):
+        for change in _network_changes(network):
             with suppress(InputError):
-                yield model.replace(**change)
+                yield network.replace(**change)
     else:
-        names = names_of(model.tx_names, model.rx_names)
-        for tx_freedoms, rx_freedoms, constraints in _lighter_weights(model):
+        names = names_of(network.tx_names, network.rx_names)
+        for tx_freedoms, rx_freedoms, constraints in _lighter_weights(network):
             yield ConstraintGraph(
-                tx_freedoms, rx_freedoms, model.tx, model.rx, constraints, **names
+                tx_freedoms, rx_freedoms, network.tx, network.rx, constraints, **names
             )
 
 

@@ -1,4 +1,4 @@
-"""Channel matrices from and to `.npy`, `.npz` and `.mat` files."""
+"""Read channel matrices from `.npy`, `.npz` and `.mat` files."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 
 from iagraph.formats import documents
-from iagraph.formats.arrays_in import read_variables
-from iagraph.formats.arrays_out import cell_array, save_variables
+from iagraph.formats.arrays_in import ARRAY_ENDINGS, read_variables
 from iagraph.formats.axes import CORE, arrange, parse_axes
-from iagraph.formats.files import PathLike, about, replacing
-from iagraph.formats.iabox import listed_counts, streams_of
+from iagraph.formats.files import PathLike, about
+from iagraph.formats.iabox import IABOX_NAMES, listed_counts, require_version, streams_of
 from iagraph.formats.reading import Reading
 from iagraph.model.arrays import vector
 from iagraph.model.channels import Channels
@@ -19,18 +18,7 @@ from iagraph.model.errors import InputError, unknown
 from iagraph.model.limits import MAX_CHANNEL_ENTRIES, require_at_most
 from iagraph.model.links import Links
 
-_ABOUT_CHANNELS = (
-    "A",
-    "D",
-    "d",
-    "nT",
-    "nR",
-    "ranks",
-    "tx_antennas",
-    "rx_antennas",
-    "direct_tx_rx",
-    "iagraph_version",
-)
+_ABOUT_CHANNELS = {*IABOX_NAMES, "tx_antennas", "rx_antennas"}
 
 
 def load_channels(
@@ -43,7 +31,9 @@ def load_channels(
     rx_antennas: Any = None,
     direct: Links | None = None,
 ) -> Channels:
-    """Read an array, a cell array or one block matrix. `channels.origin` says how it was read.
+    """Read an array, a cell array, one block matrix or a saved solution's channels.
+
+    `channels.origin` says how they were read.
 
     Parameters
     ----------
@@ -57,8 +47,13 @@ def load_channels(
     reading = Reading(
         tx_antennas, rx_antennas, axes=axes, select=select, variable=variable, direct=direct
     )
+    if not isinstance(select, Mapping | None):
+        raise InputError(f"select must be a dictionary such as {{'freq': 0}}, not {select!r:.40}")
     with about(path) as file:
-        return read_channels(read_variables(file), file, reading)
+        text = file.suffix.lower() == ".json"
+        return read_channels(
+            documents.read_document(file) if text else read_variables(file), file, reading
+        )
 
 
 def candidates(variables: Mapping[str, Any]) -> list[str]:
@@ -88,8 +83,10 @@ def _is_matrix(cell: Any) -> bool:
 
 
 def read_channels(variables: Mapping[str, Any], path: Path, reading: Reading) -> Channels:
-    reading.refuse("channels", "nodes", "threshold_db", "encoding")
-    documents.require_version({"version": listed_counts(variables, "iagraph_version") or 1})
+    reading.refuse("channels", "node_table", "threshold_db", "encoding")
+    if documents.has_format(variables, "solution"):
+        return _from_solution(variables, path, reading)
+    require_version(variables)
     if reading.variable is not None and reading.variable not in variables:
         raise unknown("variable", reading.variable, variables)
     names = [reading.variable] if reading.variable else candidates(variables)
@@ -116,7 +113,7 @@ def read_channels(variables: Mapping[str, Any], path: Path, reading: Reading) ->
             f"{names[0]} is neither an array of numbers nor a cell array of full 2-D matrices"
         )
     if "direct_tx_rx" in variables:
-        direct = Links(*documents.read_ends(dict(variables), "direct_tx_rx"))
+        direct = documents.read_links(variables, "direct_tx_rx")
     options: dict[str, Any] = {"direct": direct if reading.direct is None else reading.direct}
     for key, other in (("tx_antennas", "nT"), ("rx_antennas", "nR")):
         options[key] = (
@@ -149,6 +146,19 @@ def read_channels(variables: Mapping[str, Any], path: Path, reading: Reading) ->
         channels = _from_array(arrange(array, reading, options["direct"] is None, known), options)
     vars(channels)["origin"] = reading.how
     return channels
+
+
+def _from_solution(fields: Mapping[str, Any], path: Path, reading: Reading) -> Channels:
+    from iagraph.formats.solution_files import read_solution  # it loads the solvers
+
+    reading.refuse(
+        "a solution", "axes", "select", "variable", "direct", "tx_antennas", "rx_antennas"
+    )
+    solution = read_solution(fields, binary=path.suffix.lower() in ARRAY_ENDINGS)
+    reading.streams = list(solution.streams) if reading.streams is None else reading.streams
+    reading.said.append("the channels and streams of a solution")
+    vars(solution.channels)["origin"] = reading.how
+    return solution.channels
 
 
 def _from_array(array: Any, options: dict[str, Any]) -> Channels:
@@ -238,35 +248,3 @@ def _from_blocks(matrix: Any, options: dict[str, Any], reading: Reading) -> Chan
         f"{matrix.dtype.name} blocks, with {'transmit' if flipped else 'receive'} antennas as rows"
     )
     return Channels([np.hsplit(row, edges[1]) for row in np.vsplit(matrix, edges[0])], **options)
-
-
-def save_channels(channels: Channels, path: PathLike) -> None:
-    """`.mat` gets cells `H{rx,tx}`, and the others the array `[rx, tx, rx_ant, tx_ant]`."""
-    suffix, dtype = (
-        Path(path).suffix.lower(),
-        np.complex64 if channels.single_precision else np.complex128,
-    )
-    ends = np.column_stack(channels.direct.ends)
-    if suffix == ".npy":
-        even = np.ptp(channels.tx_antennas) == np.ptp(channels.rx_antennas) == 0
-        if not even or ends.tolist() != [
-            [k, k] for k in range(max(channels.num_tx, channels.num_rx))
-        ]:
-            raise InputError(
-                f"{path}: a .npy file cannot hold unequal antennas or cells; use .npz or .mat"
-            )
-        with replacing(path) as file:
-            np.save(file, channels.to_array().astype(dtype))
-        return
-    if suffix == ".mat":
-        require_at_most(channels.num_rx * channels.num_tx, 2**24, "cells")
-        matrices = cell_array(
-            [np.zeros((0, 0))] * (channels.num_rx * channels.num_tx), (channels.num_rx, -1)
-        )
-        for key, matrix in channels.items():
-            matrices[key] = matrix.astype(dtype)
-    else:
-        matrices = channels.to_array().astype(dtype)
-    sizes = {"nT": channels.tx_antennas.astype(float), "nR": channels.rx_antennas.astype(float)}
-    about_it = {"direct_tx_rx": ends, "axes": ",".join(CORE), "iagraph_version": documents.VERSION}
-    save_variables({"H": matrices} | sizes | about_it, path)
