@@ -115,3 +115,13 @@ def test_channels_that_carry_nothing():
 def test_bad_arguments(arguments, message):
     with pytest.raises(ia.InputError, match=message):
         ia.align(drawn("(2x2,1)^3"), **arguments)
+
+
+def test_a_large_plan_that_fails_is_repaired_instead_of_tried_again():
+    channels, told = ia.random_channels(ia.scenarios.ring(60, 2, 4, 5, 2), 1), []
+    solution = ia.align(channels, 2, budget=0.3, rng=0, progress=told.append)
+    sizes = [int(text.split()[-1]) for text in told if "solving" in text]
+    assert sizes[1] < sizes[0]
+    assert solution.verified_streams == verified_by_definition(channels, solution)
+    # Each node has four links, so the totals allow 1.8 streams a pair; one each is easy.
+    assert 60 < solution.total_verified <= 108

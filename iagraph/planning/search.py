@@ -12,7 +12,13 @@ from iagraph.model.network import Network
 from iagraph.planning.annealing import Annealer
 from iagraph.planning.candidates import Candidate, Demand, candidate_of, stream_counts
 from iagraph.planning.relaxation import relaxed
-from iagraph.planning.securing import extensions, repaired, solve_candidate, sound_streams
+from iagraph.planning.securing import (
+    PAIRS_PER_DROP,
+    extensions,
+    repaired,
+    solve_candidate,
+    sound_streams,
+)
 from iagraph.solvers.problem import Problem
 from iagraph.solvers.solution import Solution, keeping
 
@@ -47,10 +53,8 @@ class Search:
         """Improve on the verified part of `baseline`."""
         demand = self.demand
         self.found.append(keeping(baseline, baseline.verified_streams))
-        if self.open():
-            self.anneal()
-            if self.found[-1] is not self.found[0]:
-                self.grow()
+        if self.open() and self.anneal():
+            self.grow()
         while self.open():
             self.tell("relaxing")
             problem = Problem.build(self.channels, demand.most, snr_db=self.snr_db, cut=self.cut)
@@ -71,8 +75,11 @@ class Search:
     def tell(self, text: str) -> None:
         self.progress(f"{self.found[-1].total_verified} streams verified; {text}")
 
-    def anneal(self) -> None:
-        """Try up to three of the annealer's best plans, and then repair the last."""
+    def anneal(self) -> bool:
+        """Try up to three of the annealer's best plans, and then repair the last.
+
+        Returns whether the result is worth growing before relaxation has had its turn.
+        """
         plans: list[Candidate] = []
         for plan in Annealer(self.network, self.demand).run(self.budget, self.rng):
             plans.append(sorted(plan, key=lambda stream: stream.pair))
@@ -82,8 +89,15 @@ class Search:
         plans = [plan for plan in plans if self.worth(plan) >= self.worth(plans[-1])]
         for plan in plans[-1], plans[len(plans) // 2]:
             if self.worth(plan) > self.score and self.spent < self.limit / 2 and self.open():
-                self.attempt(plan)
+                solution = self.attempt(plan)
+                # A large plan nearly always fails somewhere, and so would the next of its size.
+                if self.channels.num_pairs >= PAIRS_PER_DROP and self.worth(plan) > self.score:
+                    smaller = repaired(plan, solution, self.cut, self.demand)
+                    if self.worth(smaller) > self.score:
+                        self.secure(smaller)
+                        return False
         self.secure(plans[0])
+        return self.found[-1] is not self.found[0]
 
     def worth(self, candidate: Candidate) -> tuple[int, float, int]:
         return self.demand.score(stream_counts(candidate, self.channels.num_pairs))

@@ -17,6 +17,8 @@ from iagraph.solvers.solve import solve_from
 # The search gives up on a stalled plan sooner than a user's own call does.
 IMPATIENT = replace(GAUSS_NEWTON, max_iterations=70, patience=10, min_progress=0.15)
 
+PAIRS_PER_DROP = 48  # a repair drops one stream, and one more for each so many pairs
+
 _NO_LEAKAGE = 1e-18
 _MARGIN = 1e-3  # of what the direct link itself allows
 
@@ -87,7 +89,10 @@ def repaired(candidate: Candidate, solution: Solution, cut: Channels, demand: De
     if solution.leakage < _NO_LEAKAGE:  # all is nulled, so direct links were lost
         blame, drops = 1.0 * failed, int(failed.sum())
     else:
-        blame, drops = _leakage_by_pair(solution, cut) / streams.clip(1), 1 + len(streams) // 48
+        blame, drops = (
+            _leakage_by_pair(solution, cut) / streams.clip(1),
+            1 + len(streams) // PAIRS_PER_DROP,
+        )
     order = np.lexsort((-blame / (demand.worth + 1e-9), streams <= demand.least, ~failed))
     rest = candidate_of(solution)
     if solution.leakage >= _NO_LEAKAGE and candidate[0].support is not None:
