@@ -20,14 +20,16 @@ from iagraph.model.errors import InputError, LimitError
 MAX_DEPTH = 64
 _CHUNK = 2**20
 
+_Element = tuple[str, str, dict[str, str], Attributes]  # kind, place, XML attributes, data
 
-def _elements(text: str, kind: str) -> Iterator[tuple[str, dict[str, str], Attributes]]:
-    """The place, the XML attributes and the data of each "graph", "node" or "edge"."""
+
+def _elements(text: str, *kinds: str) -> Iterator[_Element]:
+    """Each "graph", "node" or "edge" that is asked for."""
     parser = expat.ParserCreate(namespace_separator=" ")
     names: dict[str, str] = {}
-    defaults: Attributes = {}
+    defaults: dict[str, Attributes] = {kind: {} for kind in kinds}
     stack: list[tuple[str, dict[str, str], Attributes, list[str], int]] = []
-    done: list[tuple[str, dict[str, str], Attributes]] = []
+    done: list[_Element] = []
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         tag = tag.rpartition(" ")[2]
@@ -52,10 +54,12 @@ def _elements(text: str, kind: str) -> Iterator[tuple[str, dict[str, str], Attri
         value = "".join(texts).strip()
         if tag == "data" and value:
             stack[-1][2][names.get(attributes.get("key", ""), attributes.get("key", ""))] = value
-        elif tag == "default" and value and stack[-1][1].get("for", "all") in (kind, "all"):
-            defaults[names.get(stack[-1][1].get("id", ""), "")] = value
-        elif tag == kind:
-            done.append((f"line {line}", attributes, defaults | data))
+        elif tag == "default" and value:
+            for kind in kinds:
+                if stack[-1][1].get("for", "all") in (kind, "all"):
+                    defaults[kind][names.get(stack[-1][1].get("id", ""), "")] = value
+        elif tag in kinds:
+            done.append((tag, f"line {line}", attributes, defaults[tag] | data))
 
     def characters(text: str) -> None:
         if stack[-1][0] in ("data", "default"):
@@ -81,16 +85,18 @@ def _elements(text: str, kind: str) -> Iterator[tuple[str, dict[str, str], Attri
 
 def read_graphml(text: str, reading: Reading) -> Topology:
     text = text.lstrip()
-    graphs = list(_elements(text, "graph"))
+    # Edges may come before their nodes, and are too many to keep, so they get a second pass.
+    first = list(_elements(text, "graph", "node"))
+    graphs = [data for kind, _, _, data in first if kind == "graph"]
     if len(graphs) != 1:
         raise InputError(f"it holds {len(graphs)} graphs, and one is needed")
     reading.said.append("GraphML")
-    nodes = ((place, x.get("id"), data) for place, x, data in _elements(text, "node"))
+    nodes = ((place, x.get("id"), data) for kind, place, x, data in first if kind == "node")
     edges = (
         (place, x.get("source"), x.get("target"), data)
-        for place, x, data in _elements(text, "edge")
+        for _, place, x, data in _elements(text, "edge")
     )
-    return assemble_graph(nodes, edges, reading, graphs[0][2])
+    return assemble_graph(nodes, edges, reading, graphs[0])
 
 
 def write_graphml(model: Topology) -> Iterator[str]:

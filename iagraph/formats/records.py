@@ -9,6 +9,7 @@ import json
 from array import array
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -17,7 +18,7 @@ from iagraph.formats.documents import read_names, require_version
 from iagraph.formats.labels import pair_numbers, with_checked_keys
 from iagraph.formats.reading import Reading
 from iagraph.formats.text import decimal, flag, trimmed, whole_number
-from iagraph.model.arrays import count, real
+from iagraph.model.arrays import Ints, count, real
 from iagraph.model.errors import InputError
 from iagraph.model.graph import ConstraintGraph
 from iagraph.model.limits import MAX_LINKS, MAX_NODES, require_at_most
@@ -28,6 +29,7 @@ Attributes: TypeAlias = dict[str, Any]
 Node: TypeAlias = tuple[str, Hashable, Attributes]  # its place in the file, its label
 Edge: TypeAlias = tuple[str, Hashable, Hashable, Attributes]
 Topology: TypeAlias = Network | ConstraintGraph
+_Index: TypeAlias = dict[Hashable, tuple[int, int]]
 
 NODE_KEYS = (
     "bipartite",
@@ -48,7 +50,12 @@ _UNSET = -1
 
 
 def number(value: Any, name: str) -> int:
-    return count(whole_number(trimmed(value), name) if isinstance(value, str) else value, name)
+    return _number_in(value, name) if isinstance(value, str) else count(value, name)
+
+
+@lru_cache(maxsize=4096)  # a large file repeats a few values
+def _number_in(text: str, name: str) -> int:
+    return count(whole_number(trimmed(text), name), name)
 
 
 def _node(label: Hashable, data: Attributes) -> Attributes:
@@ -88,13 +95,10 @@ def assemble_graph(
     return assemble(nodes, edges, reading, weights_only="explicit_null_spaces" in about)
 
 
-def assemble(
-    nodes: Iterable[Node], edges: Iterable[Edge], reading: Reading, weights_only: bool = False
-) -> Topology:
-    """A network; or a constraint graph if only weights are given, or they are not the network's."""
+def _sides(nodes: Iterable[Node]) -> tuple[tuple[list[Attributes], ...], _Index]:
+    """The checked nodes of each side, and the side and number of each label."""
     sides: tuple[list[Attributes], list[Attributes]] = [], []
-    index: dict[Hashable, tuple[int, int]] = {}
-    columns, place = {key: array("q") for key in ("tx", "rx", *EDGE_KEYS)}, ""
+    index: _Index = {}
     for place, label, data in nodes:
         try:
             if label in index:
@@ -107,26 +111,42 @@ def assemble(
         require_at_most(len(sides[node["side"]]), MAX_NODES, "nodes on one side")
     if not index:
         raise InputError("it has no nodes")
+    return sides, index
+
+
+def _columns(edges: Iterable[Edge], index: _Index) -> Ints:
+    """Five rows: the transmitters, the receivers, and the values of `EDGE_KEYS`."""
+    table = array("q")
     for place, u, v, data in edges:
         try:
             if u not in index or v not in index:
                 raise InputError(f"unknown node {v if u in index else u!r}")
-            (side, t), (other_side, r) = sorted((index[u], index[v]))
+            (side, t), (other_side, r) = index[u], index[v]
             if side == other_side:
                 raise InputError(
                     f"{u!r} and {v!r} are both {'receivers' if side else 'transmitters'}"
                 )
-            values = [number(data[key], key) if key in data else _UNSET for key in EDGE_KEYS[:2]]
-            direct = flag(str(data["direct"]), "direct") > 0 if "direct" in data else 0
+            table.extend(
+                (
+                    r if side else t,
+                    t if side else r,
+                    number(data["rank"], "rank") if "rank" in data else _UNSET,
+                    number(data["constraints"], "constraints") if "constraints" in data else _UNSET,
+                    "direct" in data and flag(str(data["direct"]), "direct") > 0,
+                )
+            )
         except InputError as error:
             raise type(error)(f"{place}: {error}") from None
-        for column, value in zip(columns.values(), (t, r, *values, direct), strict=True):
-            column.append(value)
-        require_at_most(len(columns["tx"]), MAX_LINKS, "links")
+        require_at_most(len(table) // 5, MAX_LINKS, "links")
+    return np.frombuffer(table, np.int64).reshape(-1, 5).T
 
-    tx, rx, rank, constraints, is_direct = (
-        np.array(column, np.int64) for column in columns.values()
-    )
+
+def assemble(
+    nodes: Iterable[Node], edges: Iterable[Edge], reading: Reading, weights_only: bool = False
+) -> Topology:
+    """A network; or a constraint graph if only weights are given, or they are not the network's."""
+    sides, index = _sides(nodes)
+    tx, rx, rank, constraints, is_direct = _columns(edges, index)
     links, every = Links(tx, rx, rank), sides[0] + sides[1]
     names: dict[str, Any] = {
         f"{key}_names": [x["name"] for x in side]

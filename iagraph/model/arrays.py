@@ -42,6 +42,8 @@ def _shown(value: Any) -> str:
 
 def count(value: Any, name: str, *, low: int = 0, high: int = MAX_WEIGHT) -> int:
     """One whole number from `low` to `high`. 2.0 passes; 2.5, NaN and True do not."""
+    if type(value) is int and low <= value <= high:
+        return value
     if isinstance(value, np.generic):
         value = value.item()
     whole = isinstance(value, Integral) or (

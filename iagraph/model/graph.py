@@ -206,6 +206,6 @@ def _attribute(data: dict[str, Any], key: str, kind: str, owner: Hashable) -> in
     if key not in data:
         raise InputError(f"{kind} {owner!r} needs the attribute {key!r}")
     value = data[key]
-    if type(value) is int and 0 <= value <= MAX_WEIGHT:
+    if type(value) is int and 0 <= value <= MAX_WEIGHT:  # spares building the message
         return value
     return count(value, f"{key!r} of {kind} {owner!r}")

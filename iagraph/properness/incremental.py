@@ -47,19 +47,19 @@ class IncrementalChecker:
         return self.deficit == 0
 
     def set_tx_freedoms(self, tx: int, freedoms: int) -> int:
-        return self._set_freedoms(_index(tx, "tx", self._num_tx - 1), freedoms)
+        return self._set_freedoms(count(tx, "tx", high=self._num_tx - 1), freedoms)
 
     def set_rx_freedoms(self, rx: int, freedoms: int) -> int:
-        return self._set_freedoms(self._num_tx + _index(rx, "rx", self._num_rx - 1), freedoms)
+        return self._set_freedoms(self._num_tx + count(rx, "rx", high=self._num_rx - 1), freedoms)
 
     def _set_freedoms(self, node: int, freedoms: int) -> int:
-        freedoms = _index(freedoms, "freedoms", MAX_WEIGHT)
+        freedoms = count(freedoms, "freedoms")
         change, self._freedoms[node] = freedoms - self._freedoms[node], freedoms
         return int(self._change(*self._state, -1 - node, change))
 
     def set_constraints(self, link: int, constraints: int) -> int:
-        link = _index(link, "link", len(self._constraints) - 1)
-        constraints = _index(constraints, "constraints", MAX_WEIGHT)
+        link = count(link, "link", high=len(self._constraints) - 1)
+        constraints = count(constraints, "constraints")
         self._total = _limited(self._total + constraints - self._constraints[link])
         self._constraints[link] = constraints
         return int(self._change(*self._state, link, constraints))
@@ -92,10 +92,6 @@ def balance_arrays(graph: ConstraintGraph) -> tuple[Any, ...]:
 
 def _sized(loop: Any, graph: ConstraintGraph) -> Any:
     return compiled(loop) if graph.num_nodes + graph.num_links >= COMPILE_FROM else loop
-
-
-def _index(value: Any, name: str, most: int) -> int:
-    return value if type(value) is int and 0 <= value <= most else count(value, name, high=most)
 
 
 def _limited(constraints: int) -> int:
