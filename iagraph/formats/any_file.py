@@ -1,7 +1,5 @@
 """Read a file that may hold a topology or channels."""
 
-import re
-
 import numpy as np
 
 from iagraph.formats.arrays_in import ARRAY_ENDINGS, read_variables
@@ -14,15 +12,14 @@ from iagraph.formats.text import read_text
 from iagraph.formats.topology_files import parse_topology, topology_in
 from iagraph.model.channels import Channels
 
-_SOLUTION = re.compile(r'\s*\{\s*"format"\s*:\s*"iagraph-solution"')
-
 
 def read_any(path: PathLike, reading: Reading) -> Topology | Channels:
     with about(path) as file:
         if file.suffix.lower() not in ARRAY_ENDINGS:
             text = read_text(file, reading)
-            if _SOLUTION.match(text):
-                return read_channels(parse_document(text), file, reading)
+            named = text.lstrip().startswith("{") and '"iagraph-solution"' in text
+            if named and has_format(document := parse_document(text), "solution"):
+                return read_channels(document, file, reading)
             return parse_topology(text, file, reading)
         variables = read_variables(file)
         if has_format(variables, "solution"):

@@ -32,7 +32,7 @@ class _Compiler:
 def warm_up() -> None:
     """Compile the checker now, so that small graphs get machine code from the first call.
 
-    It takes a few seconds the first time, and a fraction of one from Numba's disk cache.
+    It takes some ten seconds the first time, and a fraction of one from Numba's disk cache.
     """
     if not _Compiler.ready:
         run(ConstraintGraph([0], [0], [0], [0], [1]), Counter(), compile=True)
