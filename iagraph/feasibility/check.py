@@ -14,10 +14,11 @@ from iagraph.feasibility.rank_test import MAX_ENTRIES, Effort, rank_test
 from iagraph.feasibility.reductions import components, peel
 from iagraph.feasibility.result import FeasibilityResult
 from iagraph.feasibility.system import System, generic_part, has_generic_direct_links
+from iagraph.model.accepting import as_network
 from iagraph.model.arrays import Seed, count, generator
 from iagraph.model.deadline import Deadline, OverBudget
 from iagraph.model.errors import choose
-from iagraph.model.network import Network, as_network
+from iagraph.model.network import Network
 from iagraph.properness.check import check_properness
 from iagraph.properness.result import PropernessResult
 

@@ -13,10 +13,11 @@ from iagraph.feasibility.certificate import Finding, Undecided
 from iagraph.feasibility.rank_test import Effort
 from iagraph.feasibility.reductions import components
 from iagraph.feasibility.system import System, has_generic_direct_links, pinned
+from iagraph.model.accepting import as_network
 from iagraph.model.arrays import group_by
 from iagraph.model.deadline import Deadline, OverBudget
 from iagraph.model.errors import InputError, LimitError
-from iagraph.model.network import Network, as_network
+from iagraph.model.network import Network
 
 MAX_FIXED_POINTS = 1_000_000
 """The product of C(antennas, streams) over the cheaper side of a component."""

@@ -3,9 +3,10 @@
 from iagraph.feasibility.certificate import FeasibilityCertificate
 from iagraph.feasibility.rank_test import MAX_ENTRIES, Effort
 from iagraph.feasibility.verifier import feasibility_flaw
+from iagraph.model.accepting import GraphLike, as_constraint_graph
 from iagraph.model.arrays import Seed, count, generator
 from iagraph.model.errors import InputError
-from iagraph.model.network import GraphLike, Network, as_constraint_graph
+from iagraph.model.network import Network
 from iagraph.properness.certificate import PropernessCertificate
 from iagraph.properness.verifier import properness_flaw
 

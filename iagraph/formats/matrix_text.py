@@ -11,7 +11,6 @@ from iagraph.formats.iabox import IABOX_NAMES, iabox_variables, read_iabox
 from iagraph.formats.labels import pair_numbers, sides_of
 from iagraph.formats.matlab_text import Rows, assignments, is_bracketed
 from iagraph.formats.reading import Reading
-from iagraph.formats.records import Topology
 from iagraph.formats.records_out import labelled
 from iagraph.formats.tables import table_lines, unguarded
 from iagraph.formats.text import DELIMITERS, decibels, flag, looks_numeric, rows
@@ -24,7 +23,7 @@ _PLACEHOLDERS = "", "-", "x", "nan", "inf"  # on the diagonal, which is ignored
 _NAMES = "% names: "
 
 
-def read_matrix(text: str, reading: Reading) -> Network:
+def read_interference(text: str, reading: Reading) -> Network:
     names: dict[str, Any] = {}
     if is_bracketed(text):
         variables = assignments(text)
@@ -185,9 +184,8 @@ def write_script(network: Network) -> Iterator[str]:
             )
 
 
-def write_matrix(network: Topology) -> Iterator[str]:
+def write_interference(network: Network) -> Iterator[str]:
     """The interference matrix alone, with the nodes' names."""
-    assert isinstance(network, Network)
     labels = [label for label, _ in labelled(network)]
     matrix = _dense(iabox_variables(network)["A"])
     body = (

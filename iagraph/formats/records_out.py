@@ -8,11 +8,12 @@ import numpy as np
 
 from iagraph.formats.records import Attributes, Topology
 from iagraph.formats.text import trimmed
+from iagraph.model.accepting import as_constraint_graph
 from iagraph.model.describing import node_attributes
 from iagraph.model.errors import InputError
 from iagraph.model.links import Links, link_keys
 from iagraph.model.names import name_key
-from iagraph.model.network import Network, as_constraint_graph
+from iagraph.model.network import Network
 
 
 def node_records(model: Topology) -> Iterator[tuple[Hashable, Attributes]]:

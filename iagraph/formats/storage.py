@@ -13,9 +13,10 @@ from iagraph.formats.documents import (
 from iagraph.formats.feasibility_json import read_feasibility, write_feasibility
 from iagraph.formats.files import PathLike, about
 from iagraph.formats.properness_json import read_properness, write_properness
+from iagraph.model.accepting import as_constraint_graph
 from iagraph.model.channels import Channels
 from iagraph.model.errors import InputError, choose
-from iagraph.model.network import Network, as_constraint_graph
+from iagraph.model.network import Network
 from iagraph.properness.certificate import PropernessCertificate
 
 AnyCertificate: TypeAlias = PropernessCertificate | FeasibilityCertificate

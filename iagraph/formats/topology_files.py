@@ -13,7 +13,7 @@ from iagraph.formats.files import PathLike, about, replacing
 from iagraph.formats.graphml import read_graphml, write_graphml
 from iagraph.formats.iabox import iabox_variables, lookup, read_iabox
 from iagraph.formats.matlab_text import is_bracketed
-from iagraph.formats.matrix_text import read_matrix, write_matrix, write_script
+from iagraph.formats.matrix_text import read_interference, write_interference, write_script
 from iagraph.formats.network_json import (
     read_cells,
     read_graph,
@@ -102,7 +102,7 @@ def parse_topology(text: str, path: Path | None, reading: Reading) -> Topology:
         ):
             return model
         reading.refuse("a matrix", "node_table")
-        return read_matrix(text, reading)
+        return read_interference(text, reading)
     reading.refuse("this format", "node_table", "threshold_db")
     if start == "<" or suffix == ".graphml":
         model = read_graphml(text, reading)
@@ -171,11 +171,9 @@ def save_topology(model: Topology, path: PathLike, kind: str | None, lossy: bool
         if (notation := model.replace(null_spaces=None, left_null_spaces=None).notation) is None:
             raise InputError(f"{path}: only fully connected pairs at full rank have a notation")
         lines = [f"{notation}\n"]
+    elif kind == "json":
+        lines = [to_json(write_network(model))]
     else:
-        lines = (
-            {"m": write_script, "matrix": write_matrix}[kind](model)
-            if kind != "json"
-            else [to_json(write_network(model))]
-        )
+        lines = write_script(model) if kind == "m" else write_interference(model)
     with replacing(path) as output:
         output.writelines(map(str.encode, lines))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -330,30 +330,3 @@ class Network(PrintsAsRepr):
 
 def _rebuild(arguments: dict[str, Any]) -> Network:
     return Network(**arguments)
-
-
-def as_network(model: Any, job: str) -> Network:
-    """`model`, if it has the antennas and streams that `job` needs."""
-    if not isinstance(model, Network):
-        raise InputError(f"{job} needs a Network, with antennas and streams, not {_kind(model)}")
-    return model
-
-
-def _kind(model: Any) -> str:
-    return type(model).__name__ + "; Network.parse reads notation" * isinstance(model, str)
-
-
-GraphLike: TypeAlias = "Network | ConstraintGraph | nx.Graph"
-
-
-def as_constraint_graph(model: GraphLike, constraint_count: str = "paper") -> ConstraintGraph:
-    """The array form of a network, a constraint graph or a weighted networkx graph."""
-    if isinstance(model, Network):
-        return model.constraint_graph(constraint_count)
-    if isinstance(model, ConstraintGraph):
-        return model
-    if hasattr(model, "nodes") and hasattr(model, "edges"):
-        return ConstraintGraph.from_networkx(model)
-    raise InputError(
-        f"expected a Network, a ConstraintGraph or a networkx graph, not {_kind(model)}"
-    )

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from iagraph.model.accepting import as_network
 from iagraph.model.arrays import Complexes, Seed, adjoint, gaussian, generator
 from iagraph.model.channels import Channels
 from iagraph.model.limits import MAX_CHANNEL_ENTRIES, require_at_most
-from iagraph.model.network import Network, as_network
+from iagraph.model.network import Network
 from iagraph.model.subspace import Subspace
 
 

@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from iagraph.model.accepting import as_network
 from iagraph.model.arrays import Ints, indices
 from iagraph.model.graph import ConstraintGraph, names_of
 from iagraph.model.links import Links
-from iagraph.model.network import Network, as_network
+from iagraph.model.network import Network
 
 
 def renumbering(kept: Ints, nodes: int) -> Ints:

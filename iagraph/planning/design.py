@@ -15,11 +15,12 @@ from numpy.typing import ArrayLike
 from iagraph.feasibility.certificate import Verdict
 from iagraph.feasibility.check import check_feasibility
 from iagraph.feasibility.result import FeasibilityResult
+from iagraph.model.accepting import as_network
 from iagraph.model.arrays import Ints, Seed, generator, vector
 from iagraph.model.deadline import Deadline
 from iagraph.model.errors import InputError
 from iagraph.model.links import full_ranks
-from iagraph.model.network import Network, as_network
+from iagraph.model.network import Network
 from iagraph.model.report import Report, listing
 from iagraph.planning.design_programs import antenna_program, antenna_range, stream_program
 from iagraph.planning.program import Program

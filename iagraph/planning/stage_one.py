@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from iagraph.model.accepting import as_network
 from iagraph.model.arrays import Ints, Seed, count, generator, sum_by, total
 from iagraph.model.errors import InputError, choose
 from iagraph.model.graph import ConstraintGraph, names_of
 from iagraph.model.links import trimmed_to
-from iagraph.model.network import Network, as_network
+from iagraph.model.network import Network
 from iagraph.model.subspace import Subspace
 from iagraph.planning.common_null_spaces import SEARCH_WIDTH, Chain, CommonNullSpaces
 from iagraph.planning.node_spaces import transmitter_spaces

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
+from iagraph.model.accepting import GraphLike, as_constraint_graph
 from iagraph.model.arrays import Seed, generator
 from iagraph.model.errors import InputError, choose
 from iagraph.model.graph import ConstraintGraph
-from iagraph.model.network import GraphLike, Network, as_constraint_graph
+from iagraph.model.network import Network
 from iagraph.properness.auto import auto
 from iagraph.properness.certificate import PropernessCertificate
 from iagraph.properness.exhaustive import exhaustive

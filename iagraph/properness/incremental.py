@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from iagraph.model.accepting import GraphLike, as_constraint_graph
 from iagraph.model.arrays import count, total
 from iagraph.model.compiled import compiled
 from iagraph.model.errors import LimitError
 from iagraph.model.graph import ConstraintGraph, names_of
 from iagraph.model.limits import MAX_WEIGHT
-from iagraph.model.network import GraphLike, as_constraint_graph
 from iagraph.properness.auto import COMPILE_FROM, auto
 from iagraph.properness.certificate import certify
 from iagraph.properness.pressure import pressures

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from iagraph.model.accepting import as_constraint_graph
 from iagraph.model.arrays import count
 from iagraph.model.errors import InputError
 from iagraph.model.graph import ConstraintGraph, names_of
-from iagraph.model.network import as_constraint_graph
 from iagraph.properness.check import check_properness
 from iagraph.testing.answers import read_answer
 from iagraph.testing.engine import smallest_failure

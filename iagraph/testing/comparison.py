@@ -8,10 +8,11 @@ import numpy as np
 
 from iagraph.feasibility.check import METHODS as FEASIBILITY_METHODS
 from iagraph.formats.topology_files import load_network
+from iagraph.model.accepting import as_constraint_graph
 from iagraph.model.arrays import count, real, vector
 from iagraph.model.deadline import Deadline
 from iagraph.model.errors import InputError, choose, unknown
-from iagraph.model.network import Network, as_constraint_graph
+from iagraph.model.network import Network
 from iagraph.properness.check import METHODS as PROPERNESS_METHODS
 from iagraph.testing.comparison_result import Comparison, Disagreement, Row
 from iagraph.testing.families import FAMILIES, Family

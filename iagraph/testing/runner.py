@@ -15,8 +15,9 @@ import numpy as np
 
 from iagraph.feasibility.certificate import Verdict
 from iagraph.feasibility.check import check_feasibility
+from iagraph.model.accepting import as_constraint_graph
 from iagraph.model.errors import InputError, LimitError
-from iagraph.model.network import Network, as_constraint_graph
+from iagraph.model.network import Network
 from iagraph.properness.auto import warm_up
 from iagraph.properness.check import check_properness
 from iagraph.testing.answers import read_answer
