@@ -271,6 +271,7 @@ def test_a_long_list_of_small_weights_reads_as_64_bit(heaviest, as_given):
     assert result.deficit == ia.check_properness(graph, "maxflow").deficit > 0
     assert result.certificate.tx_share.dtype == result.graph.constraints.dtype == np.int64
     assert np.array_equal(graph.constraints, weights)
+    assert not result.graph.tx.flags.writeable
     assert ia.verify(graph, result.certificate)
     assert ia.check_properness(graph).deficit == result.deficit
 
@@ -281,3 +282,23 @@ def test_a_bad_entry_at_the_end_of_a_long_array_is_found(field):
     links[field][-1] = -1
     with pytest.raises(ia.InputError, match=rf"{field}\[149999\]"):
         ia.ConstraintGraph([1], [1], **links)
+
+
+@pytest.mark.parametrize("width", [16, 10**6])
+@pytest.mark.parametrize("shape", ["halves", "ramp", "one end"])
+def test_work_grows_in_proportion_when_overload_must_travel_far(shape, width):
+    def work(pairs):
+        k = np.arange(pairs)
+        spare = {
+            "halves": np.where(2 * k < pairs, -4, 4),
+            "ramp": 9 * k // pairs - 4,
+            "one end": np.where(k == 0, pairs, -1),
+        }[shape]
+        tx, rx = np.r_[k, k], np.r_[k + 1, k + 2] % pairs
+        result = ia.check_properness(
+            ia.ConstraintGraph(width + spare, width + spare, tx, rx, width)
+        )
+        assert ia.verify(result.graph, result.certificate)
+        return result.operations["links scanned"]
+
+    assert work(24_000) < 12 * work(4_000)  # twice the linear factor; a square law gives 36

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from iagraph.model.arrays import Ints, count, indices, largest, vector
+from iagraph.model.arrays import Ints, count, frozen, indices, largest, vector
 from iagraph.model.errors import InputError, LimitError
 from iagraph.model.limits import MAX_LINKS, MAX_NODES, MAX_WEIGHT, require_at_most
 from iagraph.model.names import Names, is_named, node_names
@@ -152,6 +152,12 @@ class ConstraintGraph(PrintsAsRepr):
             isinstance(other, ConstraintGraph)
             and all(map(np.array_equal, self._arrays(), other._arrays()))
             and (self.tx_names, self.rx_names) == (other.tx_names, other.rx_names)
+        )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Arrays come back from a pickle writable."""
+        vars(self).update(
+            {key: frozen(x) if isinstance(x, np.ndarray) else x for key, x in state.items()}
         )
 
     def __hash__(self) -> int:

@@ -28,7 +28,7 @@ def push_relabel(
     height. Returns the arcs scanned.
     """
     nodes, mirror = len(pressure), mirror & 1
-    scanned, allowance = 0, len(arcs) // 4
+    scanned, allowance, next_lift = 0, len(arcs) // 4, 0
     for node in range(nodes):
         height[node] = pressure[node] <= 0
     while True:
@@ -67,12 +67,9 @@ def push_relabel(
                     level, position = (lowest >> 32) + 1, lowest & LOW
                     scanned += stop - first[node]
                     continue
-                arc, end = arcs[position & LOW], 2 * (position & LOW) + mirror
-                other, other_end = arc >> 32 & LOW, 2 * (arc & LOW) + mirror
-                if (height[other] < level) & (carried[end] > 0):
-                    amount = min(overload, carried[end])
-                    carried[end] = carried[other_end ^ 1] = carried[end] - amount
-                    carried[end ^ 1] = carried[other_end] = carried[end ^ 1] + amount
+                other = arcs[position & LOW] >> 32 & LOW
+                if (height[other] < level) & (carried[2 * (position & LOW) + mirror] > 0):
+                    amount = _push(arcs, carried, mirror, position, overload)
                     overload -= amount
                     if 0 <= pressure[other] < amount:
                         queue[tail] = other
@@ -83,36 +80,66 @@ def push_relabel(
                     position += 1
                 scanned += 1
             pressure[node], cursor[node] = -overload, position
-            if level > height[node]:
-                scanned += _raise(node, level, height, census)
+            old = height[node]
+            if level > old:
+                # All above an empty level is cut off from the spare freedoms. Finding it takes a
+                # pass over the nodes, so that waits until about as much work has been done.
+                census[old] -= 1
+                height[node] = level if census[old] else nodes
+                census[height[node]] += 1
+                if census[old] == 0 and scanned >= next_lift:
+                    _lift_above(old, height, census)
+                    scanned += nodes // 16
+                    next_lift = scanned + nodes // 4
         if waiting == 0:
             return scanned
-        measured = measure_heights(first, arcs, carried, mirror, pressure, height, queue)
+        measured, reached = measure_heights(first, arcs, carried, mirror, pressure, height, queue)
+        _cascade(first, arcs, carried, mirror, pressure, height, queue[:reached])
         scanned, allowance = scanned + measured, measured // 2
 
 
-def _raise(node: int, level: int, height: Any, census: Any) -> int:
-    """Set a height. If that empties a level, all above it is cut off from the spare freedoms.
+def _push(arcs: Any, carried: Any, mirror: int, position: int, most: int) -> int:
+    """Hand what this end carries, up to `most`, to the other end. Returns the amount."""
+    end, other_end = 2 * (position & LOW) + mirror, 2 * (arcs[position & LOW] & LOW) + mirror
+    amount: int = min(most, carried[end])
+    carried[end] = carried[other_end ^ 1] = carried[end] - amount
+    carried[end ^ 1] = carried[other_end] = carried[end ^ 1] + amount
+    return amount
 
-    Returns the effort, in arcs.
-    """
-    nodes, old = len(census) - 1, height[node]
-    height[node] = level
-    census[old] -= 1
-    census[level] += 1
-    if census[old]:
-        return 0
-    for other in range(nodes):
-        if old < height[other] < nodes:
-            census[height[other]], height[other] = 0, nodes
-    return nodes // 16
+
+def _cascade(
+    first: Any, arcs: Any, carried: Any, mirror: int, pressure: Any, height: Any, rising: Any
+) -> None:
+    """Push downhill once, from the top. Overloads along a long path then travel as one, where in
+    the queue each would make the whole way alone."""
+    for place in range(len(rising) - 1, -1, -1):
+        node = rising[place] & LOW
+        if pressure[node] >= 0:
+            continue
+        for position in range(first[node], first[node + 1]):
+            other = arcs[position & LOW] >> 32 & LOW
+            if height[other] < height[node]:
+                amount = _push(arcs, carried, mirror, position, -pressure[node])
+                pressure[node] += amount
+                pressure[other] -= amount
+                if pressure[node] == 0:
+                    break
+
+
+def _lift_above(gap: int, height: Any, census: Any) -> None:
+    nodes = len(census) - 1
+    for node in range(nodes):
+        if gap < height[node] < nodes:
+            census[height[node]] -= 1
+            height[node] = nodes
 
 
 def measure_heights(
     first: Any, arcs: Any, carried: Any, mirror: int, pressure: Any, height: Any, queue: Any
-) -> int:
+) -> tuple[int, int]:
     """Set each height to the distance from a spare freedom, or to the number of nodes if there
-    is no way to one. `queue` needs a spare entry. Returns the arcs scanned."""
+    is no way to one. `queue` needs a spare entry. Returns the arcs scanned, and how many
+    nodes the queue now lists by rising height."""
     nodes, head, tail, scanned, back = len(pressure), 0, 0, 0, 1 - mirror & 1
     for node in range(nodes):
         if pressure[node] > 0:
@@ -131,4 +158,4 @@ def measure_heights(
             queue[tail & LOW] = other
             tail += new
         scanned += first[node + 1] - first[node]
-    return scanned
+    return scanned, tail
