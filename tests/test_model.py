@@ -192,6 +192,11 @@ THREE = ia.Network.parse("(2x2,1)^3")
         (lambda: ia.load_channels("h.npy", select="freq=0"), "dictionary"),
         (lambda: ia.testing.find_counterexample(bool, max_pair=2), "did you mean 'max_pairs'"),
         (lambda: ia.Subspace([1, 2]), "matrix"),
+        (lambda: ia.Subspace.full(2) & 3, "expected a Subspace"),
+        (
+            lambda: ia.Network.from_pairs([2, 2], 2, 1, ranks=1, null_spaces={(0, 1): np.eye(2)}),
+            "gives rank 0",
+        ),
     ],
 )
 def test_a_likely_slip_gets_a_hint(call, message):

@@ -109,3 +109,10 @@ def test_a_report_of_align_is_not_taken_for_a_solution(cli, path):
     path.write_text(cli("align", "(2x2,1)^3", "--json").out)
     with pytest.raises(ia.InputError, match="align --out"):
         ia.load_solution(path)
+
+
+def test_a_solution_cannot_claim_more_than_its_streams(path):
+    stored = json.loads((DATA / "stored" / "solution_v1.json").read_text())
+    path.write_text(json.dumps(stored | {"verified_streams": [9, 9, 9]}))
+    with pytest.raises(ia.InputError, match="each pair's streams"):
+        ia.load_solution(path)

@@ -65,3 +65,12 @@ def test_null_spaces_from_columns_that_are_not_orthonormal():
     spaces = dict.fromkeys([(0, 0), (1, 0)], Subspace([[1], [1]]))
     network = ia.Network.from_pairs([2, 2], 1, 1, null_spaces=spaces)
     assert ia.check_feasibility(network, rng=0).verdict != "feasible"
+
+
+@pytest.mark.parametrize("scale", [1e-320, 1e-310 + 1e-310j, 1e308 + 1e308j])
+def test_no_length_is_too_small_or_too_large(scale):
+    assert Subspace([[scale], [scale]]) == Subspace.span([[1, 1]])
+
+
+def test_a_space_without_tolerance_equals_itself():
+    assert Subspace([[1], [3]], rtol=0) == Subspace([[1, 2], [3, 6]], rtol=0)

@@ -269,3 +269,44 @@ def test_octave_loads_what_we_write(folder):
         ).stdout
         == b"1101"
     )
+
+
+@pytest.mark.parametrize(("tx", "rx"), [("False", "True"), ("T", "R"), ("0.0", "1.0")])
+def test_every_spelling_of_the_sides_keeps_the_links_direction(folder, tx, rx):
+    rows = f"A,{tx},1,1", f"B,{tx},2,1", f"A,{rx},2,1", f"B,{rx},1,1"
+    (folder / "ends.csv").write_text("\n".join(["name,bipartite,antennas,streams", *rows]))
+    network = read(folder, "tx,rx\nA,B", node_table=folder / "ends.csv")
+    assert unnamed(network) == ia.Network([1, 2], [2, 1], 1, links=ia.Links(tx=[0], rx=[1]))
+
+
+@pytest.mark.parametrize(("yes", "no"), [("1.0", "0.0"), ("TRUE", "False"), ("1", "")])
+def test_every_spelling_of_direct_heeds_the_threshold(folder, yes, no):
+    rows = f"0,0,-99,{yes}", f"1,1,-60,{yes}", f"0,1,-140,{no}", f"1,0,-80,{no}"
+    network = read(folder, "\n".join(["tx,rx,gain_db,direct", *rows]), threshold_db=-90, **SIZES)
+    assert (network.num_pairs, network.links.rx_tx()) == (2, [(0, 1)])
+
+
+@pytest.mark.parametrize(
+    ("edges", "table", "message"),
+    [
+        ("tx,rx,direct\n0,0,1\n0,1,", "pair,antennas\n0,2\n1,2", "'tx1' has no direct link"),
+        ("tx,rx,constraints\n0,1,9", "pair,antennas,streams\n0,2,1\n1,2,1", "has 1 constraints"),
+        ("tx,rx\n0,1", "pair,antennas,streams,freedoms\n0,2,1,0\n1,2,1,1", "has 1 freedoms"),
+        ("tx,rx\n0,1", "pair,antennas,streams,cell\n0,2,1,a\n1,2,1,a", "cells need a table"),
+    ],
+)
+def test_what_would_be_dropped_is_refused(folder, edges, table, message):
+    (folder / "table.csv").write_text(table)
+    sizes = {} if "streams" in table else {"streams": 1}
+    with pytest.raises(ia.InputError, match=message):
+        read(folder, edges, node_table=folder / "table.csv", **sizes)
+
+
+@pytest.mark.parametrize("ending", [".npz", ".mat"])
+@pytest.mark.parametrize("antennas", [(3, 1), (1, 1)])
+def test_channels_never_pass_for_a_fully_connected_topology(cli, folder, antennas, ending):
+    path = folder / f"ring{ending}"
+    sizes = "--tx-antennas", antennas[0], "--rx-antennas", antennas[1]
+    cli("generate", "ring", "--pairs", 8, "--reach", 1, *sizes, "--channels", "--out", path)
+    with pytest.raises(ia.InputError, match="load_channels"):
+        ia.load_network(path)

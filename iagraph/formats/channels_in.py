@@ -157,6 +157,10 @@ def _from_solution(fields: Mapping[str, Any], path: Path, reading: Reading) -> C
     solution = read_solution(fields, binary=path.suffix.lower() in ARRAY_ENDINGS)
     reading.streams = list(solution.streams) if reading.streams is None else reading.streams
     reading.said.append("the channels and streams of a solution")
+    if solution.snr_db is not None:
+        reading.said.append(
+            f"it was verified with --snr-db {solution.snr_db:g}, which cuts weak links"
+        )
     vars(solution.channels)["origin"] = reading.how
     return solution.channels
 

@@ -10,10 +10,10 @@ from iagraph.formats.arrays_in import ARRAY_ENDINGS
 from iagraph.formats.arrays_out import cell_array, save_variables
 from iagraph.formats.axes import CORE
 from iagraph.formats.files import PathLike, replacing, require_ending
-from iagraph.model.arrays import vector
 from iagraph.model.channels import Channels
 from iagraph.model.errors import InputError
 from iagraph.model.limits import require_at_most
+from iagraph.solvers.problem import stream_network
 
 
 def save_channels(channels: Channels, path: PathLike, streams: Any = None) -> None:
@@ -47,6 +47,6 @@ def save_channels(channels: Channels, path: PathLike, streams: Any = None) -> No
         matrices = channels.to_array().astype(dtype)
     sizes = {"nT": channels.tx_antennas.astype(float), "nR": channels.rx_antennas.astype(float)}
     if streams is not None:
-        sizes["d"] = vector(streams, "streams", channels.num_pairs).astype(float)
+        sizes["d"] = stream_network(channels, streams).streams.astype(float)
     about_it = {"direct_tx_rx": ends, "axes": ",".join(CORE), "iagraph_version": documents.VERSION}
     save_variables({"H": matrices} | sizes | about_it, path)

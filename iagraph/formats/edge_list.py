@@ -16,7 +16,9 @@ from iagraph.formats.records import (
     Node,
     Topology,
     assemble,
+    is_direct,
     number,
+    side_of,
 )
 from iagraph.formats.records_out import edge_records, labelled
 from iagraph.formats.tables import table_lines, unguarded
@@ -130,12 +132,12 @@ def read_edge_list(text: str, path: Path, reading: Reading) -> Topology | None:
     if nodes and all("bipartite" in data for _, _, data in nodes):
         names = [label for _, label, _ in nodes]
         if len(set(names)) == len(names) or len(
-            {(x, data["bipartite"]) for _, x, data in nodes}
+            {(x, side_of(x, data)) for _, x, data in nodes}
         ) < len(nodes):
             return assemble(nodes, _edges(table, reading), reading)
         reading.said.append("a name on both sides is one pair")
         nodes = [
-            (place, _end(label, data["bipartite"]), data | {"pair": label})
+            (place, _end(label, ("tx", "rx")[side_of(label, data)]), data | {"pair": label})
             for place, label, data in nodes
         ]
     elif nodes:
@@ -182,13 +184,12 @@ def _edges(table: Table, reading: Reading) -> Iterator[Edge]:
         if "tx" not in data or "rx" not in data:
             raise InputError(f"{place}: a link needs both tx and rx")
         if reading.threshold_db is not None:
-            gain = decibels(data.get("gain_db", ""), f"{place}: gain_db")
-            if (
-                gain < reading.threshold_db
-                and data["tx"] != data["rx"]
-                and data.get("direct", "0").lower() in ("0", "false", "no")
-            ):
-                continue
+            try:
+                weak = decibels(data.get("gain_db", ""), "gain_db") < reading.threshold_db
+                if weak and data["tx"] != data["rx"] and not is_direct(data):
+                    continue
+            except InputError as error:
+                raise InputError(f"{place}: {error}") from None
         elif "gain_db" in data:
             raise InputError(f"{place}: it has gains; say which are links with --threshold-db")
         yield place, data["tx"], data["rx"], data
@@ -196,7 +197,7 @@ def _edges(table: Table, reading: Reading) -> Iterator[Edge]:
 
 def _end(label: object, side: str) -> str:
     """The name of one end of a pair. 3, 3.0 and 3e0 are the same pair."""
-    side, text = "tx" if side.lower()[0] in "t0" else "rx", str(label)
+    text = str(label)
     numeric = any(map(str.isdigit, text)) and looks_numeric(text)
     return f"{side}{whole_number(text, 'the pair')}" if numeric else f"{text} {side}"
 
@@ -205,6 +206,8 @@ def _ends_of(pairs: list[Node]) -> list[Node]:
     nodes: list[Node] = []
     for side in ("tx", "rx"):
         for k, (place, label, data) in enumerate(pairs):
+            if "cell" in data:
+                raise InputError(f"{place}: cells need a table with a row a node, and its side")
             antennas = {"antennas": data[f"{side}_antennas"]} if f"{side}_antennas" in data else {}
             nodes.append(
                 (

@@ -53,6 +53,11 @@ def require_version(variables: Mapping[str, Any]) -> None:
     documents.require_version({"version": listed_counts(variables, "iagraph_version") or 1})
 
 
+def _is_table(value: Any) -> bool:
+    """More than a number or a list, so that it may say who hears whom."""
+    return sum(size > 1 for size in getattr(value, "shape", ())) > 1
+
+
 def read_iabox(variables: Mapping[str, Any], reading: Reading, **names: Any) -> Network:
     require_version(variables)
     streams, direct = streams_of(variables)
@@ -71,12 +76,10 @@ def read_iabox(variables: Mapping[str, Any], reading: Reading, **names: Any) -> 
         for name in variables
         if name.rpartition(".")[2] not in {*IABOX_NAMES, reading.variable}
     ]
-    if matrix is None and (
-        square := [x for x in others if min(getattr(variables[x], "shape", ()), default=0) > 1]
-    ):
+    if matrix is None and (square := [x for x in others if _is_table(variables[x])]):
         raise InputError(
             f"it has no matrix A of links; if they are in {' or '.join(square)}, say so with "
-            "--variable"
+            "--variable. load_channels reads channels"
         )
     reading.said += [f"ignored variables: {', '.join(others)}"] * bool(others)
     if matrix is None:

@@ -19,6 +19,7 @@ from iagraph.formats.labels import pair_numbers, with_checked_keys
 from iagraph.formats.reading import Reading
 from iagraph.formats.text import decimal, flag, trimmed, whole_number
 from iagraph.model.arrays import Ints, count, real
+from iagraph.model.builders import ranks_of
 from iagraph.model.errors import InputError
 from iagraph.model.graph import ConstraintGraph
 from iagraph.model.limits import MAX_LINKS, MAX_NODES, require_at_most
@@ -58,10 +59,19 @@ def _number_in(text: str, name: str) -> int:
     return count(whole_number(trimmed(text), name), name)
 
 
-def _node(label: Hashable, data: Attributes) -> Attributes:
+def side_of(label: Hashable, data: Attributes) -> int:
     side = _SIDES.get(str(data.get("bipartite")).lower().replace(",", "."))
     if side is None:
         raise InputError(f"node {label!r} needs 'bipartite' or 'side': 0 or tx, 1 or rx")
+    return side
+
+
+def is_direct(data: Attributes) -> bool:
+    return "direct" in data and flag(str(data["direct"]), "direct") > 0
+
+
+def _node(label: Hashable, data: Attributes) -> Attributes:
+    side = side_of(label, data)
     node: Attributes = {
         key: number(data[key], key)
         for key in ("antennas", "streams", "freedoms", "direct_rank")
@@ -132,7 +142,7 @@ def _columns(edges: Iterable[Edge], index: _Index) -> Ints:
                     t if side else r,
                     number(data["rank"], "rank") if "rank" in data else _UNSET,
                     number(data["constraints"], "constraints") if "constraints" in data else _UNSET,
-                    "direct" in data and flag(str(data["direct"]), "direct") > 0,
+                    is_direct(data),
                 )
             )
         except InputError as error:
@@ -146,7 +156,7 @@ def assemble(
 ) -> Topology:
     """A network; or a constraint graph if only weights are given, or they are not the network's."""
     sides, index = _sides(nodes)
-    tx, rx, rank, constraints, is_direct = _columns(edges, index)
+    tx, rx, rank, constraints, direct = _columns(edges, index)
     links, every = Links(tx, rx, rank), sides[0] + sides[1]
     names: dict[str, Any] = {
         f"{key}_names": [x["name"] for x in side]
@@ -157,7 +167,7 @@ def assemble(
         ends = names["tx_names"][key & 0xFFFFFFFF], names["rx_names"][key >> 32]
         raise InputError("the link from {!r} to {!r} is listed twice".format(*ends))
 
-    graph, crossing = None, is_direct == 0
+    graph, crossing = None, direct == 0
     sized = any("antennas" in node for node in every) or reading.tx_antennas is not None
     if not sized or all("freedoms" in node for node in every):
         if lacking := [node["name"] for node in every if "freedoms" not in node]:
@@ -179,16 +189,39 @@ def assemble(
     overridden = any(
         x is not None for x in (reading.tx_antennas, reading.rx_antennas, reading.streams)
     )
-    if (
-        graph is not None
-        and not overridden
-        and _weights(graph) != _weights(network.constraint_graph())
-    ):
+    if overridden:
+        weighted = (constraints >= 0).any() or any("freedoms" in node for node in every)
+        reading.said += ["its weights give way to the antennas and streams"] * bool(weighted)
+        return network
+    if graph is None:
+        _require_own_weights(network, every, links.with_rank(constraints).take(crossing))
+    elif _weights(graph) != _weights(network.constraint_graph()):
         reading.said.append(
             "its weights are not those of its antennas and streams, so only the weights were read"
         )
         return graph
     return network
+
+
+def _require_own_weights(network: Network, nodes: list[Attributes], given: Links) -> None:
+    """Weights that are too few to stand alone must agree with the antennas and streams.
+
+    The ranks of `given` are the links' constraints.
+    """
+    given = given.take(given.rank >= 0)
+    if not len(given) and not any("freedoms" in node for node in nodes):
+        return
+    own, rest = network.constraint_graph(), "; give all freedoms and constraints, or none"
+    for node, free in zip(nodes, np.r_[own.tx_freedoms, own.rx_freedoms].tolist(), strict=True):
+        if node.get("freedoms", free) != free:
+            raise InputError(f"node {node['name']!r} has {free} freedoms by its antennas{rest}")
+    found = ranks_of(given, Links(own.tx, own.rx, own.constraints)).rank
+    for k in np.flatnonzero(found != given.rank)[:1]:
+        ends = network.tx_names[given.tx[k]], network.rx_names[given.rx[k]]
+        raise InputError(
+            f"the link from {ends[0]!r} to {ends[1]!r} has {found[k]} constraints by its "
+            f"streams{rest}"
+        )
 
 
 def _weights(graph: ConstraintGraph) -> list[bytes]:
@@ -249,6 +282,13 @@ def _network(
         np.bincount(ends, minlength=len(side))
         for ends, side in zip(direct.ends, sides, strict=True)
     ]
+    for nodes, pair_count in zip(sides, served, strict=True):
+        for k in np.flatnonzero(pair_count == 0).tolist():
+            if nodes[k].get("streams") != 0:
+                raise InputError(
+                    f"node {nodes[k]['name']!r} has no direct link; give it one, or 0 streams "
+                    "in a node table"
+                )
     users = [[sides[s][k] for s, k in enumerate(pair) if served[s][k] == 1] for pair in pairs]
     found: dict[str, Any] = {}
     for key, groups in (

@@ -151,11 +151,13 @@ def _solution(fields: dict[str, Any]) -> Solution:
     )
     vars(channels)["single_precision"] = _scalar(fields.get("single_precision")) == 1
     filters, reason = (fields["precoders"], fields["decorrelators"]), fields.get("stop_reason")
+    measured = evaluate(channels, flat("streams"), *filters, snr_db=_scalar(fields.get("snr_db")))
+    verified = vector(flat("verified_streams"), "verified_streams", channels.num_pairs)
+    if ((verified != 0) & (verified != measured.streams)).any():
+        raise InputError("verified_streams must be each pair's streams, or 0")
     return replace(
-        evaluate(channels, flat("streams"), *filters, snr_db=_scalar(fields.get("snr_db"))),
-        verified_streams=tuple(
-            vector(flat("verified_streams"), "verified_streams", channels.num_pairs).tolist()
-        ),
+        measured,
+        verified_streams=tuple(verified.tolist()),
         leakage=real(_scalar(fields["leakage"]), "leakage"),
         residuals=flat("residuals"),
         conditioning=flat("conditioning"),

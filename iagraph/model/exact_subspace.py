@@ -70,7 +70,7 @@ class ExactSubspace(Subspace):
         return ExactSubspace(self.rows[:dim, :])
 
     def __and__(self, other: Subspace) -> Subspace:
-        if not other.exact:
+        if not isinstance(other, ExactSubspace):
             return super().__and__(other)
         return (self.complement() + other.complement()).complement()
 

@@ -35,7 +35,7 @@ class Links:
 
     def take(self, index: Any) -> Links:
         """The links at these positions, or where this mask is true."""
-        rank = None if self.rank is None else frozen(np.asarray(self.rank)[index])
+        rank = frozen(np.asarray(self.rank)[index]) if np.ndim(self.rank) else self.rank
         return Links(frozen(np.asarray(self.tx)[index]), frozen(np.asarray(self.rx)[index]), rank)
 
     def with_rank(self, rank: Any) -> Links:

@@ -150,8 +150,10 @@ class Network(PrintsAsRepr):
         sizes = tx_antennas, rx_antennas, streams
         if not isinstance(ranks, Real):
             return cls(**builders.from_pairs(sizes, interference, ranks, options))
-        full = cls(**builders.from_pairs(sizes, interference, None, options))
-        return full.replace(links=full.links.with_rank(ranks))
+        arguments = builders.from_pairs(sizes, interference, None, options)
+        bare = cls(*sizes, links=arguments["links"], direct=arguments["direct"])
+        arguments["links"] = bare.links.with_rank(ranks)
+        return cls(**arguments)
 
     @classmethod
     def from_cells(

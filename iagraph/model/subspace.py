@@ -19,6 +19,8 @@ It is the same for every data type, and above the rounding of single precision, 
 storing a channel as complex64 does not change its topology.
 """
 
+_ROUNDING = 1e-15
+
 ANGLE_FACTOR = 10
 """Directions less than `ANGLE_FACTOR * rtol` radians apart are the same. Rounding turns a
 null space by the rounding error times the matrix's condition number, hence the margin."""
@@ -46,7 +48,10 @@ class Subspace:
         matrix = complex_matrix(columns, "the columns")
         if matrix.ndim != 2 or not len(matrix):
             raise InputError(f"the columns must form a matrix, not the shape {matrix.shape}")
-        rtol, small = real(rtol, "rtol", low=0, high=0.01), np.abs(matrix).max(initial=0) < 2
+        rtol, small = (
+            real(rtol, "rtol", low=0, high=0.01),
+            (np.abs([matrix.real, matrix.imag]) < 2).all(),
+        )
         fits = small and matrix.shape[1] <= len(matrix)
         if not fits or (np.abs(adjoint(matrix) @ matrix - np.eye(matrix.shape[1])) > 1e-14).any():
             matrix = Subspace.span(matrix.T, ambient=len(matrix), rtol=rtol).basis
@@ -72,6 +77,9 @@ class Subspace:
 
             return ExactSubspace.from_rows(rows)
         matrix = complex_matrix(rows, "the vectors")
+        parts = np.ascontiguousarray(matrix).view(np.float64)
+        extreme = np.frexp(np.abs(parts).max(axis=1, keepdims=True))[1]
+        matrix = np.ldexp(parts, -extreme).view(np.complex128)  # exact, and safe from overflow
         sizes = np.abs(matrix).max(axis=1, keepdims=True)
         return _row_span(matrix / np.where(sizes, sizes, 1), rtol)
 
@@ -113,10 +121,12 @@ class Subspace:
         self._require_same_ambient(other)
         rest = other.basis - self.basis @ (adjoint(self.basis) @ other.basis)
         directions, sines, mix = np.linalg.svd(rest, full_matrices=False)
-        new = sines > ANGLE_FACTOR * self.rtol
+        new = sines > ANGLE_FACTOR * max(self.rtol, _ROUNDING)
         return directions[:, new], other.basis @ adjoint(mix[~new])
 
     def _require_same_ambient(self, other: Subspace) -> None:
+        if not isinstance(other, Subspace):
+            raise InputError(f"expected a Subspace, not {type(other).__name__}")
         if other.ambient != self.ambient:
             raise InputError(f"a subspace of C^{self.ambient} meets one of C^{other.ambient}")
 
@@ -129,6 +139,7 @@ class Subspace:
         return from_orthonormal(np.linalg.qr(joined)[0], self.rtol)
 
     def __le__(self, other: Subspace) -> bool:
+        self._require_same_ambient(other)
         return (other & self).dim == self.dim
 
     def __eq__(self, other: object) -> bool:
@@ -159,7 +170,9 @@ def from_orthonormal(basis: Complexes, rtol: float = RTOL) -> Subspace:
 
 def _row_span(matrix: Complexes, rtol: float) -> Subspace:
     directions, values, _ = np.linalg.svd(matrix.T, full_matrices=False)
-    return from_orthonormal(directions[:, values > rtol * values.max(initial=0)], rtol)
+    return from_orthonormal(
+        directions[:, values > max(rtol, _ROUNDING) * values.max(initial=0)], rtol
+    )
 
 
 def holds_exact_numbers(rows: Any) -> bool:
