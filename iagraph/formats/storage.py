@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 from iagraph.feasibility.certificate import FeasibilityCertificate
 from iagraph.formats.documents import (
     Document,
+    has_format,
     read_document,
     read_names,
     require_version,
@@ -73,9 +74,9 @@ def load_evidence(path: PathLike) -> tuple[dict[str, AnyCertificate], Document]:
     """All certificates in a file, and what a report claims beside them."""
     with about(path) as file:
         document = read_document(file)
-        if document.get("format") == "iagraph-feasibility":
+        if has_format(document, "feasibility"):
             return {"feasibility": read_feasibility(document)}, {}
-        if document.get("format") != "iagraph-check":
+        if not has_format(document, "check"):
             return {"properness": read_properness(document)}, {}
         require_version(document)
         certificates: dict[str, AnyCertificate] = {

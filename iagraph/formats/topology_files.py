@@ -7,7 +7,7 @@ from typing import Any
 
 from iagraph.formats.arrays_in import ARRAY_ENDINGS, read_variables
 from iagraph.formats.arrays_out import save_variables
-from iagraph.formats.documents import parse_document, to_json
+from iagraph.formats.documents import has_format, parse_document, to_json
 from iagraph.formats.edge_list import read_edge_list, sibling, write_edge_list
 from iagraph.formats.files import PathLike, about, replacing
 from iagraph.formats.graphml import read_graphml, write_graphml
@@ -112,7 +112,7 @@ def parse_topology(text: str, path: Path | None, reading: Reading) -> Topology:
     elif "nodes" in (document := parse_document(text)):
         model = read_node_link(document, reading)
     else:
-        weights = document.get("format") == "iagraph-graph" or "tx_freedoms" in document
+        weights = has_format(document, "graph") or "tx_freedoms" in document
         model = (read_graph if weights else read_cells if "cells" in document else read_network)(
             document
         )

@@ -144,8 +144,7 @@ class Network(PrintsAsRepr):
         Antennas and streams are a number or one a pair. `interference[rx, tx]` says which
         links exist; it may be sparse, and its diagonal is ignored. `ranks[rx, tx]` gives
         their ranks, with the direct links on its diagonal; one number is the rank of every
-        interfering link. `options` are null spaces and
-        names, as the constructor takes them.
+        interfering link. `options` are null spaces and names, as the constructor takes them.
         """
         sizes = tx_antennas, rx_antennas, streams
         if not isinstance(ranks, Real):
@@ -281,11 +280,8 @@ class Network(PrintsAsRepr):
         A full-rank link has d_t·d_r constraints. At a lower rank ρ, the "paper" count is
         min(d_t, ρ)·min(d_r, ρ), and the "codimension" count is the true number of conditions.
         """
-        counter, (tx, rx), rank = (
-            choose("constraint count", constraint_count, COUNTS),
-            self.links.ends,
-            self.links.rank,
-        )
+        counter = choose("constraint count", constraint_count, COUNTS)
+        (tx, rx), rank = self.links.ends, self.links.rank
         dt, dr = self.tx_streams[tx], self.rx_streams[rx]
         plain = constraint_count == "paper" and self.full_rank
         return ConstraintGraph(
