@@ -6,7 +6,7 @@ import sys
 
 import iagraph as ia
 from iagraph.cli.main import COMMANDS
-from iagraph.model.report import Report
+from iagraph.support.printing import Report
 from iagraph.testing import strategies
 
 MODULES = ia, ia.scenarios, ia.testing, strategies, ia.experiments, ia.plotting

@@ -1,28 +1,61 @@
 import ast
 import importlib
 import os
+import re
 import shutil
 import subprocess
 import sys
 
+import networkx as nx
 import pytest
 
 from tests.helpers import DATA, ROOT
 from tests.interface import interface
 
-LAYERS = "model properness solvers feasibility planning scenarios"
+LAYERS = "support model properness solvers feasibility planning scenarios"
 LAYERS += " formats,plotting testing,experiments cli"
+FILES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+    for path in (ROOT / "iagraph").glob("*/**/*.py")
+}
+
+
+def imports():
+    """Each pair of our files of which the first imports the second, even inside a function."""
+    for module, path in FILES.items():
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                source = getattr(node, "module", None)
+                for alias in node.names:
+                    named = f"{source}.{alias.name}" if source else alias.name
+                    if (target := named if named in FILES else source) in FILES:
+                        yield module, target
 
 
 def test_imports_run_one_way():
     depth = {name: k for k, layer in enumerate(LAYERS.split()) for name in layer.split(",")}
-    for path in (ROOT / "iagraph").glob("*/*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("iagraph."):
-                assert depth[node.module.split(".")[1]] <= depth[path.parent.name], (
-                    path,
-                    node.module,
-                )
+    for module, target in imports():
+        assert depth[target.split(".")[1]] <= depth[module.split(".")[1]], (module, target)
+
+
+def test_no_files_import_each_other_in_a_circle():
+    graph = nx.DiGraph(imports())
+    assert graph.has_edge("iagraph.feasibility.verify", "iagraph.feasibility.verifier")
+    assert next(nx.simple_cycles(graph), None) is None
+
+
+def test_each_folder_is_small_and_says_where_to_start():
+    for folder in {path.parent for path in FILES.values()}:
+        assert len(list(folder.glob("[!_]*.py"))) <= 13, folder
+        text = ast.get_docstring(ast.parse((folder / "__init__.py").read_text(encoding="utf-8")))
+        start = re.search(r"Start\swith\s`(\w+)`", text)
+        assert (folder / f"{start[1]}.py").exists(), folder
+
+
+def test_the_manual_names_files_that_exist():
+    for page in (ROOT / "docs").glob("*.md"):
+        for name in re.findall(r"`(\w+/[\w/]*\.py)`", page.read_text(encoding="utf-8")):
+            assert (ROOT / "iagraph" / name).exists() or (ROOT / name).exists(), (page, name)
 
 
 @pytest.mark.parametrize("package", ["", ".scenarios", ".testing", ".experiments", ".plotting"])
@@ -45,7 +78,7 @@ def test_it_compiles_where_no_cache_can_be_written(tmp_path):
     shutil.copytree(
         ROOT / "iagraph", tmp_path / "iagraph", ignore=shutil.ignore_patterns("__pycache__")
     )
-    blocked = tmp_path / "iagraph" / "properness" / "__pycache__"
+    blocked = tmp_path / "iagraph" / "properness" / "auto" / "__pycache__"
     blocked.touch()  # a file in the folder's place stops even root
     environment = os.environ | dict.fromkeys(
         ["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked)

@@ -1,1 +1,5 @@
-"""The command line: it parses, calls the library and prints."""
+"""The command line, which parses, calls the library and prints.
+
+Start with `main`, which lists the `commands/`. `inputs` has the options that they share, and
+`output` and `pictures` show their results.
+"""

@@ -12,10 +12,10 @@ import typer
 
 import iagraph as ia
 from iagraph.cli.output import collecting, note, show, show_json
-from iagraph.model.errors import InputError
+from iagraph.support.errors import InputError
 
 if TYPE_CHECKING:
-    from iagraph.formats.reading import Reading
+    from iagraph.formats.containers.read_options import Reading
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Seed = Annotated[int, typer.Option(min=0, help="Seed of every random choice.")]
@@ -103,7 +103,7 @@ class Input:
     ] = None
 
     def reading(self) -> "Reading":
-        from iagraph.formats.reading import Reading
+        from iagraph.formats.containers.read_options import Reading
         from iagraph.model.links import cell_links
 
         select = {}
@@ -138,11 +138,11 @@ class Input:
         if typed and not os.path.lexists(self.source):
             if "[" not in text and reading == type(reading)():
                 return ia.Network.parse(self.source), reading
-            from iagraph.formats.topology_files import parse_topology
+            from iagraph.formats.topology.load_and_save import parse_topology
 
             found: Any = parse_topology(self.source, None, reading)
         else:
-            from iagraph.formats.any_file import read_any
+            from iagraph.formats.topology_or_channels import read_any
 
             found = read_any(self.source, reading)
         if reading.how:

@@ -8,28 +8,28 @@ from typing import Annotated
 import typer
 
 import iagraph
-from iagraph.cli import algebra, checking, comparing, converting, demo, planning, simulating
+from iagraph.cli.commands import algebra, check, compare, convert, demo, plan, simulate
 from iagraph.cli.output import complain, show
-from iagraph.model.errors import InputError
-from iagraph.model.extras import MissingExtraError
-from iagraph.model.report import printable
+from iagraph.support.errors import InputError
+from iagraph.support.extras import MissingExtraError
+from iagraph.support.printing import printable
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
 COMMANDS: tuple[Callable[..., None], ...] = (
     demo.demo,
-    checking.check,
-    checking.verify,
-    planning.plan,
-    planning.align,
-    planning.design,
+    check.check,
+    check.verify,
+    plan.plan,
+    plan.align,
+    plan.design,
     algebra.count,
     algebra.formula,
     algebra.region,
-    comparing.compare,
-    simulating.simulate,
-    converting.generate,
-    converting.convert,
+    compare.compare,
+    simulate.simulate,
+    convert.generate,
+    convert.convert,
 )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TextIO
 
-from iagraph.model.report import printable
+from iagraph.support.printing import printable
 
 _notes: list[str] = []
 _collected: list[list[dict[str, Any]]] = []
@@ -23,7 +23,7 @@ def show(result: object) -> None:
 
 def show_json(document: dict[str, Any], kind: str | None = None) -> None:
     """`kind` is the format of a document that has no header yet."""
-    from iagraph.formats.documents import header, to_json
+    from iagraph.formats.containers.versioned_json import header, to_json
 
     document = document if kind is None else header(kind) | document
     if _collected:

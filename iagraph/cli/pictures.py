@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import iagraph as ia
-from iagraph.model.errors import unknown
+from iagraph.support.errors import unknown
 
 VIEWS = "graph", "trace", "map"
 _TRACE_PANELS = 12

@@ -1,4 +1,8 @@
-"""The paper's experiments. The names are listed in `__init__.pyi`."""
+"""Ruan and Lau's experiments. `__init__.pyi` lists the public names.
+
+Start with `experiment`, which holds the parameters. `runner` runs its `drops` for each of the
+`schemes` and saves them in a `sweep_folder`, and `sweep` summarises them.
+"""
 
 import lazy_loader
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from iagraph.experiments.experiment import Experiment, Row
 from iagraph.experiments.schemes import SCHEMES
-from iagraph.planning.stage_one import stage_one
+from iagraph.planning.paper.stage_one import stage_one
 from iagraph.scenarios.random_model import random_drop
 from iagraph.scenarios.ring_model import ring_model
 
@@ -49,7 +49,7 @@ def rows_of(experiment: Experiment, drop: int, point: int) -> list[Row]:
 
 
 def _ring_row(experiment: Experiment, reach: int, direct: int, cross: int, seed: int) -> Row:
-    from iagraph.feasibility.symbolic import dof_bound  # it loads SymPy
+    from iagraph.feasibility.algebra.formulas import dof_bound  # it loads SymPy
 
     sizes = {"K": experiment.pairs, "L": reach, "M": experiment.antennas, "N": experiment.antennas}
     promised = int(dof_bound().subs(sizes | {"E1": direct, "E2": cross}))

@@ -6,9 +6,9 @@ from dataclasses import KW_ONLY, dataclass, fields
 from typing import Any
 
 from iagraph.experiments.schemes import SCHEMES
-from iagraph.model.arrays import count, real
-from iagraph.model.errors import InputError, choose, unknown
 from iagraph.scenarios.random_model import PLACEMENTS
+from iagraph.support.arrays import count, real
+from iagraph.support.errors import InputError, choose, unknown
 
 Row = dict[str, Any]
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from iagraph.model.arrays import adjoint, gaussian
 from iagraph.model.channels import power
 from iagraph.planning.pipeline import align, paper_solution
 from iagraph.scenarios.random_model import Drop
 from iagraph.solvers.solution import Solution, evaluate
 from iagraph.solvers.solve import solve
+from iagraph.support.arrays import adjoint, gaussian
 
 CONVENTIONAL_ITERATIONS = 500
 

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING
 
 from iagraph.experiments.drops import tasks_of
 from iagraph.experiments.experiment import Experiment, Row
-from iagraph.experiments.folder import read_experiment, read_records
-from iagraph.formats.files import PathLike, make_folder
-from iagraph.formats.tables import save_rows
-from iagraph.model.report import Report, plural, printable, table
+from iagraph.experiments.sweep_folder import read_experiment, read_records
+from iagraph.formats.containers.csv_writer import save_rows
+from iagraph.formats.containers.safe_files import PathLike, make_folder
+from iagraph.support.printing import Report, plural, printable, table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

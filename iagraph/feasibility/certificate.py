@@ -7,8 +7,8 @@ from enum import StrEnum
 
 import numpy as np
 
-from iagraph.model.arrays import Complexes, Ints
-from iagraph.model.report import plural
+from iagraph.support.arrays import Complexes, Ints
+from iagraph.support.printing import plural
 
 
 class Verdict(StrEnum):

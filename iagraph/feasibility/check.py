@@ -5,22 +5,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from iagraph.feasibility import bounds
+from iagraph.feasibility.algebra.groebner import groebner
+from iagraph.feasibility.algebra.solution_count import by_counting
 from iagraph.feasibility.certificate import FeasibilityCertificate, Finding, Undecided, Verdict
-from iagraph.feasibility.closed_forms import closed_form
-from iagraph.feasibility.counting import by_counting
-from iagraph.feasibility.groebner import groebner
-from iagraph.feasibility.rank_test import MAX_ENTRIES, Effort, rank_test
-from iagraph.feasibility.reductions import components, peel
+from iagraph.feasibility.generic import necessary_conditions
+from iagraph.feasibility.generic.closed_forms import closed_form
+from iagraph.feasibility.generic.rank_test import MAX_ENTRIES, Effort, rank_test
+from iagraph.feasibility.generic.reductions import components, peel
 from iagraph.feasibility.result import FeasibilityResult
 from iagraph.feasibility.system import System, generic_part, has_generic_direct_links
-from iagraph.model.accepting import as_network
-from iagraph.model.arrays import Seed, count, generator
-from iagraph.model.deadline import Deadline, OverBudget
-from iagraph.model.errors import choose
+from iagraph.model.conversions import as_network
 from iagraph.model.network import Network
 from iagraph.properness.check import check_properness
 from iagraph.properness.result import PropernessResult
+from iagraph.support.arrays import Seed, count, generator
+from iagraph.support.deadline import Deadline, OverBudget
+from iagraph.support.errors import choose
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,7 @@ def _from(finding: Finding) -> FeasibilityCertificate:
 
 
 def _numerically(network: Network, _: object, __: object, effort: Effort) -> FeasibilityCertificate:
-    from iagraph.feasibility.witness import find_witness  # it loads SciPy
+    from iagraph.feasibility.numerical.solution_search import find_witness  # it loads SciPy
 
     return _from(find_witness(network, effort))
 
@@ -102,16 +102,16 @@ def _numerically(network: Network, _: object, __: object, effort: Effort) -> Fea
 def _exactly(
     network: Network, properness: PropernessResult, steps: Method, effort: Effort
 ) -> FeasibilityCertificate:
-    if finding := bounds.direct_rank(network):
+    if finding := necessary_conditions.direct_rank(network):
         return _from(finding)
     system = System.of(network)
     plain = network.full_rank and not (network.null_spaces or network.left_null_spaces)
     if plain and steps.reductions:
         # The paper's count is the true one here, and a theorem may need nothing more.
-        finding = bounds.overdetermined(properness)
+        finding = necessary_conditions.overdetermined(properness)
         if finding := finding or (closed_form(system) if steps.closed_forms else None):
             return _from(finding)
-    if steps.reductions and (finding := bounds.single_link(network, system)):
+    if steps.reductions and (finding := necessary_conditions.single_link(network, system)):
         return _from(finding)
 
     free = system if plain else generic_part(network)
@@ -137,7 +137,9 @@ def _generic(
     if steps.reductions:
         counted = " under the codimension count"
         if not known_proper and (
-            finding := bounds.overdetermined(check_properness(system.graph()), counted)
+            finding := necessary_conditions.overdetermined(
+                check_properness(system.graph()), counted
+            )
         ):
             return _from(finding)
         peeled, links = peel(system)

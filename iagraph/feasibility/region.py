@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from iagraph.feasibility.certificate import Verdict
 from iagraph.feasibility.check import check_feasibility
-from iagraph.model.arrays import Seed, count, generator
-from iagraph.model.deadline import Deadline
 from iagraph.model.network import Network
-from iagraph.model.report import Report
+from iagraph.support.arrays import Seed, count, generator
+from iagraph.support.deadline import Deadline
+from iagraph.support.printing import Report
 
 _SIGNS = {"feasible": "#", "proper but infeasible": "x", "improper": ".", "undecided": "?"}
 MAX_SPAN = 256

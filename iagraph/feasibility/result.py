@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from iagraph.feasibility.certificate import Evidence, FeasibilityCertificate, Verdict
 from iagraph.model.network import Network
-from iagraph.model.report import Report, plural
 from iagraph.properness.result import PropernessResult
+from iagraph.support.printing import Report, plural
 
 WEIGHTS_ONLY = "feasibility depends on antennas and streams, and this graph has only weights"
 

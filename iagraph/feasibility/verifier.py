@@ -8,19 +8,19 @@ from collections.abc import Callable
 
 import numpy as np
 
+from iagraph.feasibility.algebra.groebner import groebner
+from iagraph.feasibility.algebra.solution_count import by_counting
 from iagraph.feasibility.certificate import FeasibilityCertificate, Finding, Undecided, Verdict
-from iagraph.feasibility.closed_forms import THEOREMS
-from iagraph.feasibility.counting import by_counting
-from iagraph.feasibility.groebner import groebner
-from iagraph.feasibility.passing import component_range
-from iagraph.feasibility.rank_test import Effort, linearisation, map_rank, rank_test
-from iagraph.feasibility.reference_rank import reference_rank
+from iagraph.feasibility.generic.closed_forms import THEOREMS
+from iagraph.feasibility.generic.flint_rank import reference_rank
+from iagraph.feasibility.generic.low_rank import component_range
+from iagraph.feasibility.generic.rank_test import Effort, linearisation, map_rank, rank_test
 from iagraph.feasibility.system import System, generic_part, has_generic_direct_links
-from iagraph.model.deadline import OverBudget
-from iagraph.model.errors import InputError
 from iagraph.model.network import Network
 from iagraph.properness.check import check_properness
 from iagraph.properness.verifier import Flaw, properness_flaw
+from iagraph.support.deadline import OverBudget
+from iagraph.support.errors import InputError
 
 _REFERENCE_SIZE = 1500  # equations and variables
 _DRAWS = 4
@@ -106,8 +106,8 @@ def _check_feasible(network: Network, certificate: FeasibilityCertificate, effor
 
 
 def _check_solution(network: Network, finding: Finding) -> None:
-    from iagraph.feasibility.root_test import convincing
-    from iagraph.feasibility.witness import require_small, seeded_channels
+    from iagraph.feasibility.numerical.conditioning import convincing
+    from iagraph.feasibility.numerical.solution_search import require_small, seeded_channels
     from iagraph.solvers.solution import evaluate
 
     if finding.witness is None or not network.num_pairs:

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from iagraph.model.arrays import Floats, adjoint, count, counts, frozen, vector
 from iagraph.model.channels import as_channels, matrix_grid, significant_modes
-from iagraph.model.errors import InputError, unknown
-from iagraph.model.limits import MAX_LINKS, MAX_NODES, require_at_most
 from iagraph.model.links import Links, cell_links, link_keys
-from iagraph.model.subspace import Subspace, complex_matrix, from_orthonormal
+from iagraph.model.subspaces.subspace import Subspace, complex_matrix, from_orthonormal
+from iagraph.support.arrays import Floats, adjoint, count, counts, frozen, vector
+from iagraph.support.errors import InputError, unknown
+from iagraph.support.limits import MAX_LINKS, MAX_NODES, require_at_most
 
 PAIR_OPTIONS = "null_spaces", "left_null_spaces", "tx_names", "rx_names"
 

@@ -10,12 +10,12 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from iagraph.model.arrays import Bools, Complexes, Floats, Ints, frozen, real, vector
-from iagraph.model.errors import InputError
-from iagraph.model.limits import MAX_ANTENNAS, MAX_CHANNEL_ENTRIES, require_at_most
 from iagraph.model.links import Links, as_links, cell_of_nodes, direct_links
-from iagraph.model.report import PrintsAsRepr
-from iagraph.model.subspace import RTOL, complex_matrix
+from iagraph.model.subspaces.subspace import RTOL, complex_matrix
+from iagraph.support.arrays import Bools, Complexes, Floats, Ints, frozen, real, vector
+from iagraph.support.errors import InputError
+from iagraph.support.limits import MAX_ANTENNAS, MAX_CHANNEL_ENTRIES, require_at_most
+from iagraph.support.printing import PrintsAsRepr
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from iagraph.model.arrays import Ints, counts, frozen, sum_by
-from iagraph.model.errors import InputError
-from iagraph.model.graph import link_ends
+from iagraph.model.weighted.graph import link_ends
+from iagraph.support.arrays import Ints, counts, frozen, sum_by
+from iagraph.support.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)

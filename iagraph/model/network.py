@@ -13,12 +13,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from iagraph.model import builders
-from iagraph.model.arrays import Floats, Ints, frozen, sum_by, vector
-from iagraph.model.counting import COUNTS
-from iagraph.model.describing import annotated, arguments_of, as_code
-from iagraph.model.errors import InputError, choose, unknown
-from iagraph.model.graph import LARGEST_PRINTED, ConstraintGraph, names_of
-from iagraph.model.limits import MAX_ANTENNAS, MAX_LINKS, MAX_NODES, require_at_most
 from iagraph.model.links import (
     Links,
     as_links,
@@ -28,11 +22,17 @@ from iagraph.model.links import (
     link_keys,
     require_interfering,
 )
-from iagraph.model.names import Names, node_names
+from iagraph.model.network_export import annotated, arguments_of, as_code
 from iagraph.model.notation import format_notation, parse_notation
 from iagraph.model.null_spaces import NullSpaces, checked_spaces, settle_ranks
-from iagraph.model.report import PrintsAsRepr
-from iagraph.model.subspace import RTOL
+from iagraph.model.subspaces.subspace import RTOL
+from iagraph.model.weighted.constraint_counts import COUNTS
+from iagraph.model.weighted.graph import LARGEST_PRINTED, ConstraintGraph, names_of
+from iagraph.model.weighted.node_names import Names, node_names
+from iagraph.support.arrays import Floats, Ints, frozen, sum_by, vector
+from iagraph.support.errors import InputError, choose, unknown
+from iagraph.support.limits import MAX_ANTENNAS, MAX_LINKS, MAX_NODES, require_at_most
+from iagraph.support.printing import PrintsAsRepr
 
 if TYPE_CHECKING:
     import networkx as nx

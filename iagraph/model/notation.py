@@ -4,8 +4,8 @@ import itertools
 import re
 from collections.abc import Iterable
 
-from iagraph.model.errors import InputError
-from iagraph.model.limits import MAX_LINKS, require_at_most
+from iagraph.support.errors import InputError
+from iagraph.support.limits import MAX_LINKS, require_at_most
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _NUMBER = r"[0-9]{1,18}"

@@ -5,10 +5,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from iagraph.model.arrays import Ints, count, frozen, vector
-from iagraph.model.errors import InputError
 from iagraph.model.links import Links
-from iagraph.model.subspace import Subspace
+from iagraph.model.subspaces.subspace import Subspace
+from iagraph.support.arrays import Ints, count, frozen, vector
+from iagraph.support.errors import InputError
 
 NullSpaces: TypeAlias = Mapping[tuple[int, int], Subspace]
 

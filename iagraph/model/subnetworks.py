@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from iagraph.model.accepting import as_network
-from iagraph.model.arrays import Ints, indices
-from iagraph.model.graph import ConstraintGraph, names_of
+from iagraph.model.conversions import as_network
 from iagraph.model.links import Links
 from iagraph.model.network import Network
+from iagraph.model.weighted.graph import ConstraintGraph, names_of
+from iagraph.support.arrays import Ints, indices
 
 
 def renumbering(kept: Ints, nodes: int) -> Ints:

@@ -9,25 +9,25 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from iagraph.model.arrays import Floats, Ints, Seed, generator, real, vector
 from iagraph.model.channels import Channels, as_channels
-from iagraph.model.deadline import Deadline
-from iagraph.model.errors import InputError, choose, unknown
 from iagraph.model.links import trimmed_to
 from iagraph.model.network import Network
-from iagraph.model.report import listing
-from iagraph.model.subspace import Subspace
-from iagraph.planning.candidates import Demand
+from iagraph.model.subspaces.subspace import Subspace
+from iagraph.planning.paper.stage_one import stage_one
 from iagraph.planning.plan import Plan
-from iagraph.planning.refining import refined
-from iagraph.planning.search import Search
-from iagraph.planning.stage_one import stage_one
+from iagraph.planning.rate_refinement import refined
+from iagraph.planning.search.candidates import Demand
+from iagraph.planning.search.planner import Search
 from iagraph.properness.check import Checker
+from iagraph.solvers.algorithms.wmmse import WMMSE
 from iagraph.solvers.loop import Solver
 from iagraph.solvers.solution import Solution
 from iagraph.solvers.solve import as_solver, solve
-from iagraph.solvers.threads import one_blas_thread
-from iagraph.solvers.wmmse import WMMSE
+from iagraph.support.arrays import Floats, Ints, Seed, generator, real, vector
+from iagraph.support.blas_threads import one_blas_thread
+from iagraph.support.deadline import Deadline
+from iagraph.support.errors import InputError, choose, unknown
+from iagraph.support.printing import listing
 
 PLANNERS = "search", "paper"
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from iagraph.model.network import Network
-from iagraph.model.report import Report, listing, plural, table
-from iagraph.model.subspace import Subspace
+from iagraph.model.subspaces.subspace import Subspace
 from iagraph.properness.result import PropernessResult
+from iagraph.support.printing import Report, listing, plural, table
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,7 @@
-"""Pictures. Each function takes and returns Matplotlib axes; `__init__.pyi` lists them."""
+"""Pictures. Each function takes and returns Matplotlib axes; `__init__.pyi` lists them.
+
+Start with `canvas`, which has the style that all share. Every other file draws one kind of picture.
+"""
 
 import lazy_loader
 

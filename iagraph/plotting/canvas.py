@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.transforms import ScaledTranslation
 
-from iagraph.formats.files import PathLike, about, replacing
-from iagraph.model.errors import unknown
-from iagraph.model.report import printable
+from iagraph.formats.containers.safe_files import PathLike, about, replacing
+from iagraph.support.errors import unknown
+from iagraph.support.printing import printable
 
 # Okabe and Ito's colours, which stay apart under colour blindness. Shapes repeat what they say.
 BLUE, ORANGE, SKY, PURPLE, AMBER, GREY = (

@@ -5,9 +5,9 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from iagraph.model.errors import InputError
 from iagraph.plotting.canvas import axes, plain, styles
 from iagraph.solvers.solution import Solution
+from iagraph.support.errors import InputError
 
 
 def plot_growth(

@@ -7,12 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from numpy.typing import ArrayLike
 
-from iagraph.model.arrays import vector
-from iagraph.model.errors import InputError
 from iagraph.model.network import Network
-from iagraph.plotting.bipartite import headline, violating_mask
 from iagraph.plotting.canvas import BLUE, DETAIL_NODES, GREY, ORANGE, axes, legend
+from iagraph.plotting.weighted_graph import headline, violating_mask
 from iagraph.properness.check import check_properness
+from iagraph.support.arrays import vector
+from iagraph.support.errors import InputError
 
 
 def plot_map(network: Network, ax: Axes | None = None, *, streams: ArrayLike | None = None) -> Axes:

@@ -1,4 +1,9 @@
-"""The evidence for a deficit."""
+"""The evidence for a deficit, from above and from below.
+
+The deficit is the most by which the constraints inside a node set exceed its freedoms. By the
+max-flow min-cut theorem, it equals the overload that is left by the best split of each link's
+constraints between its ends. So a split and a node set with the same figure prove each other best.
+"""
 
 from __future__ import annotations
 
@@ -7,10 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from iagraph.model.arrays import Ints, frozen, total
-from iagraph.model.graph import ConstraintGraph
-from iagraph.model.names import Names
-from iagraph.model.narrow import widen_on_reading
+from iagraph.model.weighted.byte_weights import widen_on_reading
+from iagraph.model.weighted.graph import ConstraintGraph
+from iagraph.model.weighted.node_names import Names
+from iagraph.support.arrays import Ints, frozen, total
 
 
 @dataclass(frozen=True, eq=False, repr=False)

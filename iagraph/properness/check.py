@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from iagraph.model.accepting import GraphLike, as_constraint_graph
-from iagraph.model.arrays import Seed, generator
-from iagraph.model.errors import InputError, choose
-from iagraph.model.graph import ConstraintGraph
+from iagraph.model.conversions import GraphLike, as_constraint_graph
 from iagraph.model.network import Network
-from iagraph.properness.auto import auto
+from iagraph.model.weighted.graph import ConstraintGraph
+from iagraph.properness.auto.checker import auto
 from iagraph.properness.certificate import PropernessCertificate
 from iagraph.properness.exhaustive import exhaustive
 from iagraph.properness.maxflow import maxflow, maxflow_networkx
 from iagraph.properness.result import PropernessResult
 from iagraph.properness.tree import TraceStep, tree
+from iagraph.support.arrays import Seed, generator
+from iagraph.support.errors import InputError, choose
 
 if TYPE_CHECKING:
     import networkx as nx

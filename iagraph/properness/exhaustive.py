@@ -4,11 +4,11 @@ from collections import Counter
 
 import numpy as np
 
-from iagraph.model.arrays import Ints
-from iagraph.model.errors import LimitError
-from iagraph.model.graph import ConstraintGraph, link_list
-from iagraph.model.limits import MAX_WEIGHT
+from iagraph.model.weighted.graph import ConstraintGraph, link_list
 from iagraph.properness.certificate import PropernessCertificate
+from iagraph.support.arrays import Ints
+from iagraph.support.errors import LimitError
+from iagraph.support.limits import MAX_WEIGHT
 
 MOST_NODES = 24
 

@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from iagraph.model.accepting import GraphLike, as_constraint_graph
-from iagraph.model.arrays import count, total
-from iagraph.model.compiled import compiled
-from iagraph.model.errors import LimitError
-from iagraph.model.graph import ConstraintGraph, names_of
-from iagraph.model.limits import MAX_WEIGHT
-from iagraph.properness.auto import COMPILE_FROM, auto
+from iagraph.model.conversions import GraphLike, as_constraint_graph
+from iagraph.model.weighted.graph import ConstraintGraph, names_of
+from iagraph.properness.auto.checker import COMPILE_FROM, auto
 from iagraph.properness.certificate import certify
+from iagraph.properness.incremental_loops import DEFICIT, change_weight, mark_violating
 from iagraph.properness.pressure import pressures
-from iagraph.properness.rebalancing import DEFICIT, change_weight, mark_violating
 from iagraph.properness.result import PropernessResult
+from iagraph.support.arrays import count, total
+from iagraph.support.errors import LimitError
+from iagraph.support.limits import MAX_WEIGHT
+from iagraph.support.numba_compiler import compiled
 
 
 class IncrementalChecker:

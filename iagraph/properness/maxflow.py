@@ -13,10 +13,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from iagraph.model.arrays import Ints, sum_by, total
-from iagraph.model.graph import ConstraintGraph
+from iagraph.model.weighted.graph import ConstraintGraph
 from iagraph.properness.certificate import PropernessCertificate, certify
 from iagraph.properness.pressure import pressures
+from iagraph.support.arrays import Ints, sum_by, total
 
 # SciPy truncates capacities to 32 bits, and adds those of opposite arcs.
 _SCIPY_CAPACITY = 2**30 - 1

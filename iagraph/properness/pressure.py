@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from iagraph.model.arrays import Ints, sum_by
-from iagraph.model.graph import ConstraintGraph
+from iagraph.model.weighted.graph import ConstraintGraph
+from iagraph.support.arrays import Ints, sum_by
 
 
 def pressures(graph: ConstraintGraph, tx_share: Ints) -> Ints:

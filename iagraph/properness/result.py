@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from iagraph.model.arrays import Ints, total
-from iagraph.model.graph import ConstraintGraph
-from iagraph.model.names import Names
-from iagraph.model.report import Report, listing, plural
+from iagraph.model.weighted.graph import ConstraintGraph
+from iagraph.model.weighted.node_names import Names
 from iagraph.properness.certificate import PropernessCertificate
 from iagraph.properness.pressure import pressures
+from iagraph.support.arrays import Ints, total
+from iagraph.support.printing import Report, listing, plural
 
 if TYPE_CHECKING:
     from iagraph.properness.tree import TraceStep

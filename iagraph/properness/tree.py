@@ -16,11 +16,11 @@ from typing import Literal
 
 import numpy as np
 
-from iagraph.model.arrays import Ints
-from iagraph.model.graph import ConstraintGraph
-from iagraph.model.report import listing, printable
+from iagraph.model.weighted.graph import ConstraintGraph
 from iagraph.properness.certificate import PropernessCertificate, certify
 from iagraph.properness.pressure import pressures
+from iagraph.support.arrays import Ints
+from iagraph.support.printing import listing, printable
 
 Step = Literal["start", "A", "B", "C", "D", "E"]
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from iagraph.model.graph import ConstraintGraph
-from iagraph.model.names import Names, is_named, name_key
+from iagraph.model.weighted.graph import ConstraintGraph
+from iagraph.model.weighted.node_names import Names, is_named, name_key
 from iagraph.properness.certificate import PropernessCertificate
 
 

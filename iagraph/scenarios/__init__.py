@@ -1,4 +1,8 @@
-"""The paper's example and channel models, and plain topologies."""
+"""Networks to try: Ruan and Lau's example and channel models, and plain topologies.
+
+Start with `five_pairs` or `topologies`. `ring_model` and `random_model` build on the beams of
+`angular`.
+"""
 
 from iagraph.scenarios.angular import angular_channels, beam_basis, visible_beams
 from iagraph.scenarios.five_pairs import five_pair_network

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from iagraph.model.arrays import Bools, Complexes, Seed, adjoint, count, gaussian, generator
-from iagraph.model.limits import MAX_CHANNEL_ENTRIES, require_at_most
+from iagraph.support.arrays import Bools, Complexes, Seed, adjoint, count, gaussian, generator
+from iagraph.support.limits import MAX_CHANNEL_ENTRIES, require_at_most
 
 
 def beam_basis(antennas: int) -> Complexes:

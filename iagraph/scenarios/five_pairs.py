@@ -1,7 +1,7 @@
 """The five-pair example of Ruan and Lau, arXiv:1105.0286."""
 
 from iagraph.model.network import Network
-from iagraph.model.subspace import Subspace
+from iagraph.model.subspaces.subspace import Subspace
 
 # Transmitter: the null vector that it shares, and the receivers that share it, counted from 1.
 _SHARED = {1: ((1, -1), (4, 5)), 2: ((1, 0), (1, 5)), 4: ((1, 1), (1, 2)), 5: ((0, 1), (2, 4))}

@@ -7,13 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from iagraph.model.arrays import Floats, Seed, count, frozen, generator, real
 from iagraph.model.channels import Channels
-from iagraph.model.errors import unknown
-from iagraph.model.limits import MAX_CHANNEL_ENTRIES, MAX_NODES, require_at_most
 from iagraph.model.network import Network
 from iagraph.scenarios.angular import angular_channels, visible_beams
 from iagraph.scenarios.topologies import links_within
+from iagraph.support.arrays import Floats, Seed, count, frozen, generator, real
+from iagraph.support.errors import unknown
+from iagraph.support.limits import MAX_CHANNEL_ENTRIES, MAX_NODES, require_at_most
 
 PLACEMENTS = "nearby", "independent", "literal"
 _NEARBY_KM = 1.0

@@ -4,12 +4,12 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from iagraph.model.arrays import Seed, count, generator, vector
-from iagraph.model.errors import InputError
 from iagraph.model.network import Network
-from iagraph.model.subspace import Subspace, from_orthonormal
+from iagraph.model.subspaces.subspace import Subspace, from_orthonormal
 from iagraph.scenarios.angular import beam_basis
 from iagraph.scenarios.topologies import ring
+from iagraph.support.arrays import Seed, count, generator, vector
+from iagraph.support.errors import InputError
 
 
 def ring_model(

@@ -6,10 +6,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from iagraph.model.arrays import Floats, Ints, Seed, count, generator, real, vector
-from iagraph.model.limits import MAX_LINKS, MAX_NODES, require_at_most
 from iagraph.model.links import Links, cell_links, link_keys
 from iagraph.model.network import Network
+from iagraph.support.arrays import Floats, Ints, Seed, count, generator, real, vector
+from iagraph.support.limits import MAX_LINKS, MAX_NODES, require_at_most
 
 
 def _pairs(

@@ -5,8 +5,8 @@ from dataclasses import KW_ONLY, dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
-from iagraph.model.arrays import Complexes
 from iagraph.solvers.problem import Problem
+from iagraph.support.arrays import Complexes
 
 _ROUNDING = 1e-22  # leakage that double precision may be unable to lower
 

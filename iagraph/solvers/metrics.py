@@ -12,8 +12,8 @@ from functools import cached_property
 
 import numpy as np
 
-from iagraph.model.arrays import Complexes, Floats, Ints, adjoint, group_by
 from iagraph.model.channels import Channels, power
+from iagraph.support.arrays import Complexes, Floats, Ints, adjoint, group_by
 
 LEAKAGE_BOUND = 1e-9
 """A verified stream has ‖U H V‖ at most this part of ‖H‖, on each interfering link."""

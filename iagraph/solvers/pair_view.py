@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from iagraph.model.arrays import Complexes, Floats, Ints, adjoint
 from iagraph.model.channels import Channels, power
-from iagraph.model.errors import InputError
 from iagraph.solvers.metrics import pair_links, stream_slices
 from iagraph.solvers.problem import Problem, Side
+from iagraph.support.arrays import Complexes, Floats, Ints, adjoint
+from iagraph.support.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from iagraph.model.arrays import Bools, Complexes, Floats, Ints, adjoint, gaussian
 from iagraph.model.channels import Channels, with_stack
-from iagraph.model.errors import InputError
 from iagraph.model.links import Links
 from iagraph.model.network import Network
-from iagraph.model.subspace import RTOL, Subspace
+from iagraph.model.subspaces.subspace import RTOL, Subspace
+from iagraph.support.arrays import Bools, Complexes, Floats, Ints, adjoint, gaussian
+from iagraph.support.errors import InputError
 
 NULLED = 1e-13  # of a link's norm: the subspaces have removed the link, up to rounding
 

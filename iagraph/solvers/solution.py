@@ -9,14 +9,14 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from iagraph.model.arrays import Complexes, Floats, frozen, real
 from iagraph.model.channels import Channels, as_channels
-from iagraph.model.errors import InputError
-from iagraph.model.report import Report, plural, table
-from iagraph.model.subspace import complex_matrix
+from iagraph.model.subspaces.subspace import complex_matrix
 from iagraph.solvers.loop import StopReason
 from iagraph.solvers.metrics import DIRECT_BOUND, LEAKAGE_BOUND, PairFilters
 from iagraph.solvers.problem import stream_network
+from iagraph.support.arrays import Complexes, Floats, frozen, real
+from iagraph.support.errors import InputError
+from iagraph.support.printing import Report, plural, table
 
 _LONGEST_TABLE = 40
 

@@ -6,20 +6,20 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from iagraph.model.arrays import Complexes, Seed, count, generator, real
 from iagraph.model.channels import as_channels
-from iagraph.model.errors import choose
-from iagraph.model.subspace import Subspace
-from iagraph.solvers.gauss_newton import GAUSS_NEWTON
+from iagraph.model.subspaces.subspace import Subspace
+from iagraph.solvers.algorithms.gauss_newton import GAUSS_NEWTON
+from iagraph.solvers.algorithms.max_sinr import MAX_SINR
+from iagraph.solvers.algorithms.min_leakage import MIN_LEAKAGE
+from iagraph.solvers.algorithms.three_pairs import CLOSED_FORM
+from iagraph.solvers.algorithms.wmmse import WMMSE
 from iagraph.solvers.loop import Solver, run
-from iagraph.solvers.max_sinr import MAX_SINR
-from iagraph.solvers.min_leakage import MIN_LEAKAGE
 from iagraph.solvers.problem import Problem
 from iagraph.solvers.solution import Solution, measure
-from iagraph.solvers.threads import one_blas_thread
-from iagraph.solvers.three_pairs import CLOSED_FORM
 from iagraph.solvers.transceivers import transceivers
-from iagraph.solvers.wmmse import WMMSE
+from iagraph.support.arrays import Complexes, Seed, count, generator, real
+from iagraph.support.blas_threads import one_blas_thread
+from iagraph.support.errors import choose
 
 SOLVERS = {
     solver.name: solver for solver in (GAUSS_NEWTON, MIN_LEAKAGE, MAX_SINR, WMMSE, CLOSED_FORM)

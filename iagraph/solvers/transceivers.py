@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from iagraph.model.arrays import Complexes, Ints, adjoint, group_by
 from iagraph.solvers.metrics import stream_slices
 from iagraph.solvers.problem import Problem, Side
+from iagraph.support.arrays import Complexes, Ints, adjoint, group_by
 
 
 def transceivers(

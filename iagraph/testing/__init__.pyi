@@ -1,8 +1,8 @@
 from . import strategies as strategies
 from .checkers import CheckerError as CheckerError
 from .checkers import assert_checker as assert_checker
-from .comparison import compare as compare
-from .comparison_result import Comparison as Comparison
+from .comparison.compare import compare as compare
+from .comparison.result import Comparison as Comparison
 from .conjectures import CounterexampleSearch as CounterexampleSearch
 from .conjectures import find_counterexample as find_counterexample
 from .enumeration import all_networks as all_networks

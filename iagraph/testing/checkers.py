@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from iagraph.model.accepting import as_constraint_graph
-from iagraph.model.arrays import count
-from iagraph.model.errors import InputError
-from iagraph.model.graph import ConstraintGraph, names_of
+from iagraph.model.conversions import as_constraint_graph
+from iagraph.model.weighted.graph import ConstraintGraph, names_of
 from iagraph.properness.check import check_properness
-from iagraph.testing.answers import read_answer
-from iagraph.testing.engine import smallest_failure
+from iagraph.support.arrays import count
+from iagraph.support.errors import InputError
+from iagraph.testing.checker_answers import read_answer
+from iagraph.testing.hypothesis_search import smallest_failure
 from iagraph.testing.shrinking import shrink
 from iagraph.testing.strategies import constraint_graphs, networks
 

@@ -9,17 +9,17 @@ import numpy as np
 
 from iagraph.feasibility.certificate import Verdict
 from iagraph.feasibility.result import FeasibilityResult
-from iagraph.model.arrays import count
-from iagraph.model.errors import InputError, unknown
-from iagraph.model.report import Report, plural
 from iagraph.properness.result import PropernessResult
-from iagraph.testing.engine import (
+from iagraph.support.arrays import count
+from iagraph.support.errors import InputError, unknown
+from iagraph.support.printing import Report, plural
+from iagraph.testing.enumeration import all_networks
+from iagraph.testing.hypothesis_search import (
     UnsatisfiedAssumption,
     allowing_assume,
     smallest_failure,
     strategies,
 )
-from iagraph.testing.enumeration import all_networks
 from iagraph.testing.shrinking import shrink
 from iagraph.testing.strategies import networks
 

@@ -5,10 +5,10 @@ from functools import lru_cache
 from itertools import combinations_with_replacement, permutations, product
 from math import prod
 
-from iagraph.model.arrays import count
-from iagraph.model.errors import LimitError, unknown
 from iagraph.model.links import Links
 from iagraph.model.network import Network
+from iagraph.support.arrays import count
+from iagraph.support.errors import LimitError, unknown
 
 MAX_LINK_PATTERNS = 2**20  # five pairs at full rank
 

@@ -6,11 +6,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from iagraph.model.arrays import Ints
-from iagraph.model.errors import InputError
-from iagraph.model.graph import ConstraintGraph, link_list, names_of
 from iagraph.model.network import Network
 from iagraph.model.subnetworks import fewest, subgraph, subnetwork
+from iagraph.model.weighted.graph import ConstraintGraph, link_list, names_of
+from iagraph.support.arrays import Ints
+from iagraph.support.errors import InputError
 
 Model = TypeVar("Model", Network, ConstraintGraph)
 

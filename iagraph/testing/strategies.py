@@ -17,18 +17,18 @@ from typing import Any
 
 import numpy as np
 
-from iagraph.model.arrays import count, gaussian
 from iagraph.model.channels import Channels, with_stack
-from iagraph.model.errors import InputError, unknown
-from iagraph.model.graph import ConstraintGraph
 from iagraph.model.links import Links
 from iagraph.model.network import Network
-from iagraph.model.sampling import random_channels
-from iagraph.model.subspace import Subspace
-from iagraph.testing.engine import reject
-from iagraph.testing.engine import strategies as st
-from iagraph.testing.splits import Split
-from iagraph.testing.topologies import TOPOLOGIES, Topology, draw_topology
+from iagraph.model.random_channels import random_channels
+from iagraph.model.subspaces.subspace import Subspace
+from iagraph.model.weighted.graph import ConstraintGraph
+from iagraph.support.arrays import count, gaussian
+from iagraph.support.errors import InputError, unknown
+from iagraph.testing.hypothesis_search import reject
+from iagraph.testing.hypothesis_search import strategies as st
+from iagraph.testing.planted_splits import Split
+from iagraph.testing.topology_strategies import TOPOLOGIES, Topology, draw_topology
 
 __all__ = ["channels", "constraint_graphs", "networks", "subspaces"]
 

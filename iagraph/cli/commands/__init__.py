@@ -1,0 +1,1 @@
+"""The commands, grouped by task. Start with `check`, which is typical."""

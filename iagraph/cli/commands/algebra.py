@@ -1,0 +1,55 @@
+"""`iagraph count`, `iagraph formula` and `iagraph region`."""
+
+from typing import Annotated
+
+import typer
+
+import iagraph as ia
+from iagraph.cli.inputs import Input, Json, Seed, with_input
+from iagraph.cli.output import show, show_json
+from iagraph.cli.pictures import Plot, draw
+from iagraph.support.errors import unknown
+
+_FORMULAS = "full", "ring", "cells", "dof"
+
+
+@with_input
+def count(source: Input, json: Json = False) -> None:
+    """Count the solutions of a tight system."""
+    solutions = ia.count_solutions(source.network())
+    show_json({"solutions": solutions}, "count") if json else show(solutions)
+
+
+def formula(
+    name: Annotated[str, typer.Argument(help="full, ring or cells; or dof, the paper's bound.")],
+    latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX.")] = False,
+    json: Json = False,
+) -> None:
+    """Print the properness condition of a symmetric family."""
+    import sympy
+
+    if name not in _FORMULAS:
+        raise unknown("formula", name, _FORMULAS)
+    result = ia.dof_bound() if name == "dof" else ia.properness_condition(name)
+    forms = {"text": str(result), "latex": sympy.latex(result)}
+    show_json(forms, "formula") if json else show(forms["latex" if latex else "text"])
+
+
+def region(
+    pairs: Annotated[int, typer.Option(help="K.")] = 3,
+    streams: Annotated[int, typer.Option(help="d.")] = 1,
+    max_antennas: Annotated[int | None, typer.Option(help="[default: K times d]")] = None,
+    time_limit: Annotated[float, typer.Option(help="Seconds.")] = 60.0,
+    seed: Seed = 0,
+    plot: Plot = None,
+    json: Json = False,
+) -> None:
+    """Map the feasibility of (MxN,d)^K over M and N."""
+    result = ia.feasibility_region(pairs, streams, max_antennas, time_limit=time_limit, rng=seed)
+    draw(plot, lambda ax: ia.plotting.plot_region(result, ax))
+    points = [
+        {"tx_antennas": m, "rx_antennas": n, "answer": answer}
+        for (m, n), answer in sorted(result.answers.items())
+    ]
+    document = {"pairs": pairs, "streams": streams, "points": points}
+    show_json(document, "region") if json else show(result)

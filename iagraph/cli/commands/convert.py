@@ -1,0 +1,142 @@
+"""`iagraph convert` and `iagraph generate`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import iagraph as ia
+from iagraph.cli.inputs import Format, Input, Lossy, Seed, SnrDb, counts_option, numbers, with_input
+from iagraph.cli.output import note, show
+from iagraph.cli.pictures import Plot, draw_check
+from iagraph.support.errors import InputError, choose
+
+# For each model: its function in `scenarios`, and defaults for what that does not default.
+_MODELS: dict[str, tuple[str, dict[str, Any]]] = {
+    "random": ("random_drop", {}),
+    "angular": ("random_drop", {"range_km": 1e6, "placement": "independent"}),
+    "ring-model": ("ring_model", {"pairs": 9, "reach": 2, "direct_beams": 12, "cross_beams": 4}),
+    "erdos-renyi": ("erdos_renyi", {"pairs": 32, "probability": 0.2}),
+    "geometric": ("geometric", {"pairs": 32, "interferers": 6}),
+    "ring": ("ring", {"pairs": 32, "reach": 2}),
+    "hexagonal": ("hexagonal", {"rings": 1, "users": 2}),
+}
+
+
+def _write(found: Any, out: Path, format: str | None, lossy: bool, streams: Any = None) -> None:
+    """`streams` are those that go with channels."""
+    if streams is None or format is not None:
+        ia.save(found, out, format=format, lossy=lossy)
+    else:
+        from iagraph.formats.channels.writer import save_channels
+
+        save_channels(found, out, streams)
+        if out.suffix.lower() == ".npy":
+            note("A .npy file has no room for the streams; .npz and .mat keep them.")
+    table = format == "csv" or (format is None and out.suffix.lower() == ".csv")
+    what = (
+        "channels" if isinstance(found, ia.Channels) else f"{found.num_links:,} interfering links"
+    )
+    beside = f" and {out.stem}.nodes{out.suffix}" * table
+    show(f"Wrote {out}{beside}: {found.num_tx:,} transmitters, {found.num_rx:,} receivers, {what}.")
+
+
+@with_input
+def convert(
+    source: Input,
+    out: Annotated[Path, typer.Argument(help="The file to write.")],
+    format: Format = None,
+    lossy: Lossy = False,
+    snr_db: SnrDb = None,
+) -> None:
+    """Translate a topology or channels into another format."""
+    from iagraph.formats.containers.array_reader import ARRAY_ENDINGS
+
+    if source.node_table is not None and out.resolve() == source.node_table.resolve():
+        raise InputError(f"{out} is the node table that is being read; write to another file")
+    found, reading = source.read()
+    if isinstance(found, ia.Channels) and format is None and out.suffix.lower() in ARRAY_ENDINGS:
+        if snr_db is not None:
+            found = found.cut(snr_db)
+        return _write(found, out, None, lossy, reading.streams)
+    return _write(source.topology_of(found, reading, snr_db), out, format, lossy)
+
+
+def generate(
+    model: Annotated[str, typer.Argument(help=f"{', '.join(_MODELS)}.")],
+    out: Annotated[Path, typer.Option(help="A topology file; or .npy or .npz, for channels.")],
+    pairs: int | None = None,
+    antennas: Annotated[int | None, typer.Option(help="At every node.")] = None,
+    tx_antennas: Annotated[str | None, counts_option("At all transmitters or at each.")] = None,
+    rx_antennas: Annotated[str | None, counts_option("At all receivers or at each.")] = None,
+    station_antennas: Annotated[str | None, counts_option("hexagonal: at base stations.")] = None,
+    user_antennas: Annotated[str | None, counts_option("hexagonal: at users.")] = None,
+    streams: Annotated[str | None, counts_option("For all pairs or for each.")] = None,
+    probability: Annotated[float | None, typer.Option(help="erdos-renyi: of each link.")] = None,
+    interferers: Annotated[
+        float | None, typer.Option(help="geometric: a receiver, on average.")
+    ] = None,
+    reach: Annotated[
+        float | None, typer.Option(help="Rings: L. hexagonal: in station spacings.")
+    ] = None,
+    direct_beams: Annotated[int | None, typer.Option(help="ring-model: E1.")] = None,
+    cross_beams: Annotated[int | None, typer.Option(help="ring-model: E2.")] = None,
+    rings: Annotated[int | None, typer.Option(help="hexagonal: round the central cell.")] = None,
+    users: Annotated[int | None, typer.Option(help="hexagonal: in each cell.")] = None,
+    uplink: Annotated[bool, typer.Option("--uplink", help="hexagonal.")] = False,
+    range_km: Annotated[float | None, typer.Option(help="random: L.")] = None,
+    scattering_km: Annotated[float | None, typer.Option(help="random, angular: S.")] = None,
+    side_km: Annotated[float | None, typer.Option(help="random, angular.")] = None,
+    placement: Annotated[
+        str | None, typer.Option(help="random: nearby, independent or literal.")
+    ] = None,
+    channels: Annotated[
+        bool, typer.Option("--channels", help="Write channels to a .mat file.")
+    ] = False,
+    format: Format = None,
+    lossy: Lossy = False,
+    seed: Seed = 0,
+    plot: Plot = None,
+) -> None:
+    """Write a network of one of the models to a file."""
+    import inspect
+
+    name, arguments = choose("model", model, _MODELS)
+    function = getattr(ia.scenarios, name)
+    known = inspect.signature(function).parameters
+    everywhere = {
+        key: antennas for key in known if key.endswith("antennas") and antennas is not None
+    }
+    given: dict[str, Any] = {
+        "tx_antennas": numbers(tx_antennas, "--tx-antennas"),
+        "rx_antennas": numbers(rx_antennas, "--rx-antennas"),
+        "station_antennas": numbers(station_antennas, "--station-antennas"),
+        "user_antennas": numbers(user_antennas, "--user-antennas"),
+        "pairs": pairs,
+        "streams": numbers(streams, "--streams"),
+        "probability": probability,
+        "interferers": interferers,
+        "reach": reach,
+        "direct_beams": direct_beams,
+        "cross_beams": cross_beams,
+        "rings": rings,
+        "users": users,
+        "uplink": uplink or None,
+        "range_km": range_km,
+        "scattering_km": scattering_km,
+        "side_km": side_km,
+        "placement": placement,
+    }
+    given = everywhere | {key: value for key, value in given.items() if value is not None}
+    for key in sorted(given.keys() - known.keys()):
+        raise InputError(f"--{key.replace('_', '-')} does not apply to the model {model}")
+    made = function(**arguments | given | ({"rng": seed} if "rng" in known else {}))
+
+    drop = made if isinstance(made, ia.scenarios.Drop) else None
+    if plot is not None:
+        network = drop.network if drop else made
+        draw_check(plot, None, network, ia.check_properness(network))
+    if channels or out.suffix.lower() in (".npy", ".npz"):
+        drawn = drop.channels if drop else ia.random_channels(made, seed)
+        return _write(drawn, out, format, lossy, made.streams)
+    return _write(drop.network if drop else made, out, format, lossy)

@@ -1,0 +1,81 @@
+"""Why a network is infeasible: a part of it from which nothing more can be taken."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from iagraph.feasibility.certificate import Verdict
+from iagraph.feasibility.check import check_feasibility
+from iagraph.feasibility.result import FeasibilityResult
+from iagraph.model.network import Network
+from iagraph.model.subnetworks import fewest, subnetwork
+from iagraph.support.arrays import Ints, Seed, generator
+from iagraph.support.deadline import Deadline
+from iagraph.support.errors import InputError
+from iagraph.support.printing import Report, listing, plural
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class InfeasiblePart(Report):
+    """An infeasible `network` made of some pairs and links of a larger one.
+
+    `minimal` says that it was shown feasible without any one pair, and without any one link.
+    """
+
+    network: Network
+    pair_indices: tuple[int, ...]
+    result: FeasibilityResult
+    minimal: bool
+
+    def __str__(self) -> str:
+        network = self.network
+        links = [
+            f"{network.tx_names[t]} -> {network.rx_names[r]}" for r, t in network.links.rx_tx()
+        ]
+        title = (
+            "A minimal infeasible part" if self.minimal else "An infeasible part, maybe not minimal"
+        )
+        return f"{title}: pairs {listing(self.pair_indices)}, with {plural(len(links), 'link')}" + (
+            f"\n  {listing(links)}" if links else "."
+        )
+
+
+def minimal_infeasible_part(
+    network: Network | FeasibilityResult, *, time_limit: float | None = 60.0, rng: Seed = None
+) -> InfeasiblePart:
+    """Take pairs and then links away from an infeasible network for as long as it stays so.
+
+    Give the network, or its result if it has been checked already.
+
+    >>> minimal_infeasible_part(Network.parse("(9x9,1)(3x3,2)^2")).network.num_links
+    1
+    """
+    rng, deadline = generator(rng), Deadline(time_limit)
+    if isinstance(network, FeasibilityResult):
+        result = network
+    else:
+        result = check_feasibility(network, rng=rng, time_limit=time_limit)
+    whole = result.network
+    if result.verdict is not Verdict.INFEASIBLE:
+        raise InputError(
+            f"only an infeasible network has an infeasible part; this is {result.verdict}"
+        )
+    minimal = True
+
+    def stays(pairs: Ints, links: Ints | None) -> bool:
+        nonlocal result, minimal
+        if not deadline.remaining:
+            minimal = False
+            return False
+        seconds = None if time_limit is None else deadline.remaining
+        trial = check_feasibility(subnetwork(whole, pairs, links), rng=rng, time_limit=seconds)
+        minimal &= trial.verdict is not Verdict.UNDECIDED
+        if trial.verdict is Verdict.INFEASIBLE:
+            result = trial
+        return result is trial
+
+    pairs = fewest(np.arange(whole.num_pairs), lambda rest: stays(rest, None))
+    kept = whole.direct.take(pairs)
+    inside = np.isin(whole.links.tx, kept.tx) & np.isin(whole.links.rx, kept.rx)
+    fewest(np.flatnonzero(inside), lambda rest: stays(pairs, rest))
+    return InfeasiblePart(result.network, tuple(pairs.tolist()), result, minimal)

@@ -1,0 +1,85 @@
+"""The variables of `.npy`, `.npz` and `.mat` files. Sizes are checked before unpacking."""
+
+import math
+import zipfile
+import zlib
+from pathlib import Path
+from tokenize import TokenError
+from typing import IO, Any
+
+import numpy as np
+
+from iagraph.formats.containers.matlab import read_matlab
+from iagraph.formats.containers.matlab_common import MAX_UNPACKED_BYTES
+from iagraph.support.errors import InputError
+from iagraph.support.limits import MAX_CHANNEL_ENTRIES, require_at_most
+
+ARRAY_ENDINGS = ".npy", ".npz", ".mat"
+
+
+def read_variables(path: Path) -> dict[str, Any]:
+    """Arrays, text, sparse matrices, and cell arrays as arrays of objects."""
+    with path.open("rb") as file:
+        magic = file.read(6)
+        file.seek(0)
+        if magic.startswith(b"PK"):
+            return _read_npz(file)
+        if path.suffix.lower() == ".mat" or magic == b"MATLAB":
+            return read_matlab(path)
+        shape, order, dtype = _header(file, path.stat().st_size, 64 * MAX_CHANNEL_ENTRIES)
+        if not math.prod(shape):
+            raise InputError(f"an array of shape {shape} holds nothing")
+        return {"array": np.asarray(np.memmap(path, dtype, "r", file.tell(), shape, order))}
+
+
+def _header(file: IO[bytes], size: int, most: int) -> tuple[tuple[int, ...], Any, Any]:
+    try:
+        old = np.lib.format.read_magic(file) == (1, 0)
+        read = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
+        shape, fortran, dtype = read(file)
+    except (ValueError, SyntaxError, TypeError, TokenError, RecursionError):
+        raise InputError("not a NumPy .npy file, or its header is cut off") from None
+    if dtype.kind not in "biufcU" or min(shape, default=0) < 0 or not dtype.itemsize:
+        raise InputError(f"it holds {dtype.name} entries, not numbers; pickles are never loaded")
+    require_at_most(max(math.prod(shape), *shape, 0), most, "array entries")
+    needed, found = math.prod(shape) * dtype.itemsize, size - file.tell()
+    if found < needed:
+        raise InputError(
+            f"the file is cut off: shape {shape} needs {needed:,} bytes, not {found:,}"
+        )
+    return shape, "F" if fortran else "C", dtype
+
+
+def _read_npz(file: IO[bytes]) -> dict[str, Any]:
+    variables = {}
+    try:
+        with zipfile.ZipFile(file) as archive:
+            members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
+            require_at_most(sum(x.file_size for x in members), MAX_UNPACKED_BYTES, "unpacked bytes")
+            for member in members:
+                if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                    raise InputError(
+                        "it is not compressed as NumPy does it"
+                    )  # others cannot be bounded
+                with archive.open(member) as stream:
+                    if len(members) > 1 and b"'|O'" in stream.read(64):
+                        continue  # a pickled object beside the arrays
+                    stream.seek(0)
+                    shape, order, dtype = _header(stream, member.file_size, MAX_UNPACKED_BYTES)
+                    data = stream.read(math.prod(shape) * dtype.itemsize)
+                array = np.frombuffer(data, dtype).reshape(shape, order=order)
+                variables[member.filename[:-4]] = (
+                    array.item() if dtype.kind == "U" and not shape else array
+                )
+    except InputError:
+        raise
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        EOFError,
+        ValueError,
+        NotImplementedError,
+        RuntimeError,
+    ):
+        raise InputError("the .npz archive is damaged or cut off") from None
+    return variables

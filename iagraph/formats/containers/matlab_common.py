@@ -1,0 +1,23 @@
+"""What the readers of all MATLAB versions share: size limits, and the layout of a sparse matrix."""
+
+from typing import Any
+
+import numpy as np
+
+from iagraph.support.limits import MAX_NODES, require_at_most
+
+MAX_UNPACKED_BYTES = 2**30
+MAX_DEPTH = 16
+
+
+def sparse_matrix(rows: Any, starts: Any, values: Any, height: int) -> Any:
+    from scipy.sparse import csc_array
+
+    require_at_most(max(height, len(starts) - 1), MAX_NODES, "rows or columns")
+    used, starts = int(starts[-1]), starts.astype(np.int64)
+    matrix = csc_array(
+        (values[:used].astype(float), rows[:used].astype(np.int64), starts),
+        (height, len(starts) - 1),
+    )
+    matrix.check_format(full_check=True)
+    return matrix

@@ -1,0 +1,282 @@
+"""A CSV edge list, with an optional table of nodes or of pairs."""
+
+from collections.abc import Callable, Iterator
+from itertools import islice
+from pathlib import Path
+
+from iagraph.formats.containers import versioned_json
+from iagraph.formats.containers.csv_writer import table_lines, unguarded
+from iagraph.formats.containers.read_options import Reading
+from iagraph.formats.containers.safe_files import about
+from iagraph.formats.containers.text import (
+    DELIMITERS,
+    column_name,
+    decibels,
+    looks_numeric,
+    read_text,
+    rows,
+    whole_number,
+)
+from iagraph.formats.topology.from_nodes_and_edges import (
+    EDGE_KEYS,
+    NODE_KEYS,
+    Attributes,
+    Edge,
+    Node,
+    Topology,
+    assemble,
+    is_direct,
+    number,
+    side_of,
+)
+from iagraph.formats.topology.labels import check_keys, pair_numbers, sides_of
+from iagraph.formats.topology.to_nodes_and_edges import edge_records, labelled
+from iagraph.support.errors import InputError
+
+_EDGE_ALIASES = dict.fromkeys(["source", "from", "transmitter", "src"], "tx")
+_EDGE_ALIASES |= dict.fromkeys(["target", "to", "receiver", "dst"], "rx") | {
+    "gain": "gain_db",
+    "gain_(db)": "gain_db",
+    "gain_[db]": "gain_db",
+}
+_EDGE_COLUMNS = "tx", "rx", *EDGE_KEYS, "gain_db"
+_NODE_ALIASES = dict.fromkeys(["node", "id"], "name") | dict.fromkeys(
+    ["side", "type", "role"], "bipartite"
+)
+_NODE_ALIASES |= {
+    "m": "tx_antennas",
+    "nt": "tx_antennas",
+    "n": "rx_antennas",
+    "nr": "rx_antennas",
+    "d": "streams",
+}
+_NODE_COLUMNS = "name", *NODE_KEYS, "tx_antennas", "rx_antennas", "iagraph_version"
+_HEADER_ROWS = 30
+
+Table = Callable[[], Iterator[tuple[str, Attributes]]]
+
+
+def _table(
+    text: str,
+    aliases: dict[str, str],
+    known: tuple[str, ...],
+    needed: list[set[str]],
+    reading: Reading,
+) -> Table | None:
+    """The rows below the first line that has the columns of one of `needed`; None if none has."""
+    for delimiter in (*DELIMITERS, None):
+        for skipped, (line, cells) in enumerate(
+            islice(rows(text[:100_000], delimiter), _HEADER_ROWS)
+        ):
+            names = cells[cells[0] == "#" and not delimiter :]
+            header = [
+                aliases.get(name, name)
+                for name in (column_name(cell.lstrip("#")) for cell in names)
+            ]
+            if any(columns <= set(header) for columns in needed) and (
+                delimiter or set(header) <= set(known)
+            ):
+                _check_header(header, known, line, reading)
+                return lambda: _records(text, delimiter, skipped, header, cells, known)
+    return None
+
+
+def _check_header(header: list[str], known: tuple[str, ...], line: int, reading: Reading) -> None:
+    try:
+        for name in (name for name in known if header.count(name) > 1):
+            raise InputError(f"the column {name!r} appears twice")
+        check_keys(header, known, "column", reading)
+    except InputError as error:
+        raise InputError(f"line {line}: {error}") from None
+
+
+def _records(
+    text: str,
+    delimiter: str | None,
+    skipped: int,
+    header: list[str],
+    printed: list[str],
+    known: tuple[str, ...],
+) -> Iterator[tuple[str, Attributes]]:
+    width = max(k for k, name in enumerate(header) if name) + 1
+    for line, cells in islice(rows(text, delimiter), skipped + 1, None):
+        if cells == printed or (cells[0][:1] == "#" and not any(cells[1:])):
+            continue
+        if len(cells) < width or any(cells[width:]):
+            hint = "a decimal comma needs quotes" if len(cells) > width else "is the file cut off?"
+            raise InputError(
+                f"line {line} has {len(cells)} fields where the header has {width}; {hint}"
+            )
+        yield (
+            f"line {line}",
+            {
+                name: unguarded(cell)
+                for name, cell in zip(header, cells, strict=False)
+                if cell and name in known
+            },
+        )
+
+
+def sibling(path: Path) -> Path:
+    return path.with_name(f"{path.stem}.nodes{path.suffix}")
+
+
+def read_edge_list(text: str, path: Path, reading: Reading) -> Topology | None:
+    """None if the text has no header with the columns tx and rx."""
+    table = _table(text, _EDGE_ALIASES, _EDGE_COLUMNS, [{"tx", "rx"}], reading)
+    if table is None:
+        return None
+    reading.said.insert(0, "an edge list")
+    source = reading.node_table or (sibling(path) if sibling(path).is_file() else None)
+    nodes = [] if source is None else _node_table(Path(source), reading)
+    if nodes and all("bipartite" in data for _, _, data in nodes):
+        names = [label for _, label, _ in nodes]
+        if len(set(names)) == len(names) or len(
+            {(x, side_of(x, data)) for _, x, data in nodes}
+        ) < len(nodes):
+            return assemble(nodes, _edges(table, reading), reading)
+        reading.said.append("a name on both sides is one pair")
+        nodes = [
+            (place, _end(label, ("tx", "rx")[side_of(label, data)]), data | {"pair": label})
+            for place, label, data in nodes
+        ]
+    elif nodes:
+        nodes = _ends_of(nodes)
+    else:
+        return _without_nodes(table, reading)
+    edges = (
+        (place, _end(u, "tx"), _end(v, "rx"), data) for place, u, v, data in _edges(table, reading)
+    )
+    return assemble(nodes, edges, reading)
+
+
+def _node_table(path: Path, reading: Reading) -> list[Node]:
+    with about(path):
+        needed = [
+            {"name", "bipartite"},
+            {"name", "tx_antennas"},
+            {"name", "antennas"},
+            {"pair", "tx_antennas"},
+            {"pair", "antennas"},
+        ]
+        table = _table(read_text(path, reading), _NODE_ALIASES, _NODE_COLUMNS, needed, reading)
+        if table is None:
+            raise InputError(
+                "a node table needs a header with name and side, or with pair, tx_antennas and "
+                "rx_antennas"
+            )
+        nodes: list[Node] = []
+        for place, data in table():
+            if "name" not in data and "pair" not in data:
+                raise InputError(f"{place}: the name is missing")
+            versioned_json.require_version(
+                {"version": number(data.get("iagraph_version", 1), "iagraph_version")}
+            )
+            nodes.append((f"{path.name}, {place}", data.get("name", data.get("pair")), data))
+        if not nodes:
+            raise InputError("it has no rows")
+    reading.said.append(f"nodes from {path}")
+    return nodes
+
+
+def _edges(table: Table, reading: Reading) -> Iterator[Edge]:
+    for place, data in table():
+        if "tx" not in data or "rx" not in data:
+            raise InputError(f"{place}: a link needs both tx and rx")
+        if reading.threshold_db is not None:
+            try:
+                weak = decibels(data.get("gain_db", ""), "gain_db") < reading.threshold_db
+                if weak and data["tx"] != data["rx"] and not is_direct(data):
+                    continue
+            except InputError as error:
+                raise InputError(f"{place}: {error}") from None
+        elif "gain_db" in data:
+            raise InputError(f"{place}: it has gains; say which are links with --threshold-db")
+        yield place, data["tx"], data["rx"], data
+
+
+def _end(label: object, side: str) -> str:
+    """The name of one end of a pair. 3, 3.0 and 3e0 are the same pair."""
+    text = str(label)
+    numeric = any(map(str.isdigit, text)) and looks_numeric(text)
+    return f"{side}{whole_number(text, 'the pair')}" if numeric else f"{text} {side}"
+
+
+def _ends_of(pairs: list[Node]) -> list[Node]:
+    nodes: list[Node] = []
+    for side in ("tx", "rx"):
+        for k, (place, label, data) in enumerate(pairs):
+            if "cell" in data:
+                raise InputError(f"{place}: cells need a table with a row a node, and its side")
+            antennas = {"antennas": data[f"{side}_antennas"]} if f"{side}_antennas" in data else {}
+            nodes.append(
+                (
+                    place,
+                    _end(label, side),
+                    data | antennas | {"bipartite": side, "cell": k, "pair": k},
+                )
+            )
+    return nodes
+
+
+def _without_nodes(table: Table, reading: Reading) -> Topology:
+    senders: dict[str, None] = {}
+    hearers: dict[str, None] = {}
+    marked = False
+    for _, data in table():
+        senders[data.get("tx", "")] = hearers[data.get("rx", "")] = None
+        marked |= "direct" in data
+    if reading.tx_antennas is None:
+        reading.sizes({})
+    for side, names in (
+        (("tx", senders), ("rx", hearers)) if pair_numbers(senders | hearers) else ()
+    ):
+        for name, named_side in zip(names, sides_of(names), strict=True):
+            if named_side != side:
+                raise InputError(
+                    f"{name!r} stands in the column {side}; a link goes from a tx to an rx"
+                )
+    labels, edges = senders | hearers, _edges(table, reading)
+    words = [label for label in labels if _end(label, "tx").endswith(" tx")]
+    numbered = not words
+    if 0 < len(words) < len(labels) and not marked:
+        raise InputError(
+            f"the pairs are numbered, but {words[0]!r} is no number; a node table could list it"
+        )
+    if not numbered and not senders.keys() & hearers.keys():
+        if marked:
+            sides = enumerate((senders, hearers))
+            return assemble(
+                [("", x, {"bipartite": side}) for side, names in sides for x in names],
+                edges,
+                reading,
+            )
+        if (found := pair_numbers(labels)) is None:
+            raise InputError(
+                "it does not say who serves whom; add a column 'direct', or a node table with "
+                "--node-table"
+            )
+        pair_of = dict(zip(labels, map(str, found), strict=True))
+        edges = ((place, pair_of[str(u)], pair_of[str(v)], data) for place, u, v, data in edges)
+        labels, numbered = dict.fromkeys(pair_of.values()), True
+    pairs = sorted({int(_end(label, "tx")[2:]) for label in labels}) if numbered else list(labels)
+    reading.said.append("its labels are pairs")
+    edges = ((place, _end(u, "tx"), _end(v, "rx"), data) for place, u, v, data in edges)
+    return assemble(_ends_of([("", label, {}) for label in pairs]), edges, reading)
+
+
+def write_edge_list(model: Topology) -> tuple[Iterator[str], Iterator[str]]:
+    """The lines of the edge list, and those of its node table."""
+    nodes = labelled(model)
+    keys = [key for key in NODE_KEYS[1:] if any(key in data for _, data in nodes)]
+    node_rows = (
+        [label, ("tx", "rx")[data["bipartite"]], *map(data.get, keys), versioned_json.VERSION]
+        for label, data in nodes
+    )
+    edge_rows = (
+        [u, v, *data.values()] for u, v, data in edge_records(model, [label for label, _ in nodes])
+    )
+    columns = ["tx", "rx", "constraints", *["rank"] * hasattr(model, "streams")]
+    return table_lines(columns, edge_rows), table_lines(
+        ["name", "side", *keys, "iagraph_version"], node_rows
+    )

@@ -1,0 +1,331 @@
+"""Build a network from lists of nodes and edges, as CSV, GraphML and node-link JSON give them."""
+
+import json
+from array import array
+from collections import defaultdict
+from collections.abc import Hashable, Iterable
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from iagraph.formats.containers.read_options import Reading
+from iagraph.formats.containers.text import decimal, flag, trimmed, whole_number
+from iagraph.formats.containers.versioned_json import read_names, require_version
+from iagraph.formats.topology.labels import pair_numbers, with_checked_keys
+from iagraph.model.builders import ranks_of
+from iagraph.model.links import Links, cell_of_nodes, full_ranks, link_keys
+from iagraph.model.network import Network
+from iagraph.model.weighted.graph import ConstraintGraph
+from iagraph.support.arrays import Ints, count, real
+from iagraph.support.errors import InputError
+from iagraph.support.limits import MAX_LINKS, MAX_NODES, require_at_most
+
+Attributes: TypeAlias = dict[str, Any]
+Node: TypeAlias = tuple[str, Hashable, Attributes]  # its place in the file, its label
+Edge: TypeAlias = tuple[str, Hashable, Hashable, Attributes]
+Topology: TypeAlias = Network | ConstraintGraph
+_Index: TypeAlias = dict[Hashable, tuple[int, int]]
+
+NODE_KEYS = (
+    "bipartite",
+    "antennas",
+    "streams",
+    "freedoms",
+    "cell",
+    "pair",
+    "direct_rank",
+    "x",
+    "y",
+    "name_json",
+)
+EDGE_KEYS = "rank", "constraints", "direct"
+_SIDES = {"0": 0, "0.0": 0, "tx": 0, "t": 0, "transmitter": 0, "false": 0}
+_SIDES |= {"1": 1, "1.0": 1, "rx": 1, "r": 1, "receiver": 1, "true": 1}
+_UNSET = -1
+
+
+def number(value: Any, name: str) -> int:
+    return _number_in(value, name) if isinstance(value, str) else count(value, name)
+
+
+@lru_cache(maxsize=4096)  # a large file repeats a few values
+def _number_in(text: str, name: str) -> int:
+    return count(whole_number(trimmed(text), name), name)
+
+
+def side_of(label: Hashable, data: Attributes) -> int:
+    side = _SIDES.get(str(data.get("bipartite")).lower().replace(",", "."))
+    if side is None:
+        raise InputError(f"node {label!r} needs 'bipartite' or 'side': 0 or tx, 1 or rx")
+    return side
+
+
+def is_direct(data: Attributes) -> bool:
+    return "direct" in data and flag(str(data["direct"]), "direct") > 0
+
+
+def _node(label: Hashable, data: Attributes) -> Attributes:
+    side = side_of(label, data)
+    node: Attributes = {
+        key: number(data[key], key)
+        for key in ("antennas", "streams", "freedoms", "direct_rank")
+        if key in data
+    }
+    place = {
+        key: (decimal if isinstance(data[key], str) else real)(data[key], key)
+        for key in "xy"
+        if key in data
+    }
+    group: Attributes = {key: str(data[key]) for key in ("cell", "pair") if key in data}
+    if "name_json" in data:
+        try:
+            (label,) = read_names({"name_json": [json.loads(data["name_json"])]}, ["name_json"])[
+                "name_json"
+            ]
+        except (ValueError, TypeError, RecursionError):
+            raise InputError(f"name_json of node {label!r} is not the JSON of a name") from None
+    return {"side": side, "name": label, **node, **place, **group}
+
+
+def assemble_graph(
+    nodes: Iterable[Node], edges: Iterable[Edge], reading: Reading, about: Attributes
+) -> Topology:
+    """`assemble` for GraphML and node-link, with the attributes `about` the whole graph."""
+    require_version({"version": number(about.get("iagraph_version", 1), "iagraph_version")})
+    nodes, edges = (
+        with_checked_keys(nodes, NODE_KEYS, reading),
+        with_checked_keys(edges, EDGE_KEYS, reading),
+    )
+    return assemble(nodes, edges, reading, weights_only="explicit_null_spaces" in about)
+
+
+def _sides(nodes: Iterable[Node]) -> tuple[tuple[list[Attributes], ...], _Index]:
+    """The checked nodes of each side, and the side and number of each label."""
+    sides: tuple[list[Attributes], list[Attributes]] = [], []
+    index: _Index = {}
+    for place, label, data in nodes:
+        try:
+            if label in index:
+                raise InputError(f"node {label!r} is listed twice")
+            node = _node(label, data)
+        except InputError as error:
+            raise type(error)(f"{place}: {error}") from None
+        index[label] = node["side"], len(sides[node["side"]])
+        sides[node["side"]].append(node)
+        require_at_most(len(sides[node["side"]]), MAX_NODES, "nodes on one side")
+    if not index:
+        raise InputError("it has no nodes")
+    return sides, index
+
+
+def _columns(edges: Iterable[Edge], index: _Index) -> Ints:
+    """Five rows: the transmitters, the receivers, and the values of `EDGE_KEYS`."""
+    table = array("q")
+    for place, u, v, data in edges:
+        try:
+            if u not in index or v not in index:
+                raise InputError(f"unknown node {v if u in index else u!r}")
+            (side, t), (other_side, r) = index[u], index[v]
+            if side == other_side:
+                raise InputError(
+                    f"{u!r} and {v!r} are both {'receivers' if side else 'transmitters'}"
+                )
+            table.extend(
+                (
+                    r if side else t,
+                    t if side else r,
+                    number(data["rank"], "rank") if "rank" in data else _UNSET,
+                    number(data["constraints"], "constraints") if "constraints" in data else _UNSET,
+                    is_direct(data),
+                )
+            )
+        except InputError as error:
+            raise type(error)(f"{place}: {error}") from None
+        require_at_most(len(table) // 5, MAX_LINKS, "links")
+    return np.frombuffer(table, np.int64).reshape(-1, 5).T
+
+
+def assemble(
+    nodes: Iterable[Node], edges: Iterable[Edge], reading: Reading, weights_only: bool = False
+) -> Topology:
+    """A network; or a constraint graph if only weights are given, or they are not the network's."""
+    sides, index = _sides(nodes)
+    tx, rx, rank, constraints, direct = _columns(edges, index)
+    links, every = Links(tx, rx, rank), sides[0] + sides[1]
+    names: dict[str, Any] = {
+        f"{key}_names": [x["name"] for x in side]
+        for key, side in zip(("tx", "rx"), sides, strict=True)
+    }
+    keys = np.sort(link_keys(links))
+    for key in keys[1:][np.diff(keys) == 0][:1].tolist():
+        ends = names["tx_names"][key & 0xFFFFFFFF], names["rx_names"][key >> 32]
+        raise InputError("the link from {!r} to {!r} is listed twice".format(*ends))
+
+    graph, crossing = None, direct == 0
+    sized = any("antennas" in node for node in every) or reading.tx_antennas is not None
+    if not sized or all("freedoms" in node for node in every):
+        if lacking := [node["name"] for node in every if "freedoms" not in node]:
+            raise InputError(
+                f"node {lacking[0]!r} needs 'antennas' and 'streams', or 'freedoms'; or give "
+                "--tx-antennas"
+            )
+        for k in np.flatnonzero(crossing & (constraints < 0))[: not sized]:
+            ends = names["tx_names"][tx[k]], names["rx_names"][rx[k]]
+            raise InputError("the link from {!r} to {!r} needs 'constraints'".format(*ends))
+        if (constraints[crossing] >= 0).all():
+            freedoms = [[node["freedoms"] for node in side] for side in sides]
+            graph = ConstraintGraph(
+                freedoms[0], freedoms[1], tx[crossing], rx[crossing], constraints[crossing], **names
+            )
+    if graph is not None and (not sized or weights_only):
+        return graph
+    network = _network(sides, links, ~crossing, names, reading)
+    overridden = any(
+        x is not None for x in (reading.tx_antennas, reading.rx_antennas, reading.streams)
+    )
+    if overridden:
+        weighted = (constraints >= 0).any() or any("freedoms" in node for node in every)
+        reading.said += ["its weights give way to the antennas and streams"] * bool(weighted)
+        return network
+    if graph is None:
+        _require_own_weights(network, every, links.with_rank(constraints).take(crossing))
+    elif _weights(graph) != _weights(network.constraint_graph()):
+        reading.said.append(
+            "its weights are not those of its antennas and streams, so only the weights were read"
+        )
+        return graph
+    return network
+
+
+def _require_own_weights(network: Network, nodes: list[Attributes], given: Links) -> None:
+    """Weights that are too few to stand alone must agree with the antennas and streams.
+
+    The ranks of `given` are the links' constraints.
+    """
+    given = given.take(given.rank >= 0)
+    if not len(given) and not any("freedoms" in node for node in nodes):
+        return
+    own, rest = network.constraint_graph(), "; give all freedoms and constraints, or none"
+    for node, free in zip(nodes, np.r_[own.tx_freedoms, own.rx_freedoms].tolist(), strict=True):
+        if node.get("freedoms", free) != free:
+            raise InputError(f"node {node['name']!r} has {free} freedoms by its antennas{rest}")
+    found = ranks_of(given, Links(own.tx, own.rx, own.constraints)).rank
+    for k in np.flatnonzero(found != given.rank)[:1]:
+        ends = network.tx_names[given.tx[k]], network.rx_names[given.rx[k]]
+        raise InputError(
+            f"the link from {ends[0]!r} to {ends[1]!r} has {found[k]} constraints by its "
+            f"streams{rest}"
+        )
+
+
+def _weights(graph: ConstraintGraph) -> list[bytes]:
+    live = np.flatnonzero(graph.constraints)
+    live = live[np.lexsort((graph.tx[live], graph.rx[live]))]
+    arrays = (
+        graph.tx_freedoms,
+        graph.rx_freedoms,
+        graph.tx[live],
+        graph.rx[live],
+        graph.constraints[live],
+    )
+    return [array.tobytes() for array in arrays]
+
+
+def _direct(
+    sides: tuple[list[Attributes], ...], marked: Links, reading: Reading
+) -> list[tuple[int, int]]:
+    """`(tx, rx)` of each pair."""
+    if len(marked.tx):
+        return list(zip(marked.tx.tolist(), marked.rx.tolist(), strict=True))
+    cells: dict[str, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
+    for side, nodes in enumerate(sides):
+        for k, node in enumerate(nodes):
+            if "cell" in node or "pair" in node:
+                cells[str(node.get("cell", node.get("pair")))][side].append(k)
+    if not cells:
+        if len(sides[0]) != len(sides[1]):
+            raise InputError(
+                "it does not say who serves whom; give the nodes a 'cell', or mark 'direct' links"
+            )
+        tx, rx = (pair_numbers(node["name"] for node in side) for side in sides)
+        if tx and rx and sorted(tx) == sorted(rx) and len(set(tx)) == len(tx):
+            reading.said.append("nodes with the same number are a pair")
+            return list(zip(np.argsort(tx).tolist(), np.argsort(rx).tolist(), strict=True))
+        reading.said.append("the k-th transmitter serves the k-th receiver")
+        return [(k, k) for k in range(len(sides[0]))]
+    for label, members in cells.items():
+        if min(map(len, members)) > 1:
+            raise InputError(f"cell {label!r} has several transmitters and several receivers")
+    pairs = [(t, r) for senders, hearers in cells.values() for t in senders for r in hearers]
+    numbers: list[Any] = [sides[1][r].get("pair", sides[0][t].get("pair", "")) for t, r in pairs]
+    if all(x.isdecimal() and len(x) < 19 for x in numbers):
+        return [pair for _, pair in sorted(zip(map(int, numbers), pairs, strict=True))]
+    return pairs
+
+
+def _network(
+    sides: tuple[list[Attributes], ...],
+    links: Links,
+    marked: Any,
+    names: dict[str, Any],
+    reading: Reading,
+) -> Network:
+    pairs = _direct(sides, links.take(marked), reading)
+    direct = Links(*np.array(pairs, np.int64).reshape(-1, 2).T)
+    served = [
+        np.bincount(ends, minlength=len(side))
+        for ends, side in zip(direct.ends, sides, strict=True)
+    ]
+    for nodes, pair_count in zip(sides, served, strict=True):
+        for k in np.flatnonzero(pair_count == 0).tolist():
+            if nodes[k].get("streams") != 0:
+                raise InputError(
+                    f"node {nodes[k]['name']!r} has no direct link; give it one, or 0 streams "
+                    "in a node table"
+                )
+    users = [[sides[s][k] for s, k in enumerate(pair) if served[s][k] == 1] for pair in pairs]
+    found: dict[str, Any] = {}
+    for key, groups in (
+        ("tx_antennas", [[node] for node in sides[0]]),
+        ("rx_antennas", [[node] for node in sides[1]]),
+        ("streams", users),
+    ):
+        attribute = key.removeprefix("tx_").removeprefix("rx_")
+        values = [{node[attribute] for node in group if attribute in node} for group in groups]
+        if any(values) and getattr(reading, key) is None:
+            for group, value in zip(groups, values, strict=True):
+                if len(value) != 1 and group:
+                    fault = "differs from its partner in" if value else "has no"
+                    raise InputError(f"node {group[0]['name']!r} {fault} {attribute!r}")
+            found[key] = [value.pop() if value else 0 for value in values]
+
+    sizes = reading.sizes(found)
+    for key, side in zip(("tx_antennas", "rx_antennas"), sides, strict=True):
+        sizes[key] = [sizes[key]] * len(side) if np.ndim(sizes[key]) == 0 else sizes[key]
+    every = sides[0] + sides[1]
+    if all("x" in node and "y" in node for node in every):
+        sizes["positions"] = [[(node["x"], node["y"]) for node in side] for side in sides]
+    bare = Network(**sizes, **names, links=Links([], []), direct=direct)
+    if reading.streams is None:
+        for node, streams in zip(
+            every, [*bare.tx_streams.tolist(), *bare.rx_streams.tolist()], strict=True
+        ):
+            if node.get("streams", streams) != streams:
+                raise InputError(
+                    f"node {node['name']!r} has {node['streams']} streams, but its direct links "
+                    f"carry {streams}"
+                )
+
+    rank = np.where(links.rank == _UNSET, full_ranks(bare, links), links.rank)
+    tx_cell, rx_cell = cell_of_nodes(direct, bare.num_tx, bare.num_rx)
+    links, own = links.with_rank(rank), tx_cell[links.tx] == rx_cell[links.rx]
+    listed = dict(zip(links.take(own).rx_tx(), rank[own].tolist(), strict=True))
+    direct_rank = [
+        next(
+            (node["direct_rank"] for node in group if "direct_rank" in node),
+            listed.get((r, t), full),
+        )
+        for (t, r), group, full in zip(pairs, users, bare.direct.rank.tolist(), strict=True)
+    ]
+    return bare.replace(links=links.take(~own), direct=direct.with_rank(direct_rank))

@@ -1,0 +1,164 @@
+"""IAbox's variables: antennas `nT` and `nR`, streams `D`, and the links `A`, as `[rx, tx]`."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from iagraph.formats.containers import versioned_json
+from iagraph.formats.containers.read_options import Reading
+from iagraph.model.builders import nonzero_entries, ranks_of
+from iagraph.model.links import Links, full_ranks, link_keys
+from iagraph.model.network import Network
+from iagraph.support.arrays import counts, real
+from iagraph.support.errors import InputError
+
+IABOX_NAMES = {"A", "D", "d", "nT", "nR", "ranks", "names", "direct_tx_rx", "iagraph_version"}
+_DENSE_UP_TO = 2000
+
+
+def lookup(variables: Mapping[str, Any], name: str) -> Any:
+    """A variable, or else the one field of a structure that has this name."""
+    fields = [value for key, value in variables.items() if key.endswith(f".{name}")]
+    return variables.get(name, fields[0] if len(fields) == 1 else None)
+
+
+def listed_counts(variables: Mapping[str, Any], *names: str) -> Any:
+    """The first of these variables that exists, as one number or a list."""
+    for name in names:
+        if (value := lookup(variables, name)) is not None:
+            if (
+                not isinstance(value, np.ndarray)
+                or value.dtype == object
+                or value.size != max(value.shape, default=1)
+            ):
+                raise InputError(f"{name} must be a number or a vector")
+            return counts(value, name).ravel() if value.size > 1 else counts(value, name).item()
+    return None
+
+
+def streams_of(variables: Mapping[str, Any]) -> tuple[Any, Links | None]:
+    """The streams in `D`, and the direct links if they are not its diagonal."""
+    matrix = lookup(variables, "D")
+    if getattr(matrix, "ndim", 0) != 2 or (min(matrix.shape) == 1 and not hasattr(matrix, "tocsr")):
+        return listed_counts(variables, "D", "d"), None
+    links = nonzero_entries(matrix, "D", matrix.shape)[1]
+    if matrix.shape[0] == matrix.shape[1] and (links.tx == links.rx).all():
+        return counts(matrix.diagonal(), "D"), None
+    return links.rank, links.with_rank(None)
+
+
+def require_version(variables: Mapping[str, Any]) -> None:
+    versioned_json.require_version({"version": listed_counts(variables, "iagraph_version") or 1})
+
+
+def _is_table(value: Any) -> bool:
+    """More than a number or a list, so that it may say who hears whom."""
+    return sum(size > 1 for size in getattr(value, "shape", ())) > 1
+
+
+def read_iabox(variables: Mapping[str, Any], reading: Reading, **names: Any) -> Network:
+    require_version(variables)
+    streams, direct = streams_of(variables)
+    if (ends := lookup(variables, "direct_tx_rx")) is not None:
+        direct = versioned_json.read_links({"direct_tx_rx": ends}, "direct_tx_rx")
+    found = {
+        "tx_antennas": listed_counts(variables, "nT"),
+        "rx_antennas": listed_counts(variables, "nR"),
+    }
+    sizes, matrix = (
+        reading.sizes(found | {"streams": streams}),
+        lookup(variables, reading.variable or "A"),
+    )
+    others = [
+        name
+        for name in variables
+        if name.rpartition(".")[2] not in {*IABOX_NAMES, reading.variable}
+    ]
+    if matrix is None and (square := [x for x in others if _is_table(variables[x])]):
+        raise InputError(
+            f"it has no matrix A of links; if they are in {' or '.join(square)}, say so with "
+            "--variable. load_channels reads channels"
+        )
+    reading.said += [f"ignored variables: {', '.join(others)}"] * bool(others)
+    if matrix is None:
+        reading.refuse("a file without a matrix A of links", "threshold_db", "variable")
+    elif getattr(matrix, "ndim", 0) != 2 or matrix.dtype.kind not in "biuf":
+        raise InputError("A must be a matrix of real numbers, with a row a receiver")
+    elif direct is None and matrix.shape[0] != matrix.shape[1]:
+        raise InputError(
+            f"the matrix has {matrix.shape[0]} rows and {matrix.shape[1]} columns, and pairs "
+            "need a square one"
+        )
+    elif reading.threshold_db is not None:
+        if (
+            hasattr(matrix, "tocsr")
+            or (np.isnan(matrix) | (matrix == np.inf))[np.eye(*matrix.shape) == 0].any()
+        ):
+            raise InputError("gains in dB must be a full matrix of numbers, with -Inf for no link")
+        if real(reading.threshold_db, "threshold_db") < 0 <= matrix.min():
+            raise InputError(
+                "no gain is below 0 dB; if these are losses or linear gains, convert them first"
+            )
+        matrix = matrix >= reading.threshold_db
+        reading.said.append(
+            f"links are gains from {reading.threshold_db:g} dB, and direct links are kept"
+        )
+    if isinstance(text := lookup(variables, "names"), str):
+        names = versioned_json.read_names(versioned_json.parse_document(text))
+
+    if matrix is not None:
+        reading.said.insert(
+            0,
+            f"a {matrix.shape[0]} x {matrix.shape[1]} matrix of links, rows receivers and "
+            "columns transmitters",
+        )
+        for key, size in zip(("rx_antennas", "tx_antennas"), matrix.shape, strict=True):
+            sizes[key] = np.full(size, sizes[key]) if np.ndim(sizes[key]) == 0 else sizes[key]
+    elif all(np.ndim(value) == 0 for value in sizes.values()) and direct is None:
+        sizes["streams"] = [sizes["streams"]]
+    if matrix is None and lookup(variables, "ranks") is None:
+        reading.said.append("fully connected, as it has no matrix A")
+        return Network(**sizes, **names, direct=direct)
+    bare = Network(**sizes, **names, direct=direct, links=Links([], []))
+    shape, direct = (bare.num_rx, bare.num_tx), bare.direct
+    ranks = lookup(variables, "ranks")
+    links = nonzero_entries(ranks if matrix is None else matrix, "A", shape)[1]
+    links = links.take(~np.isin(link_keys(links), link_keys(direct)))
+    if matrix is not None and (links.rank > 1).any():
+        raise InputError("A must hold only 0 and 1; ranks go in the variable `ranks`")
+    links = links.with_rank(None)
+    if ranks is not None:
+        ranked = nonzero_entries(ranks, "ranks", shape)[1]
+        links, direct = ranks_of(links, ranked), ranks_of(direct, ranked)
+    return bare.replace(links=links, direct=direct)
+
+
+def iabox_variables(network: Network) -> dict[str, Any]:
+    from scipy.sparse import coo_array
+
+    def matrix(values: Any, tx: Any, rx: Any) -> Any:
+        sparse = coo_array((values.astype(float), (rx, tx)), (network.num_rx, network.num_tx))
+        return sparse.toarray() if max(sparse.shape) <= _DENSE_UP_TO else sparse.tocsc()
+
+    cross, direct = network.links, network.direct
+    tx, rx, rank = (
+        np.r_[cross.tx, direct.tx],
+        np.r_[cross.rx, direct.rx],
+        np.r_[cross.rank, direct.rank],
+    )
+    variables = {"nT": network.tx_antennas.astype(float), "nR": network.rx_antennas.astype(float)}
+    plain = network.num_tx == network.num_rx and all(
+        np.array_equal(x, range(network.num_tx)) for x in network.direct.ends
+    )
+    variables["D"] = (
+        matrix(network.streams, *network.direct.ends) if plain else network.streams.astype(float)
+    )
+    variables["A"] = matrix(np.ones(len(tx)), tx, rx)
+    more: dict[str, Any] = {} if plain else {"direct_tx_rx": np.column_stack(network.direct.ends)}
+    if (rank != full_ranks(network, Links(tx, rx))).any():
+        more["ranks"] = matrix(rank, tx, rx)
+    if names := versioned_json.write_names(network.tx_names, network.rx_names):
+        more["names"] = json.dumps(names)
+    return variables | more | {"iagraph_version": versioned_json.VERSION}

@@ -1,0 +1,194 @@
+"""An interference matrix `[rx, tx]` as CSV, or as it is pasted from MATLAB or Python."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from iagraph.formats.containers.csv_writer import table_lines, unguarded
+from iagraph.formats.containers.matlab_text import Rows, assignments, is_bracketed
+from iagraph.formats.containers.read_options import Reading
+from iagraph.formats.containers.text import DELIMITERS, decibels, flag, looks_numeric, rows
+from iagraph.formats.topology.iabox import IABOX_NAMES, iabox_variables, read_iabox
+from iagraph.formats.topology.labels import pair_numbers, sides_of
+from iagraph.formats.topology.to_nodes_and_edges import labelled
+from iagraph.model.network import Network
+from iagraph.support.errors import InputError
+from iagraph.support.limits import require_at_most
+
+MAX_PAIRS = 7000  # of a dense matrix
+_PLACEHOLDERS = "", "-", "x", "nan", "inf"  # on the diagonal, which is ignored
+_NAMES = "% names: "
+
+
+def read_interference(text: str, reading: Reading) -> Network:
+    names: dict[str, Any] = {}
+    if is_bracketed(text):
+        variables = assignments(text)
+        if "A" not in variables and len(others := variables.keys() - IABOX_NAMES) == 1:
+            reading.said.append(f"links from {next(iter(others))}")
+            variables["A"] = variables.pop(others.pop())
+        found = {
+            name: _numbers(cells, name, None) for name, cells in variables.items() if name != "A"
+        }
+        if line := re.search(f"(?m)^{_NAMES}(.*)", text):
+            found["names"] = line[1]
+        cells = variables.get("A")
+    else:
+        found, (cells, names) = {}, _unlabelled(_grid(text))
+    if cells is not None:
+        found["A"] = _numbers(cells, "the matrix", reading)
+    return read_iabox(found, reading, **names)
+
+
+def _grid(text: str) -> Rows:
+    """The rows below any title, split at the delimiter of the last line."""
+    last = next(
+        (line for line in reversed(text.splitlines()) if re.search("[0-9]|true|false", line, re.I)),
+        "",
+    )
+    if shown := re.search(r"(?m)^\s*(?:1\.0e[-+][0-9]+ \*|Columns [0-9]+ (?:through|and))", text):
+        raise InputError(
+            f"MATLAB has displayed it with {shown[0].strip()!r}; paste what mat2str gives"
+        )
+    delimiter = next((x for x in DELIMITERS if x in last), None)
+    if (
+        delimiter == ";"
+        and re.fullmatch(r"\s*[^\s;]+(?: +[^\s;]+)+\s*(?:;.*)", last)
+        and "\n" not in text.strip()
+    ):
+        text, delimiter = text.replace(";", "\n"), None  # MATLAB's rows, without the brackets
+    grid = [
+        (line, cells)
+        for line, cells in rows(text, delimiter)
+        if not cells[0].startswith(("%", "# ", "sep="))
+    ]
+    require_at_most(len(grid), MAX_PAIRS + 100, "rows")
+    while grid and not any(cells[-1] for _, cells in grid):
+        grid = [(line, cells[:-1]) for line, cells in grid]
+    while grid and not any(cells[0] for _, cells in grid):
+        grid = [(line, cells[1:]) for line, cells in grid]
+    first = next((k for k, (_, cells) in enumerate(grid) if _is_data(cells)), None)
+    if first is None:
+        raise InputError("it has neither a header with the columns tx and rx, nor rows of numbers")
+    width = len(grid[first][1])
+    header = first > 0 and sum(map(bool, grid[first - 1][1])) in (width - 1, width) and width > 2
+    header = header and len(grid[first - 1][1]) in (
+        width - (not looks_numeric(grid[first][1][0])),
+        width,
+    )
+    # Between spaces, words above unlabelled rows are as likely a title as names.
+    return grid[first - (header and bool(delimiter or not looks_numeric(grid[first][1][0]))) :]
+
+
+def _is_data(cells: list[str]) -> bool:
+    values = cells[1:] or cells
+    numbers = sum(map(looks_numeric, values))
+    return numbers > 0 and 2 * numbers >= sum(x.lower() not in _PLACEHOLDERS for x in values)
+
+
+def _unlabelled(grid: Rows) -> tuple[Rows, dict[str, Any]]:
+    """The numbers without a header row and a first column of names, and the names."""
+    top, width = grid[0][1], len(grid[-1][1])
+    counting = any(top[1:] == [str(k + start) for k in range(width - 1)] for start in (0, 1))
+    counting = counting or top == [str(k) for k in range(1, width + 1)]
+    labels = any(not looks_numeric(cells[0]) for _, cells in grid[1:]) and all(
+        cells[0] for _, cells in grid[1:]
+    )
+    labels = labels or (
+        counting and not looks_numeric(top[0]) and [cells[0] for _, cells in grid[1:]] == top[1:]
+    )
+    if _is_data(top) and not (
+        counting and len(grid) == width - labels + 1 and (labels or width > 2)
+    ):
+        top = []
+    body = grid[bool(top) :]
+    rx = [unguarded(cells[0]) for _, cells in body] if labels else []
+    tx = [unguarded(cell) for cell in top[len(top) - (width - labels) :]] if top else []
+    body = [(line, cells[labels:]) for line, cells in body]
+    corner = bool(top) and re.fullmatch(r"tx\W+rx", top[0], re.I)
+    turned = corner or (rx and sides_of(rx + tx) == ["tx"] * len(rx) + ["rx"] * len(tx))
+    if turned and len({len(cells) for _, cells in body}) == 1:  # its rows are transmitters
+        body = [
+            (body[0][0], list(cells)) for cells in zip(*(cells for _, cells in body), strict=True)
+        ]
+        tx, rx = rx, tx
+    if [name.casefold() for name in tx] == [name.casefold() for name in rx]:
+        tx = rx
+    numbered = pair_numbers(tx), pair_numbers(rx)
+    if (
+        tx
+        and rx
+        and tx != rx
+        and (set(tx) & set(rx) or (all(numbered) and numbered[0] != numbered[1]))
+    ):
+        raise InputError("its rows and columns do not name the same pairs in the same order")
+    if tx and rx and tx != rx:
+        return body, {"tx_names": tx, "rx_names": rx}
+    pairs = [] if counting else tx or rx
+    return body, {f"{side}_names": [f"{x} {side}" for x in pairs] for side in ("tx", "rx") if pairs}
+
+
+def _numbers(grid: Rows, name: str, reading: Reading | None) -> Any:
+    """With `reading`, an interference matrix: 0 and 1, or gains in dB."""
+    values = []
+    for row, (line, cells) in enumerate(grid):
+        if len(cells) != len(grid[0][1]):
+            raise InputError(
+                f"line {line}: {name} has a row of {len(cells)} entries after one of "
+                f"{len(grid[0][1])}"
+            )
+        values.append(np.zeros(len(cells)))
+        for column, cell in enumerate(cells):
+            place = f"line {line}, column {column + 1}: an entry"
+            if (
+                reading is not None
+                and row == column
+                and len(grid) == len(cells)
+                and cell.lower() in _PLACEHOLDERS
+            ):
+                continue
+            if reading is not None and reading.threshold_db is not None:
+                values[-1][column] = decibels(cell, place)
+                continue
+            if reading is not None and looks_numeric(cell) and cell[0] in "-−":
+                raise InputError(
+                    f"{place} is negative; if these are gains in dB, give --threshold-db"
+                )
+            cell = "1" if reading is not None and cell in ("1.000", "1,000") else cell
+            values[-1][column] = value = min(flag(cell, place), 2**62)
+            if reading is not None and value > 1 and row != column:
+                raise InputError(
+                    f"{place} must be 0 or 1, not {cell}; an edge list needs the header tx,rx"
+                )
+    return np.array(values)
+
+
+def _dense(matrix: Any) -> Any:
+    require_at_most(max(getattr(matrix, "shape", [1])), MAX_PAIRS, "rows of a dense matrix")
+    return (matrix.toarray() if hasattr(matrix, "toarray") else np.atleast_2d(matrix)).astype(int)
+
+
+def write_script(network: Network) -> Iterator[str]:
+    """MATLAB statements for IAbox's variables."""
+    for name, value in iabox_variables(network).items():
+        if name == "names":
+            yield f"{_NAMES}{json.dumps(json.loads(value))}\n"
+        else:
+            yield (
+                f"{name} = ["
+                + ";\n  ".join(" ".join(map(str, row)) for row in _dense(value))
+                + "];\n"
+            )
+
+
+def write_interference(network: Network) -> Iterator[str]:
+    """The interference matrix alone, with the nodes' names."""
+    labels = [label for label, _ in labelled(network)]
+    matrix = _dense(iabox_variables(network)["A"])
+    body = (
+        [label, *row.tolist()] for label, row in zip(labels[network.num_tx :], matrix, strict=True)
+    )
+    return table_lines(["", *labels[: network.num_tx]], body)

@@ -1,0 +1,61 @@
+"""What the names of nodes, columns and attributes say."""
+
+import re
+from collections.abc import Collection, Iterable, Iterator
+from difflib import get_close_matches
+from typing import Any
+
+from iagraph.formats.containers.read_options import Reading
+from iagraph.support.errors import InputError
+
+_PREFIXED = re.compile(r"([tr])x?[ _-]?([0-9]{1,18})", re.I)
+_STRUCTURE = "id", "source", "target", "key"
+
+
+def sides_of(names: Iterable[object]) -> list[str | None]:
+    """The side, "tx" or "rx", of each name such as Tx3 or r_3."""
+    return [
+        f"{match[1].lower()}x" if match else None
+        for match in map(_PREFIXED.fullmatch, map(str, names))
+    ]
+
+
+def pair_numbers(names: Iterable[object]) -> list[int] | None:
+    """The numbers in such names, if all are such."""
+    matches = list(map(_PREFIXED.fullmatch, map(str, names)))
+    return [int(match[2]) for match in matches if match] if all(matches) else None
+
+
+def check_keys(keys: Collection[str], known: Collection[str], kind: str, reading: Reading) -> None:
+    """Refuse what looks misspelt, and say what else is passed over."""
+    ignored = [key for key in keys if key and key not in known]
+    for key in ignored:
+        near = [
+            x
+            for x in known
+            if len(x) > 3 and (sorted(x) == sorted(key) or get_close_matches(key, [x], 1, 0.8))
+        ]
+        if near and near[0] not in keys:
+            raise InputError(f"unknown {kind} {key!r}; did you mean {near[0]!r}?")
+    if ignored and (note := f"ignored {kind}s: {', '.join(ignored)}") not in reading.said:
+        reading.said.append(note)
+
+
+def with_checked_keys(
+    records: Iterable[Any], known: Collection[str], reading: Reading
+) -> Iterator[Any]:
+    """Nodes or edges of a graph format, whose attributes may differ from one to the next."""
+    seen = {*known, *_STRUCTURE}
+    for record in records:
+        if not record[-1].keys() <= seen:
+            try:
+                check_keys(
+                    [key for key in record[-1] if key not in _STRUCTURE],
+                    known,
+                    "attribute",
+                    reading,
+                )
+            except InputError as error:
+                raise InputError(f"{record[0]}: {error}") from None
+            seen.update(record[-1])
+        yield record

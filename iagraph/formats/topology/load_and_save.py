@@ -1,0 +1,183 @@
+"""Topologies from and to files: find the format, and refuse to lose anything unasked."""
+
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from iagraph.formats.containers.array_reader import ARRAY_ENDINGS, read_variables
+from iagraph.formats.containers.array_writer import save_variables
+from iagraph.formats.containers.matlab_text import is_bracketed
+from iagraph.formats.containers.read_options import Reading
+from iagraph.formats.containers.safe_files import PathLike, about, replacing
+from iagraph.formats.containers.text import read_text
+from iagraph.formats.containers.versioned_json import has_format, parse_document, to_json
+from iagraph.formats.topology.edge_list import read_edge_list, sibling, write_edge_list
+from iagraph.formats.topology.from_nodes_and_edges import Topology
+from iagraph.formats.topology.graphml import read_graphml, write_graphml
+from iagraph.formats.topology.iabox import iabox_variables, lookup, read_iabox
+from iagraph.formats.topology.interference_matrix import (
+    read_interference,
+    write_interference,
+    write_script,
+)
+from iagraph.formats.topology.network_json import (
+    read_cells,
+    read_graph,
+    read_network,
+    write_graph,
+    write_network,
+)
+from iagraph.formats.topology.node_link import read_node_link, write_node_link
+from iagraph.model.network import Network
+from iagraph.support.errors import InputError, unknown
+
+FORMATS = "json", "node-link", "graphml", "csv", "mat", "m", "matrix", "notation"
+_BY_ENDING = {
+    ".json": "json",
+    ".graphml": "graphml",
+    ".csv": "csv",
+    ".mat": "mat",
+    ".m": "m",
+    ".txt": "notation",
+}
+
+
+def load_network(
+    path: PathLike,
+    *,
+    tx_antennas: Any = None,
+    rx_antennas: Any = None,
+    streams: Any = None,
+    node_table: PathLike | None = None,
+    threshold_db: float | None = None,
+    encoding: str | None = None,
+    variable: str | None = None,
+) -> Topology:
+    """Read a network in any of our formats, or a constraint graph if the file has only weights.
+
+    Parameters
+    ----------
+    tx_antennas, rx_antennas, streams : where the file has none, or to replace its own
+    node_table : that of an edge list; by default `NAME.nodes.csv`, if there is one
+    threshold_db : a matrix or column of gains in dB becomes the links from this gain on
+    encoding : of a text file that is not Unicode; a guess gives a warning
+    variable : the matrix of links in a `.mat` or `.npz` file, if it is not `A`
+    """
+    reading = Reading(
+        tx_antennas, rx_antennas, streams, node_table, threshold_db, encoding, variable=variable
+    )
+    with about(path) as file:
+        model: Topology
+        if file.suffix.lower() in ARRAY_ENDINGS:
+            model = topology_in(read_variables(file), reading)
+        else:
+            model = parse_topology(read_text(file, reading), file, reading)
+    for guess in reading.guesses:
+        warnings.warn(f"{path}: {guess}", UnicodeWarning, stacklevel=2)
+    return model
+
+
+def topology_in(variables: dict[str, Any], reading: Reading) -> Network:
+    reading.refuse(
+        "a topology in a binary file", "node_table", "encoding", "axes", "select", "direct"
+    )
+    if len(variables) == 1 and reading.variable is None:
+        variables = {"A": next(iter(variables.values()))}
+    if getattr(lookup(variables, reading.variable or "A"), "ndim", 0) > 2:
+        raise InputError("a matrix of links has two axes; load_channels reads channels")
+    if all(lookup(variables, name) is None for name in (reading.variable or "A", "nT")):
+        raise InputError(
+            "a topology needs the variables nT, nR, D and A; it has: "
+            f"{', '.join(variables) or 'none'}"
+        )
+    return read_iabox(variables, reading)
+
+
+def parse_topology(text: str, path: Path | None, reading: Reading) -> Topology:
+    """The content decides the format, not the file's name."""
+    reading.refuse("a topology in text", "axes", "select", "direct", "variable")
+    start, suffix = text.lstrip()[:1], path.suffix.lower() if path else ""
+    if start not in "{<($\\" and suffix not in (".json", ".graphml"):
+        if (
+            path
+            and not is_bracketed(text[:200])
+            and (model := read_edge_list(text, path, reading)) is not None
+        ):
+            return model
+        reading.refuse("a matrix", "node_table")
+        return read_interference(text, reading)
+    reading.refuse("this format", "node_table", "threshold_db")
+    if start == "<" or suffix == ".graphml":
+        model = read_graphml(text, reading)
+    elif start != "{" and suffix != ".json":
+        model = Network.parse(text)
+        reading.said += ["notation"] * bool(path)
+    elif "nodes" in (document := parse_document(text)):
+        model = read_node_link(document, reading)
+    else:
+        weights = has_format(document, "graph") or "tx_freedoms" in document
+        model = (read_graph if weights else read_cells if "cells" in document else read_network)(
+            document
+        )
+        reading.said.append("iagraph's JSON")
+    if not isinstance(model, Network):
+        reading.refuse("a graph that holds only weights", "tx_antennas", "rx_antennas", "streams")
+        return model
+    given = {key: getattr(reading, key) for key in ("tx_antennas", "rx_antennas", "streams")}
+    given = {key: value for key, value in given.items() if value is not None}
+    return model.replace(**given) if given else model
+
+
+def _losses(model: Topology, kind: str) -> list[str]:
+    if kind == "json" or not isinstance(model, Network):
+        return []
+    losses = ["explicit null spaces"] * bool(model.null_spaces or model.left_null_spaces)
+    losses += ["positions"] * (
+        model.positions is not None and kind in ("mat", "m", "matrix", "notation")
+    )
+    named = model.replace(tx_names=None, rx_names=None) != model if kind == "notation" else False
+    return losses + ["antennas, streams and ranks"] * (kind == "matrix") + ["names"] * named
+
+
+def save_topology(model: Topology, path: PathLike, kind: str | None, lossy: bool) -> None:
+    with about(path) as file:
+        if kind is None and file.suffix.lower() not in _BY_ENDING:
+            raise unknown("ending for a topology", file.suffix, _BY_ENDING)
+        if (kind := kind or _BY_ENDING[file.suffix.lower()]) not in FORMATS:
+            raise unknown("format", kind, FORMATS)
+        if (losses := _losses(model, kind)) and not lossy:
+            raise InputError(
+                f"the format {kind!r} would lose the {' and '.join(losses)}; use .json, or --lossy"
+            )
+        if not isinstance(model, Network) and kind not in FORMATS[:4]:
+            raise InputError(
+                f"the format {kind!r} needs antennas and streams, and this graph has only weights"
+            )
+        if kind == "mat" and file.suffix.lower() != ".mat":
+            raise InputError("a MATLAB file must end in .mat")
+    lines: Iterable[str]
+    if kind == "csv":
+        edges, nodes = write_edge_list(model)
+        with replacing(path) as edge_file, replacing(sibling(file)) as node_file:
+            edge_file.writelines(map(str.encode, edges))
+            node_file.writelines(map(str.encode, nodes))
+        return
+    if kind == "graphml":
+        lines = write_graphml(model)
+    elif kind == "node-link":
+        lines = [to_json(write_node_link(model))]
+    elif not isinstance(model, Network):
+        lines = [to_json(write_graph(model))]
+    elif kind == "mat":
+        return save_variables(iabox_variables(model), path)
+    elif kind == "notation":
+        if (notation := model.replace(null_spaces=None, left_null_spaces=None).notation) is None:
+            raise InputError(f"{path}: only fully connected pairs at full rank have a notation")
+        lines = [f"{notation}\n"]
+    elif kind == "json":
+        lines = [to_json(write_network(model))]
+    else:
+        lines = write_script(model) if kind == "m" else write_interference(model)
+    with replacing(path) as output:
+        output.writelines(map(str.encode, lines))

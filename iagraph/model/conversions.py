@@ -1,0 +1,39 @@
+"""Accept what a caller gives as a network or a weighted graph, or say what is needed."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from iagraph.model.network import Network
+from iagraph.model.weighted.graph import ConstraintGraph
+from iagraph.support.errors import InputError
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+def as_network(model: Any, job: str) -> Network:
+    """`model`, if it has the antennas and streams that `job` needs."""
+    if not isinstance(model, Network):
+        raise InputError(f"{job} needs a Network, with antennas and streams, not {_kind(model)}")
+    return model
+
+
+def _kind(model: Any) -> str:
+    return type(model).__name__ + "; Network.parse reads notation" * isinstance(model, str)
+
+
+GraphLike: TypeAlias = "Network | ConstraintGraph | nx.Graph"
+
+
+def as_constraint_graph(model: GraphLike, constraint_count: str = "paper") -> ConstraintGraph:
+    """The array form of a network, a constraint graph or a weighted networkx graph."""
+    if isinstance(model, Network):
+        return model.constraint_graph(constraint_count)
+    if isinstance(model, ConstraintGraph):
+        return model
+    if hasattr(model, "nodes") and hasattr(model, "edges"):
+        return ConstraintGraph.from_networkx(model)
+    raise InputError(
+        f"expected a Network, a ConstraintGraph or a networkx graph, not {_kind(model)}"
+    )

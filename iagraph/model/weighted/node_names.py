@@ -1,0 +1,88 @@
+"""Node names. Unnamed nodes go by their side and number: tx0, tx1, ..., rx0, rx1, ..."""
+
+import math
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from typing import Any, TypeAlias, overload
+
+from iagraph.support.errors import InputError
+
+Names: TypeAlias = Sequence[Hashable]
+
+
+class Numbered(Sequence[str]):
+    """The default names of one side, made on demand so that a million nodes cost nothing."""
+
+    def __init__(self, side: str, length: int) -> None:
+        self.side = side
+        self.numbers = range(length)
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    @overload
+    def __getitem__(self, index: int) -> str: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[str]: ...
+    def __getitem__(self, index: int | slice) -> str | list[str]:
+        if isinstance(index, slice):
+            return [f"{self.side}{number}" for number in self.numbers[index]]
+        return f"{self.side}{self.numbers[index]}"
+
+    def __iter__(self) -> Iterator[str]:
+        return (f"{self.side}{number}" for number in self.numbers)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Numbered):
+            return (self.side, self.numbers) == (other.side, other.numbers)
+        return isinstance(other, list | tuple) and list(self) == list(other)
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} names from {self.side}0>"
+
+
+def is_named(names: Names) -> bool:
+    return not isinstance(names, Numbered)
+
+
+def node_names(
+    tx_names: Iterable[Any] | None,
+    rx_names: Iterable[Any] | None,
+    transmitters: int,
+    receivers: int,
+) -> tuple[Names, Names]:
+    """Checked names for both sides. They are networkx nodes, so no two may be the same."""
+    if tx_names is None and rx_names is None:
+        return Numbered("tx", transmitters), Numbered("rx", receivers)
+    tx, rx = _side(tx_names, "tx", transmitters), _side(rx_names, "rx", receivers)
+    if is_named(tx) or is_named(rx):
+        seen = set()
+        for name in (*tx, *rx):
+            if name is None or not isinstance(name, Hashable):
+                raise InputError(f"{name!r:.40} cannot be the name of a node")
+            if name in seen:
+                raise InputError(f"two nodes have the name {name!r}")
+            seen.add(name)
+    return tx, rx
+
+
+def _side(names: Iterable[Any] | None, side: str, length: int) -> Names:
+    default = Numbered(side, length)
+    if names is None or default == names:
+        return default
+    if isinstance(names, str) or not isinstance(names, Iterable):
+        raise InputError(f"{side}_names must be a list of names")
+    given = tuple(names)
+    if len(given) != length:
+        raise InputError(f"{side}_names has {len(given)} entries where {length} are needed")
+    return given
+
+
+def name_key(name: object) -> Hashable:
+    """A name as it comes back from a file: text, a number, or a tuple of such."""
+    if hasattr(name, "item") and hasattr(name, "dtype"):
+        name = name.item()
+    if isinstance(name, tuple | list):
+        return tuple(name_key(part) for part in name)
+    if isinstance(name, str | int) or (isinstance(name, float) and math.isfinite(name)):
+        return name
+    return str(name)

@@ -1,0 +1,121 @@
+"""Step 2 of Stage I, and the nested subspaces that step 3 chooses from.
+
+A direction that lies in the null spaces of several links spares all of them at once. Listing every
+intersection takes exponential time, so equal ones are merged. If one basis spans all null spaces,
+its vectors are weighed one by one. Otherwise only the heaviest intersections are followed.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from iagraph.model.subspaces.subspace import Subspace
+from iagraph.planning.paper.link_null_spaces import LinkSpaces
+from iagraph.support.arrays import Ints
+
+SEARCH_WIDTH = 48
+"""How many intersections of each depth are intersected further, the heaviest first."""
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    """Nested subspaces: the one of dimension `s` is `directions.leading(s)`.
+
+    `ranks[link, s]` is that link's rank on it. `bounded` says that some common null spaces
+    were left unexplored.
+    """
+
+    directions: Subspace
+    ranks: Ints
+    bounded: bool
+
+
+class CommonNullSpaces:
+    """The intersections of a node's null spaces within `room`.
+
+    An intersection is known by the bit mask of all links that null it, so equal ones merge.
+    """
+
+    def __init__(self, links: LinkSpaces, room: Subspace, width: int = SEARCH_WIDTH) -> None:
+        self.links, self.room, self.width = links, room, width
+        self.root = links.nulling(room)
+        self.spaces = {self.root: room}
+        self.children: dict[int, list[tuple[int, int]]] = {}
+
+    @cached_property
+    def beams(self) -> list[tuple[Subspace, int]] | None:
+        """Orthogonal parts of the room, each wholly nulled or wholly heard by every link, and
+        the links that null them; None unless the null spaces are all spanned by such beams."""
+        beams, pending = [], [self.room] if self.room.dim else []
+        while pending:
+            space = pending.pop()
+            parts = [p for p in self.links.intersections(space) if 0 < p.dim < space.dim]
+            if parts:
+                pending += [space & parts[0].complement(), parts[0]]
+            else:
+                beams.append((space, self.links.nulling(space)))
+        ranks = self.links.ranks(self.room)
+        for link, rank in enumerate(ranks.tolist()):
+            if rank != sum(space.dim for space, mask in beams if not mask >> link & 1):
+                return None
+        return beams
+
+    def by_weight(self, weights: Ints) -> tuple[list[Subspace], bool]:
+        """The beams, or else the intersections, in order of falling weight: the sum of the
+        weights of the links that null them. And whether the search was bounded."""
+        masks: dict[int, int] = defaultdict(int)
+        for link, weight in enumerate(weights.tolist()):
+            masks[weight] |= 1 << link
+
+        def order(mask: int) -> tuple[int, int]:
+            return -sum(weight * (mask & same).bit_count() for weight, same in masks.items()), mask
+
+        if self.beams is not None:
+            return [beam for beam, _ in sorted(self.beams, key=lambda beam: order(beam[1]))], False
+        found, level, bounded = {self.root: order(self.root)}, [self.root], False
+        while level:
+            fresh = {
+                child: order(child)
+                for mask in level
+                for link, child in self._children(mask)
+                if weights[link] and child not in found
+            }
+            found |= fresh
+            level = [
+                mask for mask in sorted(fresh, key=fresh.__getitem__) if self.spaces[mask].dim > 1
+            ]
+            bounded |= len(level) > self.width
+            del level[self.width :]
+        return [self.spaces[mask] for mask in sorted(found, key=found.__getitem__)], bounded
+
+    def chain(self, weights: Ints) -> Chain:
+        """The heaviest directions first, and the rest of the room last."""
+        spaces, bounded = self.by_weight(weights)
+        directions = self.room.leading(0)
+        for space in spaces:
+            if directions.dim < self.room.dim:
+                directions += space
+        if self.beams is None:
+            ranks = [self.links.ranks(directions.leading(dim)) for dim in range(directions.dim + 1)]
+            return Chain(directions, np.transpose(ranks), bounded)
+        nulling = {id(beam): mask for beam, mask in self.beams}
+        masks = [nulling[id(beam)] for beam in spaces for _ in range(beam.dim)]
+        heard = [[0, *(not mask >> link & 1 for mask in masks)] for link in range(len(weights))]
+        return Chain(
+            directions, np.reshape(heard, (-1, len(masks) + 1)).astype(int).cumsum(axis=1), False
+        )
+
+    def _children(self, mask: int) -> list[tuple[int, int]]:
+        """`(link, mask)` of each non-zero intersection of this one with one more null space."""
+        if mask not in self.children:
+            self.children[mask] = []
+            for link, part in enumerate(self.links.intersections(self.spaces[mask])):
+                if part.dim and not mask >> link & 1:
+                    child = self.links.nulling(part) | mask | 1 << link
+                    self.spaces.setdefault(child, part)
+                    self.children[mask].append((link, child))
+        return self.children[mask]

@@ -1,0 +1,179 @@
+"""Stage I of Ruan and Lau, arXiv:1105.0286: stream assignment and subspace design.
+
+The paper's |S ∩ N(H)^⊥| is read as the rank of H on S, as its proofs use it.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from iagraph.model.conversions import as_network
+from iagraph.model.links import trimmed_to
+from iagraph.model.network import Network
+from iagraph.model.subspaces.subspace import Subspace
+from iagraph.model.weighted.graph import ConstraintGraph, names_of
+from iagraph.planning.paper.common_null_spaces import SEARCH_WIDTH, Chain, CommonNullSpaces
+from iagraph.planning.paper.link_null_spaces import transmitter_spaces
+from iagraph.planning.plan import Plan, Removal
+from iagraph.properness.check import METHODS, Checker, check_properness, is_proper
+from iagraph.support.arrays import Ints, Seed, count, generator, sum_by, total
+from iagraph.support.errors import InputError, choose
+
+DIMENSION_RULES = {  # at transmitters and at receivers
+    "best": ("best", "best"),
+    "largest": ("largest", "largest"),
+    "smallest": ("smallest", "smallest"),
+    "smallest-tx": ("smallest", "largest"),
+}
+
+
+class _Choice(NamedTuple):
+    """Subspace dimensions on one side, the freedoms they leave, and for each link this side's
+    factor of its constraints, min(d, rank of H on S)."""
+
+    dims: Ints
+    freedoms: Ints
+    factors: Ints
+
+
+class _Side:
+    """The transmitters of a network, or, given the reversed network, its receivers."""
+
+    def __init__(self, network: Network, rule: str, width: int, rng: np.random.Generator) -> None:
+        nodes = transmitter_spaces(network, rng)
+        self.rule, self.ends, self.pair_nodes = rule, network.links.tx, network.direct.tx
+        self.links = [links for links, _, _ in nodes]
+        self.common = [CommonNullSpaces(spaces, room, width) for _, spaces, room in nodes]  # step 2
+        self.room = np.array([room.dim for _, _, room in nodes], np.int64)
+        self.chains: dict[int, Chain] = {}
+        self.weights = np.zeros(network.num_links, np.int64)
+        self.ranks = np.zeros((network.num_links, self.room.max(initial=0) + 1), np.int64)
+
+    def streams(self, pair_streams: Ints) -> Ints:
+        return sum_by(self.pair_nodes, pair_streams, len(self.room))
+
+    def reweigh(self, weights: Ints, streams: Ints) -> None:
+        """Order the directions anew at each node in use whose links' weights have changed."""
+        if self.chains and self.rule == "largest":
+            return  # the whole room is taken, in whatever order
+        changed = self.ends[(weights != self.weights) & (streams[self.ends] > 0)]
+        for node in np.unique(changed).tolist() if self.chains else range(len(self.room)):
+            self.chains[node] = chain = self.common[node].chain(weights[self.links[node]])
+            self.ranks[self.links[node], : chain.ranks.shape[1]] = chain.ranks
+        self.weights = weights
+
+    def choose(self, streams: Ints, far_factors: Ints) -> _Choice:
+        """Step 3: the dimension with the most freedoms less constraints; on a tie, the larger."""
+        dims, d = np.arange(self.ranks.shape[1]), streams[:, None]
+        factors = np.minimum(self.ranks, d[self.ends])
+        merit = d * (dims - d)
+        np.subtract.at(merit, self.ends, far_factors[:, None] * factors)
+        merit[(dims < d) | (dims > self.room[:, None])] = np.iinfo(np.int64).min
+        best = dims[-1] - merit[:, ::-1].argmax(axis=1)
+        best = {"best": best, "largest": self.room, "smallest": streams}[self.rule]
+        return _Choice(
+            best, streams * (best - streams), factors[np.arange(len(factors)), best[self.ends]]
+        )
+
+    def gains(self, now: _Choice, less: _Choice, far_factors: Ints) -> Ints:
+        """This side's part of step 5's gain, for each pair."""
+        saved = sum_by(self.ends, (now.factors - less.factors) * far_factors, len(self.room))
+        return np.asarray((saved - (now.freedoms - less.freedoms))[self.pair_nodes])
+
+    def spaces(self, choice: _Choice) -> tuple[Subspace, ...]:
+        return tuple(
+            self.chains[k].directions.leading(dim) for k, dim in enumerate(choice.dims.tolist())
+        )
+
+
+def stage_one(
+    network: Network,
+    *,
+    checker: Checker = "auto",
+    dimensions: str = "best",
+    search_width: int = SEARCH_WIDTH,
+    rng: Seed = None,
+) -> Plan:
+    """Remove streams, the most demanding first, until the network is proper in its subspaces.
+
+    Parameters
+    ----------
+    network : its `streams` are the claims
+    checker : step 4: a method of `check_properness`, or a function of the networkx graph
+    dimensions : "best" is the paper's step 3; "largest" and "smallest" are its baselines;
+        "smallest-tx" leaves the receivers their largest, as the proof of its DoF theorem does
+    search_width : bounds step 2 at nodes whose null spaces are not spanned by common beams
+    rng : draws the null spaces that the network leaves in general position
+
+    Examples
+    --------
+    >>> from iagraph.scenarios import five_pair_network
+    >>> stage_one(five_pair_network()).streams
+    (1, 1, 0, 1, 1)
+    """
+    as_network(network, "planning")
+    if not callable(checker):
+        choose("checker", checker, METHODS)
+    tx_rule, rx_rule = choose("rule for dimensions", dimensions, DIMENSION_RULES)
+    options = count(search_width, "search_width", low=1), generator(rng)
+    tx, rx = _Side(network, tx_rule, *options), _Side(network.reversed(), rx_rule, *options)
+    links, names = network.links, names_of(network.tx_names, network.rx_names)
+    streams = _first_streams(network, tx, rx)
+    removals = []
+    while True:
+        # Step 3. At a receiver, a link that its transmitter has nulled weighs nothing.
+        tx_streams, rx_streams = tx.streams(streams), rx.streams(streams)
+        listening = np.minimum(rx_streams[links.rx], links.rank)
+        tx.reweigh(rx_streams[links.rx], tx_streams)
+        sent = tx.choose(tx_streams, listening)
+        rx.reweigh(tx_streams[links.tx] * (sent.factors > 0), rx_streams)
+        heard = rx.choose(rx_streams, sent.factors)
+
+        # Step 4.
+        constraints = sent.factors * heard.factors
+        graph = ConstraintGraph(sent.freedoms, heard.freedoms, *links.ends, constraints, **names)
+        if is_proper(graph, checker):
+            break
+        if not streams.any():
+            raise InputError("the checker calls a network without streams improper")
+
+        # Step 5. On a tie, the lowest index.
+        gains = tx.gains(sent, tx.choose((tx_streams - 1).clip(0), listening), heard.factors)
+        gains += rx.gains(heard, rx.choose((rx_streams - 1).clip(0), sent.factors), sent.factors)
+        pair = int(np.flatnonzero(streams)[gains[streams > 0].argmax()])
+        removals.append(
+            Removal(
+                pair,
+                tuple(gain if d else None for gain, d in zip(gains.tolist(), streams, strict=True)),
+                total(sent.freedoms) + total(heard.freedoms),
+                total(constraints),
+            )
+        )
+        streams[pair] -= 1
+
+    bounded = (
+        side_names[node]
+        for side, side_names in ((tx, network.tx_names), (rx, network.rx_names))
+        for node in np.flatnonzero(side.streams(streams)).tolist()
+        if side.chains[node].bounded
+    )
+    return Plan(
+        network,
+        tuple(streams.tolist()),
+        tx.spaces(sent),
+        rx.spaces(heard),
+        check_properness(graph),
+        "paper",
+        tuple(removals),
+        tuple(bounded),
+    )
+
+
+def _first_streams(network: Network, *sides: _Side) -> Ints:
+    """Step 1: no more than the direct link's rank; in a cell, no more than all of them span."""
+    streams: Ints = np.minimum(network.streams, network.direct.rank)
+    for side in sides:
+        streams = trimmed_to(streams, side.pair_nodes, side.room)
+    return streams

@@ -1,0 +1,93 @@
+"""Trade exact alignment for sum rate at a finite SNR."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from iagraph.solvers.loop import Solver
+from iagraph.solvers.pair_view import PairView
+from iagraph.solvers.problem import Problem
+from iagraph.solvers.solution import Solution, measure, pair_filters
+from iagraph.solvers.solve import solve_from
+from iagraph.support.arrays import Ints, adjoint
+from iagraph.support.deadline import Deadline
+
+_STARTS = 16
+# Of the streams that the alignment left out. At the last they drown it, which helps at low SNR.
+_SEED_AMPLITUDES = 1e-3, 1e-1, 1e-2, 10
+_UNUSED_SINR = 1e-6
+
+
+def refined(
+    aligned: Sequence[Solution],
+    caps: Ints,
+    solver: Solver,
+    budget: float,
+    deadline: Deadline,
+    rng: np.random.Generator,
+    progress: Callable[[str], None],
+) -> Solution:
+    """The best sum rate from these aligned starts; never less than theirs.
+
+    Every pair may use up to its cap. Starts race, and the slower half drops out each round.
+    """
+    aligned = sorted(aligned, key=_rate, reverse=True)
+    problem = Problem.build(aligned[0].channels, caps, snr_db=aligned[0].snr_db)
+    view = PairView.of(problem, solver.name)
+    rx = problem.rx.random(rng)
+
+    def climb(start: Solution, amplitude: float, iterations: int) -> Solution:
+        own = pair_filters(start).tx
+        precoders = amplitude * view.tx.side.random(rng)
+        used = np.arange(own.shape[2]) < np.array(start.streams)[:, None, None]
+        np.copyto(precoders[:, :, : own.shape[2]], own, where=used)
+        limited = replace(solver, max_iterations=max(int(budget * iterations), 1))
+        return solve_from(problem, limited, view.tx.join(precoders), rx)
+
+    runs: list[Solution] = []
+    while len(runs) < _STARTS and (deadline.remaining or not runs):
+        progress(f"refining start {len(runs) + 1} of {_STARTS}")
+        start, amplitude = aligned[len(runs) // 4 % len(aligned)], _SEED_AMPLITUDES[len(runs) % 4]
+        runs.append(climb(start, amplitude, 250))
+    while len(runs) > 1 and deadline.remaining:
+        runs = sorted(runs, key=_rate, reverse=True)[: len(runs) // 2]
+        progress(f"refining: {_rate(runs[0]):.1f} bit/s/Hz")
+        further = (climb(run, 0, 2000 // len(runs)) for run in runs)
+        runs = [
+            replace(new, history=old.history + new.history[1:])
+            for old, new in zip(runs, further, strict=True)
+        ]
+    return max(_without_unused(max(runs, key=_rate), view), aligned[0], key=_rate)
+
+
+def _rate(solution: Solution) -> float:
+    return float(solution.rates().sum())
+
+
+def _without_unused(solution: Solution, view: PairView) -> Solution:
+    """The same transmission, without the streams that have faded to nothing."""
+    channels, precoders = solution.channels, pair_filters(solution).tx
+    matched, sinr, modes = view.whitened(precoders)
+    precoders, filters, used = precoders @ modes, matched @ modes, sinr > _UNUSED_SINR
+    filters /= np.linalg.norm(filters, axis=1, keepdims=True).clip(1e-300)
+    v, w = (
+        [
+            np.hstack(
+                [
+                    np.zeros((size, 0)),
+                    *(columns[p][:size, used[p]] for p in np.flatnonzero(nodes == node)),
+                ]
+            )
+            for node, size in enumerate(antennas.tolist())
+        ]
+        for columns, nodes, antennas in (
+            (precoders, channels.direct.tx, channels.tx_antennas),
+            (filters, channels.direct.rx, channels.rx_antennas),
+        )
+    )
+    u, snr_db = [adjoint(x) for x in w], solution.snr_db
+    measured = measure(channels, channels.cut(snr_db), used.sum(axis=1), v, u, snr_db)
+    return replace(
+        measured, solver=solution.solver, stop_reason=solution.stop_reason, history=solution.history
+    )

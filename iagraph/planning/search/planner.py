@@ -1,0 +1,147 @@
+"""The search planner: propose plans, solve them, and keep only what is verified."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from iagraph.model.channels import Channels
+from iagraph.model.network import Network
+from iagraph.planning.search.annealing import Annealer
+from iagraph.planning.search.candidates import Candidate, Demand, candidate_of, stream_counts
+from iagraph.planning.search.fading_noise import relaxed
+from iagraph.planning.search.solve_and_repair import (
+    PAIRS_PER_DROP,
+    extensions,
+    repaired,
+    solve_candidate,
+    sound_streams,
+)
+from iagraph.solvers.problem import Problem
+from iagraph.solvers.solution import Solution, keeping
+from iagraph.support.deadline import Deadline
+
+_ITERATIONS = 260  # of the solver, at a budget of 1
+_RELAXATION_STEPS = 600
+
+
+@dataclass
+class Search:
+    """`budget` scales all counts of work, so a seed repeats exactly unless `deadline` cuts in."""
+
+    channels: Channels
+    network: Network
+    snr_db: float | None
+    demand: Demand
+    budget: float
+    deadline: Deadline
+    rng: np.random.Generator
+    progress: Callable[[str], None]
+    found: list[Solution] = field(default_factory=list)  # all verified; the last is the best
+    spent: int = 0  # iterations of the solver
+
+    @cached_property
+    def cut(self) -> Channels:
+        return self.channels.cut(self.snr_db)
+
+    @property
+    def limit(self) -> int:
+        return int(self.budget * _ITERATIONS)
+
+    def run(self, baseline: Solution) -> list[Solution]:
+        """Improve on the verified part of `baseline`."""
+        demand = self.demand
+        self.found.append(keeping(baseline, baseline.verified_streams))
+        if self.open() and self.anneal():
+            self.grow()
+        while self.open():
+            self.tell("relaxing")
+            problem = Problem.build(self.channels, demand.most, snr_db=self.snr_db, cut=self.cut)
+            steps = min(_RELAXATION_STEPS, 40 * self.channels.num_pairs)
+            self.secure(relaxed(problem, demand, steps, self.rng))
+            self.spent += 40
+            self.grow()
+        return self.found
+
+    @property
+    def score(self) -> tuple[int, float, int]:
+        return self.demand.score(self.found[-1].streams)
+
+    def open(self) -> bool:
+        unserved = (self.demand.most > self.found[-1].streams).any()
+        return bool(unserved and self.spent < self.limit and self.deadline.remaining)
+
+    def tell(self, text: str) -> None:
+        self.progress(f"{self.found[-1].total_verified} streams verified; {text}")
+
+    def anneal(self) -> bool:
+        """Try up to three of the annealer's best plans, and then repair the last.
+
+        Returns whether the result is worth growing before relaxation has had its turn.
+        """
+        plans: list[Candidate] = []
+        for plan in Annealer(self.network, self.demand).run(self.budget, self.rng):
+            plans.append(sorted(plan, key=lambda stream: stream.pair))
+            self.tell(f"annealing: {len(plan)} planned")
+            if not self.deadline.remaining:
+                break
+        plans = [plan for plan in plans if self.worth(plan) >= self.worth(plans[-1])]
+        for plan in plans[-1], plans[len(plans) // 2]:
+            if self.worth(plan) > self.score and self.spent < self.limit / 2 and self.open():
+                solution = self.attempt(plan)
+                # A large plan nearly always fails somewhere, and so would the next of its size.
+                if self.channels.num_pairs >= PAIRS_PER_DROP and self.worth(plan) > self.score:
+                    smaller = repaired(plan, solution, self.cut, self.demand)
+                    if self.worth(smaller) > self.score:
+                        self.secure(smaller)
+                        return False
+        self.secure(plans[0])
+        return self.found[-1] is not self.found[0]
+
+    def worth(self, candidate: Candidate) -> tuple[int, float, int]:
+        return self.demand.score(stream_counts(candidate, self.channels.num_pairs))
+
+    def attempt(self, candidate: Candidate) -> Solution:
+        """Solve once, and keep the sound streams if they are the best so far."""
+        self.tell(f"solving for {len(candidate)}")
+        solution, iterations = solve_candidate(self.channels, self.cut, self.snr_db, candidate)
+        self.spent += iterations
+        sound = sound_streams(solution, self.cut)
+        if self.demand.score(sound) > self.score:
+            self.found.append(keeping(solution, sound))
+        return solution
+
+    def secure(self, candidate: Candidate) -> None:
+        """Solve, and drop streams until it works or is no gain, within half of what is left."""
+        stop = self.spent + (self.limit - self.spent) / 2
+        candidate = sorted(candidate, key=lambda stream: stream.pair)
+        while self.worth(candidate) > self.score:
+            if self.spent > stop or not self.deadline.remaining:
+                return
+            before, solution = self.score, self.attempt(candidate)
+            if self.score > before and self.found[-1].streams == solution.streams:
+                return
+            candidate = repaired(candidate, solution, self.cut, self.demand)
+
+    def grow(self) -> None:
+        """Add one stream at a time to the best solution, the most promising first."""
+        tried: set[int] = set()
+        while self.open() and len(tried) < 3:
+            best, demand = self.found[-1], self.demand
+            wanting = [
+                p for p in np.flatnonzero(demand.most > best.streams).tolist() if p not in tried
+            ]
+            options = extensions(best, self.cut, np.array(wanting, int))
+            if not options:
+                return
+            _, stream = min(
+                options,
+                key=lambda x: (
+                    demand.least[x[1].pair] <= best.streams[x[1].pair],
+                    x[0] * demand.worth[x[1].pair],
+                ),
+            )
+            self.attempt(sorted([*candidate_of(best), stream], key=lambda stream: stream.pair))
+            if self.found[-1] is best:
+                tried.add(stream.pair)

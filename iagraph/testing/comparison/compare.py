@@ -1,0 +1,167 @@
+"""Run several methods on the same networks, and set their answers and costs side by side."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from iagraph.feasibility.check import METHODS as FEASIBILITY_METHODS
+from iagraph.formats.topology.load_and_save import load_network
+from iagraph.model.conversions import as_constraint_graph
+from iagraph.model.network import Network
+from iagraph.properness.check import METHODS as PROPERNESS_METHODS
+from iagraph.support.arrays import count, real, vector
+from iagraph.support.deadline import Deadline
+from iagraph.support.errors import InputError, choose, unknown
+from iagraph.testing.comparison.families import FAMILIES, Family
+from iagraph.testing.comparison.result import Comparison, Disagreement, Row
+from iagraph.testing.comparison.worker import Method, Outcome, Runner
+from iagraph.testing.shrinking import shrink
+
+QUESTIONS = {"properness": list(PROPERNESS_METHODS), "feasibility": list(FEASIBILITY_METHODS)}
+_USUAL_METHODS = {
+    "properness": ("exhaustive", "tree", "maxflow", "auto"),
+    "feasibility": ("closed-form", "rank", "auto"),
+}
+USUAL_SIZES = 2, 3, 4, 6, 8, 10, 12, 16, 24, 32, 48, 64
+_SHRINK_SECONDS = 30
+
+
+def compare(
+    methods: Sequence[Method] | Mapping[str, Method] | None = None,
+    networks: Iterable[Any] | Mapping[str, Any] = (),
+    *,
+    families: Sequence[str] | Mapping[str, Family] | None = None,
+    sizes: Sequence[int] = USUAL_SIZES,
+    question: str | None = None,
+    time_limit: float = 10.0,
+    seed: int = 0,
+    progress: Callable[[str], None] | None = None,
+) -> Comparison:
+    """Run each method on each network, in a process of its own.
+
+    A method that raises or runs past `time_limit` seconds gets a row that says so. After a
+    timeout it is skipped on the larger networks of that family. Answers are held against
+    those of method "auto", and each method's first disagreement is shrunk.
+
+    Parameters
+    ----------
+    methods : our methods' names, "module:function", "file.py:function" or functions. A
+        properness checker is as `assert_checker` takes it. A feasibility test gets a `Network`
+        and returns a verdict, a result, True, False or None (undecided).
+    networks : networks, weighted graphs, notation or paths of files
+    families : names from `FAMILIES`, or `{name: function(pairs, rng)}`; "full" if there are no
+        `networks` either
+    question : "properness" or "feasibility"; by default what the methods' names say
+    progress : is told what runs next
+    """
+    named = _named(methods) if methods is not None else {}
+    if question is None:
+        ours = {method for method in named.values() if isinstance(method, str)}
+        question = (
+            "feasibility" if ours & set(QUESTIONS["feasibility"]) - {"auto"} else "properness"
+        )
+    known = choose("question", question, QUESTIONS)
+    named = named or _named(_USUAL_METHODS[question])
+    cases = list(_cases(networks, families, sizes, count(seed, "seed")))
+    for _, name, model in cases:
+        if question == "feasibility" and not isinstance(model, Network):
+            raise InputError(f"{name} holds only weights, which do not determine feasibility")
+
+    rows: list[Row] = []
+    disagreements: dict[str, Disagreement] = {}
+    too_slow: set[tuple[str, str | None]] = set()
+    with Runner(question, real(time_limit, "time_limit", low=1e-3, high=1e6)) as runner:
+        for method in named.values():
+            if isinstance(method, str) and ":" in method:
+                runner.require(method)
+            elif not callable(method) and method not in known:
+                raise unknown(f"{question} method", method, known)
+        for family, name, model in cases:
+            reference = runner.run("auto", model, timed=False)
+            for label, method in named.items():
+                if progress is not None:
+                    progress(f"{name}: {label}")
+                skip = family is not None and (label, family) in too_slow
+                outcome = Outcome("skipped") if skip else runner.run(method, model)
+                if outcome.status == "timeout":
+                    too_slow.add((label, family))
+                if not _decided(reference):
+                    reference = outcome
+                agrees = _agree(outcome, reference)
+                pairs = (
+                    model.num_pairs if isinstance(model, Network) else (model.num_nodes + 1) // 2
+                )
+                rows.append(
+                    Row(name, family, pairs, model.num_links, label, agrees, **vars(outcome))
+                )
+                if agrees is False and label not in disagreements:
+                    disagreements[label] = _shrunk(runner, label, method, name, model)
+    return Comparison(question, tuple(rows), tuple(disagreements.values()))
+
+
+def _named(methods: Sequence[Method] | Mapping[str, Method]) -> dict[str, Method]:
+    if isinstance(methods, Mapping):
+        return dict(methods)
+    named: dict[str, Method] = {}
+    for method in [methods] if isinstance(methods, str) else methods:
+        label = method if isinstance(method, str) else getattr(method, "__name__", repr(method))
+        named[f"{label} ({len(named) + 1})" if label in named else label] = method
+    return named
+
+
+def _cases(
+    networks: Any, families: Any, sizes: Sequence[int], seed: int
+) -> Iterator[tuple[str | None, str, Any]]:
+    given = list(
+        networks.items() if isinstance(networks, Mapping) else ((None, x) for x in networks)
+    )
+    for number, (name, model) in enumerate(given):
+        if isinstance(model, str | os.PathLike):
+            typed = str(model).lstrip().startswith("(") and not os.path.lexists(model)
+            name, model = (
+                name or str(model),
+                Network.parse(str(model)) if typed else load_network(model),
+            )
+        name = name or getattr(model, "notation", None) or f"network {number}"
+        yield None, name, model if isinstance(model, Network) else as_constraint_graph(model)
+    if not isinstance(families, Mapping):
+        names = [families] if isinstance(families, str) else families or ["full"] * (not given)
+        families = {name: choose("family", name, FAMILIES) for name in names}
+    for name, family in families.items():
+        for size in sorted(set(vector(sizes, "sizes", low=1, high=10**6).tolist())):
+            yield name, f"{name} {size}", family(size, np.random.default_rng([seed, size]))
+
+
+def _decided(outcome: Outcome) -> bool:
+    return outcome.answer not in (None, "undecided")
+
+
+def _agree(outcome: Outcome, reference: Outcome) -> bool | None:
+    if not _decided(outcome):
+        return None
+    deficits = {outcome.deficit, reference.deficit} - {None}
+    return outcome.status == "ok" and outcome.answer == reference.answer and len(deficits) < 2
+
+
+def _shrunk(runner: Runner, label: str, method: Method, name: str, model: Any) -> Disagreement:
+    deadline = Deadline(_SHRINK_SECONDS)
+
+    def outcomes(candidate: Any) -> tuple[Outcome, Outcome]:
+        return runner.run(method, candidate, timed=False), runner.run(
+            "auto", candidate, timed=False
+        )
+
+    def fails(candidate: Any) -> bool:
+        if not deadline.remaining:
+            return False
+        outcome, reference = outcomes(candidate)
+        return _decided(reference) and _agree(outcome, reference) is False
+
+    smallest = shrink(
+        model if runner.question == "feasibility" else as_constraint_graph(model), fails
+    )
+    outcome, reference = outcomes(smallest)
+    answer = f"{outcome.answer}" + f" ({outcome.detail})" * bool(outcome.detail)
+    return Disagreement(label, name, smallest, answer, str(reference.answer))

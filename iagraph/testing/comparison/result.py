@@ -1,0 +1,158 @@
+"""What a comparison found: a table, growth rates, a CSV file and a plot."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from iagraph.formats.containers.csv_writer import save_rows
+from iagraph.formats.containers.safe_files import PathLike, make_folder
+from iagraph.formats.save import save
+from iagraph.support.printing import Report, plural, printable, table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True)
+class Row:
+    """One method on one network. `agrees` is None if it gave no answer, or "undecided"."""
+
+    network: str
+    family: str | None
+    pairs: int
+    links: int
+    method: str
+    agrees: bool | None
+    status: str
+    answer: str | None
+    deficit: int | None
+    seconds: float | None
+    operations: int | None
+    detail: str
+
+
+@dataclass(frozen=True)
+class Disagreement:
+    """`method` gives `answer` on `network`, which was shrunk from `source`, and "auto" does not."""
+
+    method: str
+    source: str
+    network: Any
+    answer: str
+    expected: str
+
+
+@dataclass(frozen=True)
+class Growth:
+    """A cost fitted over the larger half of the sizes: K^`exponent`, or else `base`^K."""
+
+    exponent: float
+    base: float | None
+
+    @classmethod
+    def fit(cls, sizes: list[int], costs: list[float]) -> Growth | None:
+        if len(sizes) < 3:
+            return None
+        kept = max(len(sizes) // 2, 3)
+        k, cost = np.array(sizes[-kept:], float), np.log(costs[-kept:])
+        exponent, power_error = _line(np.log(k), cost)
+        rate, exponential_error = _line(k, cost)
+        exponential = exponent > 8 or (exponent > 4 and exponential_error < power_error / 4)
+        return cls(exponent, float(np.exp(rate)) if exponential else None)
+
+    def __str__(self) -> str:
+        return f"K^{self.exponent:.2f}" if self.base is None else f"{self.base:.2f}^K"
+
+
+def _line(x: Any, y: Any) -> tuple[float, float]:
+    slope, offset = np.polyfit(x, y, 1)
+    return float(slope), float(np.square(y - slope * x - offset).sum())
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison(Report):
+    """A row for each method on each network, and each method's first disagreement, shrunk."""
+
+    question: str
+    rows: tuple[Row, ...]
+    disagreements: tuple[Disagreement, ...]
+
+    def series(self, cost: str = "seconds") -> dict[tuple[str, str], tuple[list[int], list[float]]]:
+        """Sizes and "seconds" or "operations", for each family and method."""
+        series: dict[tuple[str, str], tuple[list[int], list[float]]] = defaultdict(lambda: ([], []))
+        for row in self.rows:
+            if row.family is not None and getattr(row, cost):
+                series[row.family, row.method][0].append(row.pairs)
+                series[row.family, row.method][1].append(getattr(row, cost))
+        return dict(series)
+
+    def growth(self, cost: str = "seconds") -> dict[tuple[str, str], Growth]:
+        """The fitted growth of each family and method that has three sizes or more."""
+        fits = {key: Growth.fit(*points) for key, points in self.series(cost).items()}
+        return {key: fit for key, fit in fits.items() if fit is not None}
+
+    def plot(
+        self, ax: Axes | None = None, *, cost: str = "seconds", family: str | None = None
+    ) -> Axes:
+        """Cost against pairs on logarithmic axes, for one family or for all."""
+        from iagraph.plotting.curves import plot_growth
+
+        growth, curves = self.growth(cost), {}
+        for key, points in self.series(cost).items():
+            if family in (None, key[0]):
+                label = key[1] if family else ", ".join(key)
+                curves[label + (f" ({growth[key]})" if key in growth else "")] = points
+        return plot_growth(curves, ax, cost=cost, title=family or "")
+
+    def save(self, folder: PathLike) -> list[Path]:
+        """Write `comparison.csv`, each shrunk disagreement and, for families, `growth.png`."""
+        from iagraph.plotting.canvas import panels, save_figure
+
+        paths = [make_folder(folder) / "comparison.csv"]
+        save_rows([vars(row) for row in self.rows], paths[0])
+        for number, disagreement in enumerate(self.disagreements, 1):
+            paths.append(Path(folder) / f"disagreement_{number}.json")
+            save(disagreement.network, paths[-1])
+        if families := list(dict.fromkeys(family for family, _ in self.series())):
+            grid = panels(2, len(families))
+            for cost, axes in zip(("seconds", "operations"), grid, strict=True):
+                for family, ax in zip(families, axes, strict=True):
+                    self.plot(ax, cost=cost, family=family)
+            paths.append(Path(folder) / "growth.png")
+            save_figure(grid[0][0], paths[-1])
+        return paths
+
+    def __str__(self) -> str:
+        cells = [
+            (
+                row.network,
+                row.method,
+                row.answer if row.status == "ok" else row.status,
+                {True: "yes", False: "NO", None: "-"}[row.agrees],
+                "-" if row.seconds is None else f"{1e3 * row.seconds:,.2f}",
+                "-" if row.operations is None else f"{row.operations:,}",
+            )
+            for row in self.rows
+        ]
+        parts = [table(["network", "method", "answer", "agrees", "ms", "operations"], cells)]
+        details = {(row.method, row.status): row for row in reversed(self.rows) if row.detail}
+        parts += [printable(f"{x.method} on {x.network}: {x.detail}") for x in details.values()]
+        if times := self.growth():
+            operations = self.growth("operations")
+            fits = [(*key, fit, operations.get(key, "-")) for key, fit in times.items()]
+            parts.append(table(["family", "method", "time", "operations"], fits))
+        answered = [row.agrees for row in self.rows if row.agrees is not None]
+        parts.append(f"{sum(answered):,} of {plural(len(answered), 'answer')} agree.")
+        parts += [
+            printable(
+                f"{x.method} says {x.answer} where auto says {x.expected}; shrunk from {x.source}:"
+            )
+            + f"\n  {x.network!r}"
+            for x in self.disagreements
+        ]
+        return "\n\n".join(parts)

@@ -1,0 +1,92 @@
+import csv
+import json
+
+import numpy as np
+import pytest
+
+import iagraph as ia
+from iagraph.testing import compare
+from iagraph.testing.comparison.families import FAMILIES
+from iagraph.testing.comparison.result import Growth
+from tests.testing import faulty_checkers as faulty
+
+
+def test_the_papers_headline():
+    result = compare(["exhaustive", "tree"], sizes=[4, 5, 6, 7, 8, 9, 13])
+    growth = result.growth("operations")
+    assert growth["full", "exhaustive"].base == pytest.approx(4)  # 2^(2K) node sets
+    assert growth["full", "tree"].base is None
+    assert [row.status for row in result.rows[-2:]] == ["refused", "ok"]
+    assert all(row.agrees for row in result.rows if row.answer)
+
+
+def test_growth_is_fitted():
+    sizes = [4, 8, 16, 32, 64]
+    assert str(Growth.fit(sizes, [5 * k**2.5 for k in sizes])) == "K^2.50"
+    assert str(Growth.fit(sizes, [3 * 1.5**k for k in sizes])) == "1.50^K"
+
+
+@pytest.mark.parametrize("family", ["full", "coprime", "ring", "chain", "heavy"])
+def test_hard_families_are_tight(family):
+    result = ia.check_properness(FAMILIES[family](9, np.random.default_rng(0)))
+    graph = result.graph
+    assert result.proper
+    assert graph.tx_freedoms.sum() + graph.rx_freedoms.sum() == graph.constraints.sum()
+
+
+def test_a_method_that_fails_is_a_row():
+    result = compare([faulty.raises, faulty.dies, faulty.hangs, "tree"], sizes=[2, 3], time_limit=2)
+    assert [row.status for row in result.rows] == [
+        "error",
+        "error",
+        "timeout",
+        "ok",
+        "error",
+        "error",
+        "skipped",
+        "ok",
+    ]
+    assert "ZeroDivisionError: no luck" in str(result)
+
+
+def test_a_disagreement_is_shrunk_and_saved(cli, tmp_path):
+    methods = "tree,tests.testing.faulty_checkers:totals_only"
+    output = cli(
+        "compare",
+        "(2x2,1)^4(30x30,1)",
+        "--families",
+        "ring",
+        "--sizes",
+        "5,6,7",
+        "--methods",
+        methods,
+        "--out",
+        tmp_path,
+    )
+    assert "7 of 8 answers agree" in output.out
+    graph = ia.load_network(tmp_path / "disagreement_1.json")
+    assert graph.num_nodes == 3
+    assert faulty.totals_only(graph.to_networkx()) != ia.check_properness(graph).proper
+    with (tmp_path / "comparison.csv").open() as file:
+        assert [row["agrees"] for row in csv.DictReader(file)][:2] == ["True", "False"]
+    assert (tmp_path / "growth.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_feasibility_tests_plug_in(cli):
+    methods = "rank,groebner,counting,closed-form,reductions,solver"
+    methods += ",tests.testing.faulty_checkers:proper_means_feasible"
+    answer = json.loads(
+        cli("compare", "(2x2,1)^3", "(3x3,2)^2", "--methods", methods, "--json").out
+    )
+    assert [row["agrees"] for row in answer["rows"]] == [True] * 4 + [None, True, True] + [
+        True
+    ] * 5 + [None, False]
+    assert [x["answer"] for x in answer["disagreements"]] == ["feasible"]
+
+
+@pytest.mark.parametrize(
+    ("method", "message"),
+    [("tre", "did you mean"), ("no_such_module:f", "cannot load"), ("math:pi", "no function")],
+)
+def test_an_unknown_method_is_bad_input(cli, method, message):
+    assert message in cli("compare", "--methods", method, status=2).err
