@@ -17,8 +17,8 @@ from .feasibility.result import FeasibilityResult as FeasibilityResult
 from .feasibility.verify import find_flaw as find_flaw
 from .feasibility.verify import verify as verify
 from .formats.channels.reader import load_channels as load_channels
+from .formats.results.evidence_files import load_certificate as load_certificate
 from .formats.results.solution_files import load_solution as load_solution
-from .formats.save import load_certificate as load_certificate
 from .formats.save import save as save
 from .formats.topology.load_and_save import load_network as load_network
 from .model.channels import Channels as Channels
@@ -28,9 +28,9 @@ from .model.random_channels import random_channels as random_channels
 from .model.subnetworks import subnetwork as subnetwork
 from .model.subspaces.subspace import Subspace as Subspace
 from .model.weighted.graph import ConstraintGraph as ConstraintGraph
-from .planning.design.optimiser import Design as Design
-from .planning.design.optimiser import fewest_antennas as fewest_antennas
-from .planning.design.optimiser import most_streams as most_streams
+from .planning.design.goals import fewest_antennas as fewest_antennas
+from .planning.design.goals import most_streams as most_streams
+from .planning.design.result import Design as Design
 from .planning.paper.stage_one import stage_one as stage_one
 from .planning.pipeline import PlannedSolution as PlannedSolution
 from .planning.pipeline import UnmetMinimumError as UnmetMinimumError

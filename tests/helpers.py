@@ -5,19 +5,39 @@ import json
 from pathlib import Path
 
 import numpy as np
+from hypothesis import strategies as st
 
 import iagraph as ia
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
-SYSTEMS = [json.loads(line) for line in (DATA / "systems.jsonl").read_text().splitlines()]
+SYSTEMS, LOW_RANK, BEAMS = (
+    [json.loads(line) for line in (DATA / f"{name}.jsonl").read_text().splitlines()]
+    for name in ("systems", "low_rank", "beams")
+)
+
+
+def proved(network, method="auto", folder=None):
+    """The verdict, which must be a proof that verifies. With a folder, it does so from a file."""
+    result = ia.check_feasibility(network, method, rng=0)
+    assert result.evidence == "proof", result
+    certificate = result.certificate
+    if folder is not None:
+        ia.save(certificate, folder / "certificate.json")
+        certificate = ia.load_certificate(folder / "certificate.json")
+    assert ia.find_flaw(network, certificate, rng=1) is None
+    assert result.explain()
+    return bool(result)
 
 
 def system_network(row):
     if "notation" in row:
         return ia.Network.parse(row["notation"])
-    links = ia.Links(*np.reshape(row["links_tx_rx"], (-1, 2)).T)
-    return ia.Network(row["tx_antennas"], row["rx_antennas"], row["streams"], links=links)
+    sizes = row["tx_antennas"], row["rx_antennas"], row["streams"]
+    if "links_tx_rx" in row:
+        return ia.Network(*sizes, links=ia.Links(*np.reshape(row["links_tx_rx"], (-1, 2)).T))
+    links, direct = (np.reshape(row[f"{x}_tx_rx_rank"], (-1, 3)).T for x in ("links", "direct"))
+    return ia.Network(*sizes, links=ia.Links(*links), direct=ia.Links(*direct))
 
 
 def city(name):
@@ -75,3 +95,18 @@ def sum_rate_by_definition(channels, solution, snr_db):
         noise = u @ u.conj().T + sum(powers[:p] + powers[p + 1 :])
         total += np.linalg.slogdet(noise + powers[p])[1] - np.linalg.slogdet(noise)[1]
     return total / np.log(2)
+
+
+def edited(document, data):
+    """A JSON value with one number changed or one entry of a list dropped, as Hypothesis draws."""
+    if isinstance(document, dict):
+        keys = [key for key, x in document.items() if isinstance(x, list | dict) or type(x) is int]
+        key = data.draw(st.sampled_from([key for key in keys if key != "version"]))
+        return document | {key: edited(document[key], data)}
+    if not isinstance(document, list):
+        return document + data.draw(st.sampled_from([-1, 1, 2, -document]))
+    if not document:
+        return document
+    k = data.draw(st.integers(0, len(document) - 1))
+    kept = [edited(document[k], data)] if data.draw(st.integers(0, 5)) < 5 else []
+    return [*document[:k], *kept, *document[k + 1 :]]

@@ -1,13 +1,20 @@
-"""The public names, arguments and flags, one a line. Run this module to print them."""
+"""The public names, arguments and flags, one a line.
+
+Run this module to add the new lines to the record. Old lines stay, and `covers` says whether a line
+of today still keeps the promise of an old one.
+"""
 
 import enum
 import inspect
-import sys
+import re
 
 import iagraph as ia
 from iagraph.cli.main import COMMANDS
 from iagraph.support.printing import Report
 from iagraph.testing import strategies
+from tests.helpers import DATA
+
+RECORD = DATA / "interface.txt"
 
 MODULES = ia, ia.scenarios, ia.testing, strategies, ia.experiments, ia.plotting
 
@@ -54,5 +61,31 @@ def interface():
         yield f"iagraph {command.__name__}: {' '.join(flags(command))}"
 
 
+def covers(new, old):
+    """Attributes and flags may be added anywhere. Added arguments need a default, and must not
+    shift the old ones."""
+    if "(" not in old.split(":")[0]:
+        (name, _, now), (was_name, _, then) = new.partition(":"), old.partition(":")
+        return name == was_name and set(then.split()) <= set(now.split())
+    (name, _, now), (was_name, _, then) = new[:-1].partition("("), old[:-1].partition("(")
+    (now, now_named), (then, then_named) = _split(now), _split(then)
+    added = [*now[len(then) :], *set(now_named) - set(then_named)]
+    return (
+        name == was_name
+        and now[: len(then)] == then
+        and set(then_named) <= set(now_named)
+        and all("=" in x or "*" in x for x in added)
+    )
+
+
+def _split(listed):
+    """The arguments that go by position, and those that go only by name."""
+    parts = re.split(r", (?=\*|\w+(?:=|, [a-z*]|$))", listed) if listed else []
+    star = parts.index("*") if "*" in parts else len(parts)
+    return parts[:star], parts[star + 1 :]
+
+
 if __name__ == "__main__":
-    sys.stdout.writelines(f"{line}\n" for line in interface())
+    recorded = RECORD.read_text(encoding="utf-8").splitlines()
+    with RECORD.open("a", encoding="utf-8") as record:
+        record.writelines(f"{line}\n" for line in interface() if line not in recorded)

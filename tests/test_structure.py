@@ -9,8 +9,8 @@ import sys
 import networkx as nx
 import pytest
 
-from tests.helpers import DATA, ROOT
-from tests.interface import interface
+from tests.helpers import ROOT
+from tests.interface import RECORD, covers, interface
 
 LAYERS = "support model properness solvers feasibility planning scenarios"
 LAYERS += " formats,plotting testing,experiments cli"
@@ -40,7 +40,7 @@ def test_imports_run_one_way():
 
 def test_no_files_import_each_other_in_a_circle():
     graph = nx.DiGraph(imports())
-    assert graph.has_edge("iagraph.feasibility.verify", "iagraph.feasibility.verifier")
+    assert graph.has_edge("iagraph.feasibility.verify", "iagraph.feasibility.verifier.findings")
     assert next(nx.simple_cycles(graph), None) is None
 
 
@@ -70,8 +70,20 @@ def test_every_public_name_loads_and_is_in_the_manual(package):
 
 
 def test_the_public_interface_is_the_recorded_one():
-    """Programs rely on every line. It may grow; `python -m tests.interface` prints the record."""
-    assert list(interface()) == (DATA / "interface.txt").read_text(encoding="utf-8").splitlines()
+    """Programs rely on every line. `python -m tests.interface` adds the new ones."""
+    today, recorded = list(interface()), RECORD.read_text(encoding="utf-8").splitlines()
+    assert set(today) <= set(recorded)
+    assert [old for old in recorded if not any(covers(new, old) for new in today)] == []
+
+
+@pytest.mark.parametrize(
+    "changed",
+    ["f(a, c=1, *, k=0)", "f(a, b=2, *, k=0)", "f(a, b=1)", "f(a, b=1, *, k=0, j)", "g()"],
+)
+def test_a_broken_promise_is_noticed(changed):
+    assert covers("f(a, b=1, c=2, *, j=1, k=0)", "f(a, b=1, *, k=0)")
+    assert not covers(changed, "f(a, b=1, *, k=0)")
+    assert not covers("C: a c", "C: a b")
 
 
 def test_it_compiles_where_no_cache_can_be_written(tmp_path):

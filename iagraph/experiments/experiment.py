@@ -24,7 +24,7 @@ _QUICK: dict[str, Any] = {"pairs": 10, "antennas": 6, "drops": 3, "budget": 0.2}
 
 @dataclass(frozen=True)
 class Experiment:
-    """The parameters of one sweep. `Experiment.named` fills in the paper's.
+    """The parameters of one sweep. `Experiment.named` fills in Ruan and Lau's.
 
     `points` are the values of what the experiment varies, which overrides its own field. The
     "ring" experiment holds the DoF theorem against Stage I for each `(E1, E2)` of `beams`; the

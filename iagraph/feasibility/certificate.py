@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from enum import StrEnum
 
@@ -35,7 +36,7 @@ class Evidence(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Witness:
-    """Filters that align the channels which `witness.seeded_channels` derives from `seed`."""
+    """Filters that align the channels which `seeded_channels` derives from `seed`."""
 
     seed: int
     precoders: tuple[Complexes, ...]
@@ -43,11 +44,70 @@ class Witness:
 
 
 @dataclass(frozen=True, eq=False)
+class Obstruction:
+    """Schofield's vectors a and b, with an entry for each transmitter and then each receiver.
+
+    `generic.obstruction` states the theorem.
+    """
+
+    a: Ints
+    b: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """A combination of choices that fails the rank test, and so occurs in no solution.
+
+    It is about the `links` of a part, with these values of `passing`, and about the nodes that they
+    join, in order, with these `patterns`. Without an `obstruction`, the failure was only seen in
+    repeated random draws.
+    """
+
+    links: Ints
+    passing: Ints
+    patterns: Ints
+    obstruction: Obstruction | None
+
+
+@dataclass(frozen=True)
+class Question:
+    """Splits a case in two: is a figure at most `value`? The case of "yes" comes first.
+
+    The `figure` is "passing", "tx rank" or "rx rank" of link `index`, or "pattern" of that node.
+    """
+
+    figure: str
+    index: int
+    value: int
+
+
+@dataclass(frozen=True, eq=False)
+class Count:
+    """Whole weights under which a case has more constraints than freedoms, whatever is chosen.
+
+    The rows of `budgets` are (node, budget, weight), those of `cuts` are (cut, weight), and those
+    of `transfers` are (link, end, rank, amount). `verifier.refutations` has the inequality.
+    """
+
+    budgets: Ints
+    cuts: Ints
+    transfers: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Refutation:
+    """A tree of cases that covers every choice. `steps` lists it depth first."""
+
+    steps: tuple[Question | Count, ...]
+    cuts: tuple[Cut, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
 class Finding:
     """`rule` decides the part of a network on transmitters `tx` and receivers `rx`.
 
-    `passing` is the rank test's choice of rank(H V) on each link of the part, ordered by
-    receiver and then by transmitter.
+    `passing` is a choice of rank(H V) on each link of the part, ordered by receiver and then by
+    transmitter. An infeasible finding may hold an `obstruction` or a `refutation`.
     """
 
     rule: str
@@ -58,6 +118,8 @@ class Finding:
     error_bound: float = 0.0
     passing: Ints | None = None
     witness: Witness | None = None
+    obstruction: Obstruction | None = None
+    refutation: Refutation | None = None
 
     @property
     def evidence(self) -> Evidence:
@@ -74,6 +136,21 @@ class FeasibilityCertificate:
     verdict: Verdict
     findings: tuple[Finding, ...] = ()
     peeled: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+
+    @property
+    def evidence(self) -> Evidence:
+        """The strength of the weakest finding."""
+        if self.verdict is Verdict.UNDECIDED:
+            return Evidence.NONE
+        strengths = (finding.evidence for finding in self.findings)
+        return max(strengths, key=list(Evidence).index, default=Evidence.PROOF)
+
+    @property
+    def error_bound(self) -> float | None:
+        """The most probability with which the verdict is wrong; None where none is known."""
+        if self.evidence in (Evidence.SOLUTION, Evidence.NONE):
+            return None
+        return math.fsum(finding.error_bound for finding in self.findings)
 
     def __repr__(self) -> str:
         return f"<FeasibilityCertificate: {self.verdict}, {plural(len(self.findings), 'finding')}>"

@@ -8,9 +8,11 @@ import numpy as np
 from iagraph.feasibility.algebra.groebner import groebner
 from iagraph.feasibility.algebra.solution_count import by_counting
 from iagraph.feasibility.certificate import FeasibilityCertificate, Finding, Undecided, Verdict
+from iagraph.feasibility.effort import MAX_ENTRIES, Effort
 from iagraph.feasibility.generic import necessary_conditions
 from iagraph.feasibility.generic.closed_forms import closed_form
-from iagraph.feasibility.generic.rank_test import MAX_ENTRIES, Effort, rank_test
+from iagraph.feasibility.generic.rank_one import by_flow
+from iagraph.feasibility.generic.rank_test import rank_test, with_obstruction
 from iagraph.feasibility.generic.reductions import components, peel
 from iagraph.feasibility.result import FeasibilityResult
 from iagraph.feasibility.system import System, generic_part, has_generic_direct_links
@@ -33,9 +35,20 @@ class Method:
     solver: bool = False
 
 
+def _by_rank(system: System, effort: Effort) -> Finding:
+    if system.full_rank:
+        return rank_test(system, effort)
+    if (system.rank == 1).all():
+        return by_flow(system, effort)
+    from iagraph.feasibility.choices.problem import ChoiceProblem
+    from iagraph.feasibility.choices.search import search
+
+    return search(ChoiceProblem.generic(system), effort)
+
+
 METHODS = {
-    "auto": Method(reductions=True, closed_forms=True, test=rank_test, solver=True),
-    "rank": Method(reductions=True, test=rank_test),
+    "auto": Method(reductions=True, closed_forms=True, test=_by_rank, solver=True),
+    "rank": Method(reductions=True, test=_by_rank),
     "closed-form": Method(reductions=True, closed_forms=True),
     "reductions": Method(reductions=True),
     "groebner": Method(test=groebner),
@@ -107,14 +120,14 @@ def _exactly(
     system = System.of(network)
     plain = network.full_rank and not (network.null_spaces or network.left_null_spaces)
     if plain and steps.reductions:
-        # The paper's count is the true one here, and a theorem may need nothing more.
+        # Ruan and Lau's count is the true one here, and a theorem may need nothing more.
         finding = necessary_conditions.overdetermined(properness)
-        if finding := finding or (closed_form(system) if steps.closed_forms else None):
+        if finding := finding or (_by_theorem(system, effort) if steps.closed_forms else None):
             return _from(finding)
-    if steps.reductions and (finding := necessary_conditions.single_link(network, system)):
-        return _from(finding)
-
     free = system if plain else generic_part(network)
+    if steps.reductions and (finding := necessary_conditions.single_link(network, system)):
+        return _from(with_obstruction(finding, free, effort))
+
     certificate = _generic(free, steps, effort, known_proper=plain)
     if certificate.verdict is Verdict.INFEASIBLE:
         return certificate
@@ -144,7 +157,7 @@ def _generic(
             return _from(finding)
         peeled, links = peel(system)
     findings, obstacle = [], None
-    known: dict[tuple[bytes, ...], Finding] = {}
+    known: dict[tuple[bytes, ...], Finding] = {}  # all feasible, so each is about a whole part
     for part in components(system, links):
         try:
             if part.key() not in known:
@@ -152,16 +165,21 @@ def _generic(
         except (Undecided, OverBudget) as error:
             obstacle = obstacle or error  # a later component may still be infeasible
             continue
+        if not known[part.key()].feasible:
+            return _from(known[part.key()])
         findings.append(replace(known[part.key()], tx=part.tx_ids, rx=part.rx_ids))
-        if not findings[-1].feasible:
-            return _from(findings[-1])
     if obstacle is not None:
         raise obstacle
     return FeasibilityCertificate(Verdict.FEASIBLE, tuple(findings), peeled)
 
 
+def _by_theorem(system: System, effort: Effort) -> Finding | None:
+    finding = closed_form(system) if len(system.tx) else None
+    return finding and (finding if finding.feasible else with_obstruction(finding, system, effort))
+
+
 def _component(system: System, steps: Method, effort: Effort) -> Finding:
-    if steps.closed_forms and system.full_rank and (finding := closed_form(system)):
+    if steps.closed_forms and system.full_rank and (finding := _by_theorem(system, effort)):
         return finding
     if steps.test is None:
         nodes = len(system.m) + len(system.n)

@@ -10,7 +10,7 @@ from iagraph.feasibility.result import FeasibilityResult
 from iagraph.model.network import Network
 from iagraph.model.subnetworks import fewest, subnetwork
 from iagraph.support.arrays import Ints, Seed, generator
-from iagraph.support.deadline import Deadline
+from iagraph.support.deadline import Deadline, OverBudget
 from iagraph.support.errors import InputError
 from iagraph.support.printing import Report, listing, plural
 
@@ -29,14 +29,14 @@ class InfeasiblePart(Report):
 
     def __str__(self) -> str:
         network = self.network
-        links = [
-            f"{network.tx_names[t]} -> {network.rx_names[r]}" for r, t in network.links.rx_tx()
-        ]
+        first = network.links.take(slice(12)).rx_tx()
+        links = [f"{network.tx_names[t]} -> {network.rx_names[r]}" for r, t in first]
         title = (
             "A minimal infeasible part" if self.minimal else "An infeasible part, maybe not minimal"
         )
-        return f"{title}: pairs {listing(self.pair_indices)}, with {plural(len(links), 'link')}" + (
-            f"\n  {listing(links)}" if links else "."
+        return (
+            f"{title}: pairs {listing(self.pair_indices)}, with {plural(network.num_links, 'link')}"
+            + (f"\n  {listing(links, network.num_links)}" if links else ".")
         )
 
 
@@ -60,22 +60,28 @@ def minimal_infeasible_part(
         raise InputError(
             f"only an infeasible network has an infeasible part; this is {result.verdict}"
         )
-    minimal = True
+    minimal, found = True, np.arange(whole.num_pairs)
 
     def stays(pairs: Ints, links: Ints | None) -> bool:
-        nonlocal result, minimal
-        if not deadline.remaining:
-            minimal = False
-            return False
+        nonlocal result, minimal, found
+        deadline.check()
         seconds = None if time_limit is None else deadline.remaining
         trial = check_feasibility(subnetwork(whole, pairs, links), rng=rng, time_limit=seconds)
         minimal &= trial.verdict is not Verdict.UNDECIDED
         if trial.verdict is Verdict.INFEASIBLE:
-            result = trial
+            result, found = trial, pairs
         return result is trial
 
-    pairs = fewest(np.arange(whole.num_pairs), lambda rest: stays(rest, None))
-    kept = whole.direct.take(pairs)
-    inside = np.isin(whole.links.tx, kept.tx) & np.isin(whole.links.rx, kept.rx)
-    fewest(np.flatnonzero(inside), lambda rest: stays(pairs, rest))
-    return InfeasiblePart(result.network, tuple(pairs.tolist()), result, minimal)
+    # The certificate names the nodes to blame, so the search starts from their pairs.
+    (blamed,), direct = result.certificate.findings, whole.direct
+    pairs = np.flatnonzero(np.isin(direct.tx, blamed.tx) | np.isin(direct.rx, blamed.rx))
+    try:
+        if len(pairs) < whole.num_pairs:
+            stays(pairs, None)
+        fewest(found, lambda rest: stays(rest, None))
+        kept = direct.take(found)
+        inside = np.isin(whole.links.tx, kept.tx) & np.isin(whole.links.rx, kept.rx)
+        fewest(np.flatnonzero(inside), lambda rest: stays(found, rest))
+    except OverBudget:
+        minimal = False
+    return InfeasiblePart(result.network, tuple(found.tolist()), result, minimal)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from iagraph.feasibility.certificate import Evidence, FeasibilityCertificate, Verdict
 from iagraph.model.network import Network
-from iagraph.properness.result import PropernessResult
+from iagraph.properness.result import TERMS, PropernessResult
 from iagraph.support.printing import Report, plural
 
 WEIGHTS_ONLY = "feasibility depends on antennas and streams, and this graph has only weights"
@@ -17,7 +17,7 @@ WEIGHTS_ONLY = "feasibility depends on antennas and streams, and this graph has 
 class FeasibilityResult(Report):
     """Whether generic channels of `network` can be aligned. In an `if` it acts as its verdict.
 
-    `properness` is the check under the paper's count, which need not agree.
+    `properness` is the check under Ruan and Lau's count, which need not agree.
     """
 
     network: Network
@@ -34,17 +34,12 @@ class FeasibilityResult(Report):
     @property
     def evidence(self) -> Evidence:
         """The strength of the weakest finding."""
-        if self.verdict is Verdict.UNDECIDED:
-            return Evidence.NONE
-        strengths = (finding.evidence for finding in self.certificate.findings)
-        return max(strengths, key=list(Evidence).index, default=Evidence.PROOF)
+        return self.certificate.evidence
 
     @property
     def error_bound(self) -> float | None:
         """The most probability with which the verdict is wrong; None where none is known."""
-        if self.evidence in (Evidence.SOLUTION, Evidence.NONE):
-            return None
-        return math.fsum(finding.error_bound for finding in self.certificate.findings)
+        return self.certificate.error_bound
 
     @property
     def reason(self) -> str:
@@ -57,6 +52,20 @@ class FeasibilityResult(Report):
         if peeled := len(self.certificate.peeled):
             reasons.insert(0, f"peeling: {plural(peeled, 'node')} can null all links unaided")
         return "; ".join(reasons) or "no stream meets an interfering link"
+
+    def explain(self) -> str:
+        """The argument behind the verdict in words, with the network's own node names.
+
+        >>> import iagraph as ia
+        >>> text = ia.check_feasibility(ia.Network.parse("(4x8,3)^3"), rng=0).explain()
+        >>> "12 constraints and only 9 freedoms" in text
+        True
+        """
+        from iagraph.feasibility.explanation.findings import explanation
+
+        if self.verdict is Verdict.UNDECIDED:
+            return f"There is no proof either way: {self.reason}."
+        return f"{TERMS}\n\n{explanation(self.network, self.certificate)}"
 
     def __bool__(self) -> bool:
         return bool(self.verdict)
@@ -74,5 +83,5 @@ class FeasibilityResult(Report):
             text += "\n  This is for generic channels with these null spaces."
         if self.properness.proper != bool(self.verdict):
             count = "proper" if self.properness.proper else "improper"
-            text += f"\n  The paper's count misleads here: it calls this network {count}."
+            text += f"\n  Ruan and Lau's count misleads here: it calls this network {count}."
         return text

@@ -1,8 +1,8 @@
 """`verify` and `find_flaw`, which hand any certificate to the verifier of its kind."""
 
 from iagraph.feasibility.certificate import FeasibilityCertificate
-from iagraph.feasibility.generic.rank_test import MAX_ENTRIES, Effort
-from iagraph.feasibility.verifier import feasibility_flaw
+from iagraph.feasibility.effort import MAX_ENTRIES, Effort
+from iagraph.feasibility.verifier.findings import feasibility_flaw
 from iagraph.model.conversions import GraphLike, as_constraint_graph
 from iagraph.model.network import Network
 from iagraph.properness.certificate import PropernessCertificate

@@ -1,26 +1,19 @@
-"""Save anything, and load certificates."""
+"""Save anything: the kind of value and the file's ending choose the format."""
 
-from typing import Any, TypeAlias
+from typing import Any
 
 from iagraph.feasibility.certificate import FeasibilityCertificate
-from iagraph.formats.containers.safe_files import PathLike, about
+from iagraph.formats.containers.safe_files import PathLike
 from iagraph.formats.containers.versioned_json import (
-    Document,
-    has_format,
-    read_document,
-    read_names,
-    require_version,
     save_document,
 )
-from iagraph.formats.results.feasibility_json import read_feasibility, write_feasibility
-from iagraph.formats.results.properness_json import read_properness, write_properness
+from iagraph.formats.results.feasibility_json import write_feasibility
+from iagraph.formats.results.properness_json import write_properness
 from iagraph.model.channels import Channels
 from iagraph.model.conversions import as_constraint_graph
 from iagraph.model.network import Network
 from iagraph.properness.certificate import PropernessCertificate
-from iagraph.support.errors import InputError, choose
-
-AnyCertificate: TypeAlias = PropernessCertificate | FeasibilityCertificate
+from iagraph.support.errors import InputError
 
 
 def save(value: Any, path: PathLike, *, format: str | None = None, lossy: bool = False) -> None:
@@ -56,33 +49,3 @@ def save(value: Any, path: PathLike, *, format: str | None = None, lossy: bool =
     from iagraph.formats.results.solution_files import save_solution
 
     return save_solution(value, path)
-
-
-def load_certificate(path: PathLike, question: str | None = None) -> AnyCertificate:
-    """Read a saved certificate. A report of `iagraph check` may hold two, and then `question`
-    says which: "properness" or "feasibility"."""
-    found = load_evidence(path)[0]
-    with about(path):
-        if question is not None:
-            return choose("certificate", question, found)
-        if len(found) > 1:
-            raise InputError("it holds two certificates; ask for 'properness' or 'feasibility'")
-    return next(iter(found.values()))
-
-
-def load_evidence(path: PathLike) -> tuple[dict[str, AnyCertificate], Document]:
-    """All certificates in a file, and what a report claims beside them."""
-    with about(path) as file:
-        document = read_document(file)
-        if has_format(document, "feasibility"):
-            return {"feasibility": read_feasibility(document)}, {}
-        if not has_format(document, "check"):
-            return {"properness": read_properness(document)}, {}
-        require_version(document)
-        certificates: dict[str, AnyCertificate] = {
-            "properness": read_properness(document.get("properness_certificate", {}))
-        }
-        if document.get("feasibility_certificate") is not None:
-            certificates["feasibility"] = read_feasibility(document["feasibility_certificate"])
-        stated = {key: document.get(key) for key in ("proper", "deficit", "verdict")}
-        return certificates, stated | read_names(document, ["violating_nodes"])

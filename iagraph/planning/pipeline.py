@@ -81,13 +81,13 @@ def align(
     channels : Channels, or what its constructor takes
     max_streams : a cap for all pairs, or one a pair
     planner : "paper" is Stage I, whose streams may fail verification. "search" starts from
-        the paper's verified streams for the same seed, and returns only verified streams.
+        Ruan and Lau's verified streams for the same seed, and returns only verified streams.
     snr_db : 10·log10(P/σ²); gives rates, and a mode below the noise is no link
     refine : "wmmse" goes on from aligned solutions to the best sum rate at `snr_db`
     weights, min_streams : for "search": the worth of a stream, and the fewest, for each pair
     budget : scales the work of the search and of refining; 1 takes seconds for 32 pairs
     time_limit : seconds after which no new step starts; the result then depends on the machine
-    solver, checker : Stage II's solver and step 4's checker, for the paper's plan
+    solver, checker : Stage II's solver and step 4's checker, for Ruan and Lau's plan
     progress : is told how the search is going
 
     Examples
@@ -115,7 +115,7 @@ def align(
     limits = real(budget, "budget", low=0, high=1e6), Deadline(time_limit), rng, tell
 
     with one_blas_thread():
-        tell("the paper's plan")
+        tell("Ruan and Lau's plan")
         plan, first = paper_solution(channels, network, rng, solver, snr_db, checker=checker)
         found = [first]
         if planner == "search":

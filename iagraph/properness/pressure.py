@@ -1,4 +1,4 @@
-"""The paper's pressure: the freedoms that a split leaves at each node."""
+"""Ruan and Lau's pressure: the freedoms that a split leaves at each node."""
 
 import numpy as np
 

@@ -19,6 +19,12 @@ if TYPE_CHECKING:
     from iagraph.properness.tree import TraceStep
 
 
+TERMS = (
+    "A constraint is one equation that nulling the interference imposes, and a freedom is one free "
+    "parameter of a precoder or a decorrelator."
+)
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class PropernessResult(Report):
     """Whether any node set has more constraints than freedoms. True in an `if` when proper.
@@ -67,14 +73,14 @@ class PropernessResult(Report):
             freedoms = total(graph.tx_freedoms) + total(graph.rx_freedoms)
             return (
                 f"Proper: {plural(total(graph.constraints), 'constraint')} can be split over "
-                f"{plural(freedoms, 'freedom')} with no node overloaded."
+                f"{plural(freedoms, 'freedom')} with no node overloaded. {TERMS}"
             )
         freedoms = total(graph.tx_freedoms[tx]) + total(graph.rx_freedoms[rx])
         overloads = [f"{name} by {amount:,}" for name, amount in self.overloads.items()]
         return (
             f"Improper, with deficit {self.deficit:,}: these {len(tx) + len(rx):,} nodes have "
             f"{plural(freedoms + self.deficit, 'constraint')} among them "
-            f"and {plural(freedoms, 'freedom')}.\n"
+            f"and {plural(freedoms, 'freedom')}. {TERMS}\n"
             f"  transmitters: {_named(graph.tx_names, tx)}\n"
             f"  receivers: {_named(graph.rx_names, rx)}\n"
             f"  A best split overloads {listing(overloads)}."

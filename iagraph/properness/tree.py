@@ -1,6 +1,6 @@
 """The pressure transfer tree of Ruan and Lau, arXiv:1105.0286, third appendix.
 
-The steps carry the paper's letters. Three things differ from the printed text:
+The steps carry Ruan and Lau's letters. Three things differ from the printed text:
 
 - A link's strength is what the parent carries, and the root's pressure rises in step C.
 - After step D the tree grows again from above its highest cut. So every branch stays a
@@ -67,7 +67,7 @@ class _Forest:
     """The split and the tree at work.
 
     Link `k` has two ends: `2k` at its transmitter and `2k + 1` at its receiver, so `end ^ 1`
-    is the other end. `carried[end]` is the paper's c^t or c^r.
+    is the other end. `carried[end]` is Ruan and Lau's c^t or c^r.
     """
 
     def __init__(

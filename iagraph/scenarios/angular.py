@@ -8,7 +8,7 @@ from iagraph.support.limits import MAX_CHANNEL_ENTRIES, require_at_most
 
 
 def beam_basis(antennas: int) -> Complexes:
-    """The paper's A_T or A_R: column q is e(q/N), the steering vector of beam q."""
+    """Ruan and Lau's A_T or A_R: column q is e(q/N), the steering vector of beam q."""
     k = np.arange(count(antennas, "antennas", low=1, high=2**14))
     return np.asarray(np.exp(-2j * np.pi * np.outer(k, k) / len(k)) / np.sqrt(len(k)))
 

@@ -46,7 +46,7 @@ def random_drop(
     placement: str = "nearby",
     rng: Seed = None,
 ) -> Drop:
-    """Pairs in a square. Links reach `range_km` (the paper's L), on the beams that meet the
+    """Pairs in a square. Links reach `range_km` (Ruan and Lau's L), on the beams that meet the
     scatterers within `scattering_km` (S) of their receiver. Arrays face along the x axis.
 
     The paper does not say where a receiver is. `placement` does:

@@ -23,9 +23,9 @@ def ring_model(
     streams: int = 1,
     rng: Seed = None,
 ) -> Network:
-    """A ring (the paper's K and L) whose links are carried by some of the transmit beams.
+    """A ring (Ruan and Lau's K and L) whose links are carried by some of the transmit beams.
 
-    `direct_beams` is the paper's E1, and `cross_beams` its E2: that many beams, drawn at
+    `direct_beams` is Ruan and Lau's E1, and `cross_beams` its E2: that many beams, drawn at
     random for each distance round the ring. They may instead be the beams themselves; for
     cross links, one set for each transmitter that a receiver hears, going round the ring.
 
@@ -55,7 +55,7 @@ def ring_model(
         *(null_space(x, "cross_beams") for x in sets),
     ]
     # Stage I breaks ties by the order of a node's links. In order of distance, every node
-    # breaks them alike, which the paper's DoF theorem assumes.
+    # breaks them alike, which Ruan and Lau's DoF theorem assumes.
     order = np.argsort((plain.links.tx - plain.links.rx) % pairs, kind="stable")
     return plain.replace(
         links=plain.links.take(order).with_rank(None),

@@ -195,3 +195,9 @@ def gaussian(rng: "np.random.Generator", *shape: int) -> Complexes:
 def adjoint(matrices: Complexes) -> Complexes:
     """The conjugate transpose of each matrix of a stack."""
     return matrices.conj().swapaxes(-1, -2)
+
+
+def ragged_range(lengths: Ints) -> tuple[Ints, Ints]:
+    """All (i, j) with j below `lengths[i]`, in order, as two arrays."""
+    owner = np.repeat(np.arange(len(lengths)), lengths)
+    return owner, np.arange(len(owner)) - (np.cumsum(lengths) - lengths)[owner]

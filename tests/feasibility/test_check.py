@@ -8,11 +8,12 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import iagraph as ia
-from iagraph.feasibility.generic.flint_rank import reference_rank
+from iagraph.feasibility.generic.quiver import Quiver
 from iagraph.feasibility.system import System
+from iagraph.feasibility.verifier.ranks import plain_rank
 from iagraph.scenarios import five_pair_network
 from iagraph.testing import strategies
-from tests.helpers import SYSTEMS, system_network
+from tests.helpers import LOW_RANK, SYSTEMS, proved, system_network
 
 
 def decided(network, method="auto"):
@@ -25,8 +26,7 @@ def decided(network, method="auto"):
 def by_plain_rank(network):
     """The rank test with no reduction at all, on python-flint."""
     system = System.of(network)
-    _, _, dt, dr, _ = system.per_link
-    return reference_rank(system, dr, dt, np.random.default_rng(0)) == system.equations
+    return plain_rank(Quiver.of(system), np.random.default_rng(0)) == system.equations
 
 
 def with_rank(notation, rank):
@@ -35,12 +35,10 @@ def with_rank(notation, rank):
 
 
 @pytest.mark.parametrize("method", ["auto", "rank"])
-def test_known_systems(method):
-    for row in SYSTEMS:
-        if row["deficit"] is not None:  # the others are refused: more streams than antennas
-            result = decided(system_network(row), method)
-            assert bool(result) == row["feasible"], row
-            assert result.error_bound < 2**-60
+def test_known_systems(method, tmp_path):
+    for row in SYSTEMS + LOW_RANK:
+        if row.get("deficit", 0) is not None:  # the others have more streams than antennas
+            assert proved(system_network(row), method, tmp_path) == row["feasible"], row
 
 
 @given(
@@ -134,15 +132,14 @@ def test_the_codimension_count_is_the_least_over_b(m, n, data):
     )
 )
 def test_the_groebner_judge_agrees(network):
-    judged, result = ia.check_feasibility(network, "groebner", rng=0), decided(network, "rank")
-    assume("undecided" not in (judged.verdict, result.verdict))
-    assert judged.verdict == result.verdict
+    judged = ia.check_feasibility(network, "groebner", rng=0)
+    assume(judged.verdict != "undecided")
+    assert bool(judged) == proved(network, "rank")
 
 
 @given(strategies.networks(min_pairs=2, max_pairs=4, max_antennas=6, rank_deficient=True))
 def test_the_solver_agrees(network):
-    result = decided(network, "rank")
-    assume(result.verdict != "undecided")
+    result = proved(network, "rank")
     solved = ia.check_feasibility(network, "solver", rng=0, time_limit=None if result else 0.1)
     assert solved.verdict == ("feasible" if result else "undecided")
 

@@ -4,8 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from iagraph.feasibility.exact import modular
+from iagraph.feasibility.effort import Effort
+from iagraph.feasibility.exact import modular, sparse
 from iagraph.feasibility.exact.modular import PRIME
+from iagraph.feasibility.generic.quiver import Quiver
 
 
 def exact(matrix):
@@ -41,3 +43,24 @@ def test_several_panels(rows, inner, columns):
 def test_the_largest_residues_multiply_exactly():
     matrix = np.full((2, 1000), PRIME // 2 + 1.0)
     assert exact(modular.product(matrix, matrix.T)) == exact(matrix) * exact(matrix.T)
+
+
+@given(st.integers(2, 90), st.floats(0.2, 1.2), st.booleans(), st.integers(0, 99))
+def test_sparse_elimination_agrees_with_flint(nodes, density, compiled, seed):
+    rng = np.random.default_rng(seed)
+    tail = rng.integers(0, nodes - 1, int(nodes * density) + 1)
+    head = np.minimum(tail + rng.integers(1, 6, len(tail)), nodes - 1)
+    quiver, effort = Quiver(*rng.integers(1, 5, (2, nodes)), tail, head), Effort(rng)
+    matrix, edge = quiver.matrix(effort)
+    dense = matrix.toarray().astype(float)
+    blocks = sparse.BlockMatrix(matrix, quiver.alpha * quiver.beta, (tail, head), edge, effort)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sparse, "_COMPILE_FROM", 0 if compiled else 10**9)
+        independent, dependent = blocks.has_independent_rows(), blocks.dependent_edges()
+        element = blocks.kernel_element()
+    assert independent == (dependent is None) == (exact(dense).rank() == len(dense))
+    assert not any((exact(dense) * exact(element[:, None])).entries())
+    assert element.any() == (exact(dense).rank() < dense.shape[1])
+    if dependent is not None:
+        rows = dense[np.isin(edge, dependent)]
+        assert exact(rows).rank() < len(rows)

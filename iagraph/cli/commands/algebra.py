@@ -21,7 +21,7 @@ def count(source: Input, json: Json = False) -> None:
 
 
 def formula(
-    name: Annotated[str, typer.Argument(help="full, ring or cells; or dof, the paper's bound.")],
+    name: Annotated[str, typer.Argument(help="full, ring or cells; or dof, Ruan and Lau's bound.")],
     latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX.")] = False,
     json: Json = False,
 ) -> None:

@@ -43,6 +43,7 @@ def check(
 ) -> int:
     """Decide whether a network is proper, and whether it is feasible."""
     from iagraph.feasibility.result import WEIGHTS_ONLY
+    from iagraph.properness.result import TERMS
 
     if require not in (None, *_ANSWERS):
         raise unknown("requirement", require, _ANSWERS)
@@ -71,13 +72,10 @@ def check(
         show_json(report)
     else:
         verdict = f"Undecided: {WEIGHTS_ONLY}." if feasibility is None else feasibility
-        show(
-            "\n".join(
-                str(x)
-                for x in (*(properness.trace or ()), properness, verdict, part)
-                if x is not None
-            )
-        )
+        lines = [*(properness.trace or ()), properness, verdict]
+        if feasibility is not None and feasibility.verdict != "undecided":
+            lines += ["", feasibility.explain().removeprefix(TERMS).strip()]
+        show("\n".join(map(str, lines + ["", part] * (part is not None))))
     answers = "proper" if properness.proper else "improper", getattr(feasibility, "verdict", "")
     if require not in (None, *answers):
         return 1
@@ -115,35 +113,41 @@ def verify(
     json: Json = False,
 ) -> int:
     """Recheck saved evidence. Exits with 1 if it does not hold."""
-    from iagraph.formats.save import load_evidence
-    from iagraph.model.weighted.node_names import name_key
+    from iagraph.feasibility.effort import Effort
+    from iagraph.feasibility.verifier.reports import report_flaw
+    from iagraph.formats.results.evidence_files import load_evidence
+    from iagraph.support.arrays import generator
+    from iagraph.support.printing import listing
 
-    model = source.model(snr_db)
-    certificates, stated = load_evidence(certificate)
-    shown: dict[str, Any] = {"verdict": "undecided"}
-    claims, flaw = [], None
-    for evidence in certificates.values():
-        flaw = flaw or ia.find_flaw(model, evidence, rng=seed)
-        if isinstance(evidence, ia.PropernessCertificate):
-            claim = "proper" if evidence.proper else f"improper with deficit {evidence.deficit}"
-            claims.append(
-                claim + " under the codimension count" * (evidence.constraint_count != "paper")
-            )
-            shown |= {"proper": evidence.proper, "deficit": evidence.deficit}
-            shown["violating_nodes"] = None if flaw else name_key(evidence.violating_nodes)
-        else:
-            claims.append(evidence.verdict.value)
-            shown["verdict"] = evidence.verdict.value
-    if stated and stated != shown:
-        flaw = flaw or "the report's answers are not those of its certificates"
+    model, saved, rng = source.model(snr_db), load_evidence(certificate), generator(seed)
+    properness, feasibility = saved.properness, saved.feasibility
+    flaws = (ia.find_flaw(model, x, rng=rng) for x in (properness, feasibility) if x is not None)
+    flaw = next(filter(None, flaws), None) or report_flaw(model, saved, Effort(rng))
+    shown: dict[str, Any] = {"proper": None, "deficit": None, "verdict": "undecided"}
+    shown["evidence"], claims, notes = "none", [], []
+    if properness is not None:
+        claim = "proper" if properness.proper else f"improper with deficit {properness.deficit}"
+        claims.append(
+            claim + " under the codimension count" * (properness.constraint_count != "paper")
+        )
+        shown |= {"proper": properness.proper, "deficit": properness.deficit}
+    unchecked = list(saved.free_text)
+    if feasibility is None:
+        notes.append("The file does not decide feasibility.")
+    else:
+        claims.append(feasibility.verdict.value)
+        shown |= {"verdict": feasibility.verdict.value, "evidence": feasibility.evidence.value}
+        notes.append(f"The evidence for {claims[-1]}: {feasibility.evidence}.")
+        unchecked += ["reason"] * bool(feasibility.findings and "reason" not in unchecked)
+    if saved.part is not None:
+        notes.append(f"The part that it blames is infeasible{' and minimal' * saved.part.minimal}.")
+    if unchecked:
+        notes.append(f"This is free text, and was not checked: {listing(unchecked)}.")
     if json:
-        answers = {
-            key: None if flaw else shown.get(key) for key in ("proper", "deficit", "verdict")
-        }
-        show_json({"valid": flaw is None, "flaw": flaw} | answers, "verify")
+        answers = dict.fromkeys(shown) if flaw else shown
+        show_json({"valid": not flaw, "flaw": flaw, **answers, "unchecked": unchecked}, "verify")
     elif flaw:
         show(f"Not valid: {flaw}.")
     else:
-        silent = " The file does not decide feasibility." * (shown["verdict"] == "undecided")
-        show(f"Valid: the network is {' and '.join(claims)}.{silent}")
+        show("\n".join([f"Valid: the network is {' and '.join(claims)}.", *notes]))
     return int(flaw is not None)

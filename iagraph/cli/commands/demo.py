@@ -8,7 +8,7 @@ _SNR_DB = 30
 
 
 def demo(seed: Seed = 0, json: Json = False) -> None:
-    """The paper's five-pair example, from improper to four aligned streams."""
+    """Ruan and Lau's five-pair example, from improper to four aligned streams."""
     from iagraph.formats.results.report_json import write_check, write_plan
     from iagraph.formats.results.solution_files import write_solution
 

@@ -56,7 +56,7 @@ def simulate(
     plot: Plot = None,
     json: Json = False,
 ) -> None:
-    """Run one of the paper's experiments."""
+    """Run one of Ruan and Lau's experiments."""
     given: dict[str, Any] = {
         "pairs": pairs,
         "drops": drops,

@@ -7,7 +7,7 @@ import random
 from typing import Any
 
 from iagraph.feasibility.certificate import Finding
-from iagraph.feasibility.generic.rank_test import Effort
+from iagraph.feasibility.effort import Effort
 from iagraph.feasibility.system import System
 from iagraph.support.deadline import OverBudget
 

@@ -9,8 +9,8 @@ from functools import cache
 from itertools import chain, combinations, product
 
 from iagraph.feasibility.certificate import Finding, Undecided
+from iagraph.feasibility.effort import Effort
 from iagraph.feasibility.generic.necessary_conditions import direct_rank
-from iagraph.feasibility.generic.rank_test import Effort
 from iagraph.feasibility.generic.reductions import components
 from iagraph.feasibility.system import System, has_generic_direct_links, pinned
 from iagraph.model.conversions import as_network

@@ -4,10 +4,13 @@ Residues are whole doubles of magnitude at most about p/2. A sum of `PANEL` prod
 stays below 2^53, so every operation is exact in whatever order BLAS adds.
 """
 
+from typing import Any
+
 import numpy as np
 
 from iagraph.support.arrays import Floats, Ints
 from iagraph.support.deadline import Deadline
+from iagraph.support.numba_compiler import compiled
 
 PRIME = 8_388_593  # the largest below 2^23
 PANEL = 256
@@ -38,11 +41,24 @@ def product(a: Floats, b: Floats) -> Floats:
     return result
 
 
-def echelon(matrix: Floats) -> tuple[Floats, Ints]:
-    """A basis of the row space that is the identity in its pivot columns, and those columns."""
+def echelon(
+    matrix: Floats, deadline: Deadline | None = None, *, compile: bool = False
+) -> tuple[Floats, Ints]:
+    """A basis of the row space that is the identity in its pivot columns, and those columns.
+
+    A row's pivot is its first entry that is not zero. With `compile`, small blocks are done in
+    machine code, which pays once there are thousands of rows in all.
+    """
+    if compile and (len(matrix) <= 16 or (len(matrix) <= PANEL and matrix.size <= 2**15)):
+        block, found = np.array(matrix, order="C"), np.empty(len(matrix), np.int64)
+        compiled(_gauss_jordan)(block, found)
+        return block[found >= 0], found[found >= 0]
     if len(matrix) > 1:
-        top, top_pivots = echelon(matrix[: len(matrix) // 2])
-        bottom, pivots = echelon(_cleared(matrix[len(matrix) // 2 :], top, top_pivots))
+        if deadline is not None and len(matrix) > PANEL:
+            deadline.check()
+        top, top_pivots = echelon(matrix[: len(matrix) // 2], deadline, compile=compile)
+        rest = _cleared(matrix[len(matrix) // 2 :], top, top_pivots)
+        bottom, pivots = echelon(rest, deadline, compile=compile)
         return np.concatenate([_cleared(top, bottom, pivots), bottom]), np.concatenate(
             [top_pivots, pivots]
         )
@@ -50,6 +66,43 @@ def echelon(matrix: Floats) -> tuple[Floats, Ints]:
         return matrix[:0], np.zeros(0, np.int64)
     pivot = (matrix[0] != 0).argmax(keepdims=True)
     return reduce(matrix * pow(int(matrix[0, pivot[0]]), -1, PRIME)), pivot
+
+
+def _gauss_jordan(block: Any, pivots: Any) -> None:
+    """`echelon` in place, for up to `PANEL` rows. A row that depends on others gets pivot -1."""
+    for i in range(len(block)):
+        row, pivots[i] = block[i], -1
+        _scale(row, 1.0)
+        for column in range(len(row)):
+            if row[column] != 0:
+                pivots[i] = column
+                break
+        if pivots[i] < 0:
+            continue
+        row = row[pivots[i] :]
+        _scale(row, _inverse(row[0]))
+        for j in range(len(block)):
+            other = block[j, pivots[i] :]
+            if j != i and other[0] != 0:
+                factor = other[0] - PRIME * np.rint(other[0] * (1 / PRIME))
+                for column in range(len(row)):
+                    other[column] -= factor * row[column]
+    for i in range(len(block)):
+        _scale(block[i], 1.0)
+
+
+def _scale(row: Any, factor: float) -> None:
+    for column in range(len(row)):
+        value = row[column] * factor
+        row[column] = value - PRIME * np.rint(value * (1 / PRIME))
+
+
+def _inverse(value: float) -> float:
+    """By Euclid's algorithm."""
+    a, b, x, y = int(value) % PRIME, PRIME, 1, 0
+    while b:
+        a, b, x, y = b, a % b, y, x - a // b * y
+    return float(x)
 
 
 def _cleared(rows: Floats, basis: Floats, pivots: Ints) -> Floats:

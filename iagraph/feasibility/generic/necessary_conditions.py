@@ -10,8 +10,12 @@ import numpy as np
 from iagraph.feasibility.certificate import Finding
 from iagraph.feasibility.system import System
 from iagraph.model.network import Network
+from iagraph.properness.pressure import pressures
 from iagraph.properness.result import PropernessResult
+from iagraph.support.arrays import Ints
 from iagraph.support.printing import plural, printable
+
+_FEW_NODES = 24
 
 
 def _link(network: Network, tx: int, rx: int) -> str:
@@ -45,6 +49,33 @@ def overdetermined(properness: PropernessResult, count: str = "") -> Finding | N
     """Generic links cannot meet more conditions than there are freedoms."""
     if properness.proper:
         return None
-    tx, rx = properness.certificate.violating_tx, properness.certificate.violating_rx
+    tx, rx = violating_part(properness)
     reason = f"{len(tx) + len(rx):,} nodes have more constraints than freedoms{count}"
     return Finding("improper", False, tx, rx, reason)
+
+
+def violating_part(properness: PropernessResult) -> tuple[Ints, Ints]:
+    """Transmitters and receivers that have more constraints than freedoms: few, if possible.
+
+    The violating set unites every bottleneck of a large network. But all that one overloaded node
+    can pass constraints to is a violating set too. A node that is ranked first by Tarjan's
+    algorithm reaches no overloaded node that does not reach it back, so its set is a minimal one.
+    """
+    graph, found = properness.graph, properness.certificate
+    if len(found.violating_tx) + len(found.violating_rx) <= _FEW_NODES:
+        return found.violating_tx, found.violating_rx
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import breadth_first_order, connected_components
+
+    inside = np.zeros(graph.num_nodes, bool)
+    inside[found.violating_tx] = inside[found.violating_rx + graph.num_tx] = True
+    tx, rx = graph.tx, graph.rx + graph.num_tx
+    on_tx = inside[tx] & (found.tx_share > 0)
+    on_rx = inside[rx] & (found.tx_share < graph.constraints)
+    ends = np.r_[tx[on_tx], rx[on_rx]], np.r_[rx[on_tx], tx[on_rx]]
+    passes = csr_array((np.ones(len(ends[0])), ends), (graph.num_nodes, graph.num_nodes))
+    overloaded = np.flatnonzero(pressures(graph, found.tx_share) < 0)
+    rank = connected_components(passes, connection="strong")[1]
+    root = overloaded[rank[overloaded].argmin()]
+    nodes = np.sort(breadth_first_order(passes, root, return_predecessors=False)).astype(np.int64)
+    return nodes[nodes < graph.num_tx], nodes[nodes >= graph.num_tx] - graph.num_tx

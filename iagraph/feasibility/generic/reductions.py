@@ -52,6 +52,11 @@ def _follow(first: Any, other: Any, other_cost: Any, spare: Any, order: Any, dro
 def components(system: System, links: Ints | None = None) -> list[System]:
     """The connected parts that these links form, smallest first. They are independent."""
     links = np.arange(len(system.tx)) if links is None else links
+    return [system.around(group) for group in connected_links(system, links)]
+
+
+def connected_links(system: System, links: Ints) -> list[Ints]:
+    """These links in connected groups, smallest first."""
     if not len(links):
         return []
     from scipy.sparse import coo_array
@@ -64,4 +69,4 @@ def components(system: System, links: Ints | None = None) -> list[System]:
     labels, label = np.unique(
         connected_components(matrix, directed=False)[1][tx], return_inverse=True
     )
-    return [system.around(links[group]) for group in sorted(group_by(label, len(labels)), key=len)]
+    return [links[group] for group in sorted(group_by(label, len(labels)), key=len)]

@@ -5,7 +5,7 @@ import hashlib
 import numpy as np
 
 from iagraph.feasibility.certificate import Finding, Undecided, Witness
-from iagraph.feasibility.generic.rank_test import Effort
+from iagraph.feasibility.effort import Effort
 from iagraph.feasibility.numerical.conditioning import convincing
 from iagraph.feasibility.system import System
 from iagraph.model.channels import Channels

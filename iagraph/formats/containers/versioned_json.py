@@ -19,11 +19,17 @@ from iagraph.support.errors import InputError, unknown
 Document: TypeAlias = dict[str, Any]
 
 VERSION = 1
+"""The version that every format starts at."""
+
+NEWEST = {"iagraph-feasibility": 2}
+"""The newest version of each format that has more than one. A file is written in the oldest version
+that can hold it, so that older releases read all that they can."""
+
 _MAX_NAME_DEPTH = 16
 
 
-def header(kind: str) -> Document:
-    return {"format": f"iagraph-{kind}", "version": VERSION}
+def header(kind: str, version: int = VERSION) -> Document:
+    return {"format": f"iagraph-{kind}", "version": version}
 
 
 def has_format(fields: Mapping[str, Any], kind: str) -> bool:
@@ -89,9 +95,10 @@ def require_keys(document: Any, required: Iterable[str], optional: Iterable[str]
 
 def require_version(document: Document) -> None:
     version = count(document.get("version", 1), "version", low=1)
-    if version > VERSION:
+    newest = NEWEST.get(str(document.get("format")), 1)
+    if version > newest:
         raise InputError(
-            f"format version {version} is newer than this iagraph reads ({VERSION}); upgrade it"
+            f"format version {version} is newer than this iagraph reads ({newest}); upgrade it"
         )
 
 

@@ -1,18 +1,34 @@
 """Feasibility certificates as JSON."""
 
+from dataclasses import is_dataclass
 from typing import Any
 
-from iagraph.feasibility.certificate import FeasibilityCertificate, Finding, Verdict, Witness
+import numpy as np
+
+from iagraph.feasibility.certificate import (
+    Count,
+    Cut,
+    FeasibilityCertificate,
+    Finding,
+    Obstruction,
+    Question,
+    Refutation,
+    Verdict,
+    Witness,
+)
 from iagraph.formats.containers import versioned_json
 from iagraph.formats.containers.versioned_json import Document
-from iagraph.support.arrays import count, real, vector
+from iagraph.support.arrays import count, counts, real, vector
 from iagraph.support.errors import InputError, choose
+from iagraph.support.limits import MAX_WEIGHT
 
 _FILTERS = "precoders", "decorrelators"
+_COLUMNS = {"budgets": 3, "cuts": 2, "transfers": 4}
 
 
 def write_feasibility(certificate: FeasibilityCertificate) -> Document:
-    return versioned_json.header("feasibility") | {
+    newer = any(x.obstruction or x.refutation or x.rule == "rank one" for x in certificate.findings)
+    return versioned_json.header("feasibility", 1 + newer) | {
         "verdict": certificate.verdict.value,
         "peeled": certificate.peeled.tolist(),
         "findings": [_write_finding(finding) for finding in certificate.findings],
@@ -29,7 +45,20 @@ def _write_finding(finding: Finding) -> Document:
             key: list(map(versioned_json.write_matrix, getattr(finding.witness, key)))
             for key in _FILTERS
         }
+    if finding.obstruction is not None:
+        document["obstruction"] = _write_fields(finding.obstruction)
+    if finding.refutation is not None:
+        document["refutation"] = _write_fields(finding.refutation)
     return document
+
+
+def _write_fields(value: Any) -> Any:
+    """Dataclasses as objects, and arrays and tuples as lists."""
+    if is_dataclass(value):
+        return {key: _write_fields(item) for key, item in vars(value).items()}
+    if isinstance(value, tuple):
+        return list(map(_write_fields, value))
+    return value.tolist() if isinstance(value, np.ndarray) else value
 
 
 def read_feasibility(document: Document) -> FeasibilityCertificate:
@@ -43,7 +72,9 @@ def read_feasibility(document: Document) -> FeasibilityCertificate:
 
 def _read_finding(entry: Any) -> Finding:
     required = "rule", "feasible", "tx", "rx", "reason", "error_bound"
-    versioned_json.require_keys(entry, required, ["passing", "witness"])
+    versioned_json.require_keys(
+        entry, required, ["passing", "witness", "obstruction", "refutation"]
+    )
     if [type(entry[key]) for key in ("rule", "feasible", "reason")] != [str, bool, str]:
         raise InputError("a finding's rule and reason must be text, and feasible true or false")
     witness = None
@@ -60,4 +91,37 @@ def _read_finding(entry: Any) -> Finding:
         real(entry["error_bound"], "error_bound", low=0, high=1),
         vector(entry["passing"], "passing") if "passing" in entry else None,
         witness,
+        _read_obstruction(entry.get("obstruction")),
+        _read_refutation(entry["refutation"]) if "refutation" in entry else None,
     )
+
+
+def _read_obstruction(entry: Any) -> Obstruction | None:
+    if entry is None:
+        return None
+    versioned_json.require_keys(entry, ["a", "b"])
+    return Obstruction(vector(entry["a"], "a"), vector(entry["b"], "b"))
+
+
+def _read_refutation(entry: Any) -> Refutation:
+    versioned_json.require_keys(entry, ["steps", "cuts"])
+    steps, cuts = (versioned_json.listed(entry, key) for key in ("steps", "cuts"))
+    return Refutation(tuple(map(_read_step, steps)), tuple(map(_read_cut, cuts)))
+
+
+def _read_step(entry: Any) -> Question | Count:
+    if isinstance(entry, dict) and "figure" in entry:
+        versioned_json.require_keys(entry, ["figure", "index", "value"])
+        return Question(str(entry["figure"]), *(count(entry[x], x) for x in ("index", "value")))
+    versioned_json.require_keys(entry, _COLUMNS)
+    tables = {key: counts(entry[key], key, low=-MAX_WEIGHT) for key in _COLUMNS}
+    for key, table in tables.items():
+        if table.shape != (0,) and table.shape[1:] != (_COLUMNS[key],):
+            raise InputError(f"{key} must be a list of rows of {_COLUMNS[key]} numbers")
+    return Count(**{key: table.reshape(-1, _COLUMNS[key]) for key, table in tables.items()})
+
+
+def _read_cut(entry: Any) -> Cut:
+    versioned_json.require_keys(entry, ["links", "passing", "patterns", "obstruction"])
+    links, passing, patterns = (vector(entry[x], x) for x in ("links", "passing", "patterns"))
+    return Cut(links, passing, patterns, _read_obstruction(entry["obstruction"]))

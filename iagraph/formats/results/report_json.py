@@ -15,7 +15,7 @@ from iagraph.model.weighted.node_names import name_key
 if TYPE_CHECKING:
     from iagraph.feasibility.infeasible_part import InfeasiblePart
     from iagraph.feasibility.result import FeasibilityResult
-    from iagraph.planning.design.optimiser import Design
+    from iagraph.planning.design.result import Design
     from iagraph.planning.plan import Plan
     from iagraph.properness.result import PropernessResult
 
@@ -43,6 +43,7 @@ def write_check(
         }
         document["error_bound"] = feasibility.error_bound
         if feasibility.verdict != "undecided":
+            document["explanation"] = feasibility.explain()
             document["feasibility_certificate"] = write_feasibility(feasibility.certificate)
     if part is not None:
         network = write_network(part.network)
@@ -67,7 +68,7 @@ def write_plan(plan: Plan) -> Document:
 
 
 def write_design(design: Design) -> Document:
-    keys = "goal", "value", "bound", "proper_bound", "optimal"
+    keys = "goal", "value", "bound", "proper_bound", "optimal", "bound_proved", "proved"
     return (
         versioned_json.header("design")
         | {key: getattr(design, key) for key in keys}

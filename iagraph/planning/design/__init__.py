@@ -1,4 +1,5 @@
 """The most streams or the fewest antennas, from the topology alone.
 
-Start with `optimiser`. `programs` writes properness as the integer programs that it solves.
+Start with `goals`. `programs` writes properness as an integer program over the `unknowns`, and
+`optimiser` solves it, cutting off designs that prove infeasible.
 """

@@ -11,14 +11,15 @@ import numpy as np
 from iagraph.feasibility.system import System, pinned
 from iagraph.model.network import Network
 from iagraph.model.weighted.constraint_counts import codimension_count, passing_range
+from iagraph.planning.design.unknowns import ONE, DesignProgram
 from iagraph.support.arrays import Ints, sum_by
-from iagraph.support.integer_program import ONE, Program
 from iagraph.support.limits import require_at_most
+from iagraph.support.programs.program import Program
 
 MAX_VARIABLES = 2_000_000
 
 
-def stream_program(network: Network, caps: Ints) -> Program:
+def stream_program(network: Network, caps: Ints) -> DesignProgram:
     """Unknown p is the streams of pair p."""
     antennas = np.r_[network.tx_antennas, network.rx_antennas]
     pair_ends = np.r_[network.direct.tx, network.direct.rx + network.num_tx]
@@ -27,17 +28,17 @@ def stream_program(network: Network, caps: Ints) -> Program:
     require_at_most(
         int(((most[tx] + 1) * (most[rx] + 1)).sum() + most.sum()), MAX_VARIABLES, "variables"
     )
-    program = Program(np.zeros_like(caps), caps, -np.ones_like(caps))
+    program = DesignProgram(np.zeros_like(caps), caps, -1)
 
-    has = [[program.variable(binary=True) for _ in range(top + 1)] for top in most.tolist()]
-    served: dict[int, list[tuple[int, float]]] = defaultdict(list)
+    has = [[program.variable(integer=True) for _ in range(top + 1)] for top in most.tolist()]
+    served: dict[int, list[tuple[int, int]]] = defaultdict(list)
     spare = []
     for end, node in enumerate(pair_ends.tolist()):
         served[node] += program.value(end % len(caps), -1)
     for node, options in enumerate(has):  # has[node][d]: the node has d streams
         program.require([(x, 1) for x in options], 1, 1)
         program.require([*((x, d) for d, x in enumerate(options)), *served[node]], 0, 0)
-        spare.append([(x, float(d * (antennas[node] - d))) for d, x in enumerate(options)])
+        spare.append([(x, int(d * (antennas[node] - d))) for d, x in enumerate(options)])
 
     generic = ~pinned(network, network.links)
     for t, r, rank, counts in zip(tx, rx, network.links.rank, generic, strict=True):
@@ -72,11 +73,11 @@ def antenna_range(network: Network) -> tuple[Ints, Ints]:
     return low, low + sum_by(np.r_[system.tx, system.rx + network.num_tx], np.r_[dr, dt], len(low))
 
 
-def antenna_program(network: Network) -> Program:
+def antenna_program(network: Network) -> DesignProgram:
     """Unknown v is the antennas of node v. Full-rank links stay so; others keep their rank."""
     low, high = antenna_range(network)
     require_at_most(int((high - low).sum()) + 2 * network.num_links, MAX_VARIABLES, "variables")
-    program, system = Program(low, high, np.ones_like(low)), System.of(network)
+    program, system = DesignProgram(low, high, 1), System.of(network)
     streams = np.r_[system.dt, system.dr].tolist()
     spare = [[(ONE, -d * d), *program.value(node, d)] for node, d in enumerate(streams)]
     m, n, dt, dr, rank = system.per_link
@@ -95,9 +96,10 @@ def antenna_program(network: Network) -> Program:
 
 
 def _split(
-    program: Program, constraints: list[tuple[int, float]], *spares: list[tuple[int, float]]
+    program: Program, constraints: list[tuple[int, int]], *spares: list[tuple[int, int]]
 ) -> None:
-    shares = [program.variable() for _ in spares]
+    most = max((int(weight) for _, weight in constraints), default=0)
+    shares = [program.variable(most) for _ in spares]
     program.require([*constraints, *((share, -1) for share in shares)], 0, 0)
     for share, spare in zip(shares, spares, strict=True):
         spare.append((share, -1))

@@ -1,0 +1,5 @@
+"""Recheck a feasibility certificate, and all that a report says about it.
+
+Start with `findings`, which goes through a certificate. `ranks` repeats rank tests and checks
+obstructions, `refutations` checks a tree of cases, and `reports` checks the claims beside them.
+"""

@@ -1,0 +1,59 @@
+"""A program without its integrality, solved again and again as its limits and rows change."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from iagraph.support.arrays import Floats
+from iagraph.support.deadline import Deadline
+from iagraph.support.programs.program import Program, add_rows, load
+
+_WORK_AT_A_TIME = 10_000_000  # iterations times rows, between two looks at the clock and at Ctrl-C
+
+
+class Relaxed(NamedTuple):
+    """`values` is None if no solution was found.
+
+    `prices` has a multiplier for each row, positive where its lower limit binds. They show that
+    the cost is least or, without `values`, that the rows contradict each other. All of this is in
+    floating point, so it is a proposal and no proof.
+    """
+
+    values: Floats | None
+    cost: float
+    prices: Floats
+
+
+class Relaxation:
+    """Rows that are added to the program later are taken up; variables are not."""
+
+    def __init__(self, program: Program) -> None:
+        self.program, self.highs = program, load(program.arrays())
+        self.highs.setOptionValue("presolve", "off")  # it would lose the basis and the multipliers
+        self.limits = np.zeros(len(program.upper)), np.array(program.upper, float)
+
+    def solve(self, low: Floats, high: Floats, deadline: Deadline) -> Relaxed:
+        """With these limits on the first variables, starting from the last solution."""
+        from highspy import HighsModelStatus as Status
+
+        highs, (was_low, was_high) = self.highs, self.limits
+        if highs.getNumRow() < len(self.program.rows):
+            add_rows(highs, self.program.arrays(highs.getNumRow()))
+        changed = np.flatnonzero((low != was_low[: len(low)]) | (high != was_high[: len(low)]))
+        was_low[changed], was_high[changed] = low[changed], high[changed]
+        highs.changeColsBounds(
+            len(changed), changed.astype(np.int32), was_low[changed], was_high[changed]
+        )
+        rows = highs.getNumRow()
+        highs.setOptionValue("simplex_iteration_limit", max(_WORK_AT_A_TIME // (rows + 1), 50))
+        status = Status.kIterationLimit
+        while status == Status.kIterationLimit:
+            deadline.check()
+            highs.run()
+            status = highs.getModelStatus()
+        if status == Status.kOptimal:
+            found = highs.getSolution()
+            cost = highs.getObjectiveValue()
+            return Relaxed(np.array(found.col_value), cost, np.array(found.row_dual))
+        ray = highs.getDualRay()[2] if status == Status.kInfeasible else np.zeros(rows)
+        return Relaxed(None, np.inf, np.array(ray))

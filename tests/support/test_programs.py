@@ -1,0 +1,56 @@
+import itertools
+import os
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import iagraph as ia
+from iagraph.support.deadline import Deadline
+from iagraph.support.programs.exact_bound import proves_at_least
+from iagraph.support.programs.job import Job
+from iagraph.support.programs.program import Program
+
+
+@given(st.integers(0, 10**6))
+def test_exactly_the_true_bound_is_proved(seed):
+    rng, program = np.random.default_rng(seed), Program()
+    costs, rows = rng.integers(-9, 4, 7), rng.integers(-2, 9, (3, 7))
+    for cost in costs.tolist():
+        program.variable(2, integer=True, cost=cost)
+    for row in rows.tolist():
+        program.require(enumerate(row), high=17)
+    points = np.array(list(itertools.product(range(3), repeat=7)))
+    least = int((points[(points @ rows.T <= 17).all(axis=1)] @ costs).min())
+    with Job(program) as job:
+        job.wait(Deadline())
+    assert job.finished
+    assert job.values @ costs == pytest.approx(least)
+    assert least - 1 < job.bound < least + 1e-5
+    assert proves_at_least(program, least, Deadline())
+    assert not proves_at_least(program, least + 1, Deadline())
+
+
+def test_the_solver_prints_nothing(capfd):
+    assert ia.most_streams(ia.Network.parse("(5x5,1)^6"), rng=0).value == 8
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="it sends a signal")
+def test_ctrl_c_stops_a_program_that_would_run_for_hours():
+    script = """
+import sys
+from iagraph.cli.main import main
+from iagraph.support.programs.job import Job
+wait = Job.wait
+Job.wait = lambda *arguments: (print(flush=True), wait(*arguments))
+sys.exit(main(["design", "(12x12,1)^16", "--time-limit", "100000"]))
+"""
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as process:
+        process.stdout.readline()
+        process.send_signal(signal.SIGINT)
+        assert process.wait() == 130
