@@ -110,3 +110,59 @@ def edited(document, data):
     k = data.draw(st.integers(0, len(document) - 1))
     kept = [edited(document[k], data)] if data.draw(st.integers(0, 5)) < 5 else []
     return [*document[:k], *kept, *document[k + 1 :]]
+
+
+def beam_network(row):
+    beams = [[list(map(int, link)) for link in links] for links in row["beams_rx_tx"]]
+    return ia.Network.from_beams(beams, row["antennas"], row["streams"])
+
+
+def in_other_bases(network, seed=0):
+    """The same network after a random invertible map at each node."""
+    rng, spaces = np.random.default_rng(seed), {}
+    for name, antennas, end in (
+        ("null_spaces", network.tx_antennas, 1),
+        ("left_null_spaces", network.rx_antennas, 0),
+    ):
+        maps = [rng.normal(size=(n, n)) + 1j * rng.normal(size=(n, n)) for n in antennas]
+        given = getattr(network, name).items()
+        spaces[name] = {key: ia.Subspace(maps[key[end]] @ x.basis) for key, x in given}
+    return network.replace(**spaces)
+
+
+def solvable_by_definition(network, starts=6, seed=0):
+    """Whether plain Levenberg-Marquardt solves U H V = 0 and I on one draw, with tame filters."""
+    rng = np.random.default_rng(seed)
+    channels = ia.random_channels(network, rng)
+    H = np.block([[channels[r, t] for t in range(network.num_tx)] for r in range(network.num_rx)])
+    pair = np.repeat(np.arange(network.num_pairs), network.streams)
+    in_v, in_u = (
+        np.repeat(np.arange(len(antennas)), antennas)[:, None] == nodes[pair]
+        for antennas, nodes in zip(
+            (network.tx_antennas, network.rx_antennas), network.direct.ends, strict=True
+        )
+    )
+    eye, used = np.eye(len(pair)), np.r_[in_v.ravel(), in_u.T.ravel()]
+
+    def unpack(x):
+        return x[: in_v.size].reshape(in_v.shape), x[in_v.size :].reshape(in_u.T.shape)
+
+    def residual(x):
+        v, u = unpack(x)
+        return (u @ H @ v - eye).ravel()
+
+    for _ in range(starts):
+        x, damping = used * (rng.normal(size=len(used)) + 1j * rng.normal(size=len(used))) / 2, 1.0
+        for _ in range(150):
+            (v, u), error = unpack(x), residual(x)
+            if np.linalg.norm(error) < 1e-13:
+                if np.abs(x).max() < 100:
+                    return True
+                break
+            J = np.hstack([np.kron(u @ H, eye), np.kron(eye, (H @ v).T)]) * used
+            trial = x - J.conj().T @ np.linalg.solve(
+                J @ J.conj().T + damping * np.eye(len(J)), error
+            )
+            better = np.linalg.norm(residual(trial)) < np.linalg.norm(error)
+            x, damping = (trial, max(damping / 5, 1e-13)) if better else (x, damping * 4)
+    return False

@@ -38,3 +38,47 @@ def low_rank(rng, max_pairs=10):
             open_.remove(node)
     np.add.at(antennas, rng.integers(len(least), size=rng.integers(len(least) // 3 + 1)), 1)
     return build(antennas)
+
+
+def beams(rng, sides="tx", max_streams=2, runs=False, cells=False, max_pairs=7):
+    """Links that see random beams at the "tx" or "rx" end or at "both", or circular `runs` of them.
+
+    Streams are added at random until the network is no longer shown feasible. The result is the
+    network before or after that last stream.
+    """
+    pairs, m = int(rng.integers(3, max_pairs + 1)), int(rng.integers(max_streams + 1, 7))
+    stations = np.sort(rng.permutation(pairs * 2)[:pairs] // 2) if cells else np.arange(pairs)
+    stations = np.unique(stations, return_inverse=True)[1]
+    shape, direct = (pairs, stations.max() + 1), ia.Links(stations, np.arange(pairs))
+
+    def draw(antennas):
+        lengths = rng.integers(0, antennas + 1, shape)
+        lengths[direct.rx, direct.tx] = rng.integers(min(2, antennas), antennas + 1, pairs)
+        places = (np.arange(antennas) + rng.integers(antennas, size=(*shape, 1))) % antennas
+        return (places if runs else rng.permuted(places, axis=2)) < lengths[:, :, None]
+
+    n = int(rng.integers(max_streams, m + 1))
+    rx_beams = draw(n) if sides == "both" else None
+    network = ia.Network.from_beams(draw(m), n, 0, rx_beams=rx_beams, direct=direct)
+    for pair in rng.permutation(np.repeat(np.arange(pairs), max_streams)):
+        streams = network.streams + (np.arange(pairs) == pair)
+        served = np.bincount(stations, streams)[stations[pair]]
+        if streams[pair] <= network.direct.rank[pair] and served <= max_streams:
+            more = network.replace(streams=streams)
+            if ia.check_feasibility(more, "rank", rng).verdict != "feasible":
+                network = more if rng.integers(2) else network
+                break
+            network = more
+    return network.reversed() if sides == "rx" else network
+
+
+def intersections(rng, max_pairs=7):
+    """Single streams, with null spaces at both ends that are spanned by a few shared vectors."""
+    pairs, m = int(rng.integers(3, max_pairs + 1)), int(rng.integers(2, 5))
+    vectors = rng.normal(size=(2, pairs, m + 2, m))
+    spaces = {"null_spaces": {}, "left_null_spaces": {}}
+    for r, t in np.ndindex(pairs, pairs):
+        hidden = rng.integers(m)
+        for side, own in zip(spaces.values(), (vectors[0, t], vectors[1, r]), strict=True):
+            side[r, t] = ia.Subspace.span(rng.permutation(own)[:hidden], ambient=m)
+    return ia.Network(m, m, [1] * pairs, **spaces)

@@ -3,6 +3,6 @@
 Start with `check`, which takes the steps in order and returns a `result` with a `certificate`.
 `verify` rechecks one through `verifier/`, and `explanation/` puts it into words. The steps live in
 `generic/` (links that are generic of their rank), `choices/` (the search behind low ranks),
-`numerical/` (a solution as evidence) and `algebra/` (independent judges). `exact/` has their
-arithmetic.
+`beams/` (explicit null spaces), `numerical/` (a solution as evidence) and `algebra/` (independent
+judges). `exact/` has their arithmetic.
 """

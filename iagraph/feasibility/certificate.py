@@ -107,7 +107,9 @@ class Finding:
     """`rule` decides the part of a network on transmitters `tx` and receivers `rx`.
 
     `passing` is a choice of rank(H V) on each link of the part, ordered by receiver and then by
-    transmitter. An infeasible finding may hold an `obstruction` or a `refutation`.
+    transmitter. Where null spaces are explicit, `patterns` has the choice at each node, and `loads`
+    may say how many of each link's constraints its two ends carry. An infeasible finding may hold
+    an `obstruction` or a `refutation`.
     """
 
     rule: str
@@ -120,6 +122,8 @@ class Finding:
     witness: Witness | None = None
     obstruction: Obstruction | None = None
     refutation: Refutation | None = None
+    patterns: Ints | None = None
+    loads: Ints | None = None
 
     @property
     def evidence(self) -> Evidence:
@@ -131,11 +135,13 @@ class Finding:
 @dataclass(frozen=True, eq=False, repr=False)
 class FeasibilityCertificate:
     """One infeasible part, or else an order in which nodes drop out (`peeled`, numbered
-    transmitters first) and a feasible finding for each part that remains."""
+    transmitters first) and a feasible finding for each part that remains. If `structure` is
+    not empty, it says what was found in the explicit null spaces, and the verdict is about that."""
 
     verdict: Verdict
     findings: tuple[Finding, ...] = ()
     peeled: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    structure: str = ""
 
     @property
     def evidence(self) -> Evidence:

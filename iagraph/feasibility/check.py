@@ -1,6 +1,7 @@
 """Decide feasibility: cheap steps first, then exact tests, then a solution, else undecided."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -23,6 +24,8 @@ from iagraph.properness.result import PropernessResult
 from iagraph.support.arrays import Seed, count, generator
 from iagraph.support.deadline import Deadline, OverBudget
 from iagraph.support.errors import choose
+
+_STARTS, _FEW_VARIABLES = 40, 150
 
 
 @dataclass(frozen=True)
@@ -106,10 +109,12 @@ def _from(finding: Finding) -> FeasibilityCertificate:
     )
 
 
-def _numerically(network: Network, _: object, __: object, effort: Effort) -> FeasibilityCertificate:
+def _numerically(
+    network: Network, _: object, __: object, effort: Effort, starts: int = _STARTS
+) -> FeasibilityCertificate:
     from iagraph.feasibility.numerical.solution_search import find_witness  # it loads SciPy
 
-    return _from(find_witness(network, effort))
+    return _from(find_witness(network, effort, starts))
 
 
 def _exactly(
@@ -117,6 +122,31 @@ def _exactly(
 ) -> FeasibilityCertificate:
     if finding := necessary_conditions.direct_rank(network):
         return _from(finding)
+    if not (network.null_spaces or network.left_null_spaces):
+        return _as_generic(network, properness, steps, effort)
+    from iagraph.feasibility.beams.decision import by_patterns
+    from iagraph.feasibility.beams.structure import Structure
+
+    structure = Structure(network)
+    general = structure.generalised()
+    try:
+        certificate = _as_generic(general, properness, steps, effort)
+    except Undecided:
+        if steps.test is not _by_rank or not (general.null_spaces or general.left_null_spaces):
+            raise
+        certificate = by_patterns(general, effort)
+    small = System.of(network).variables <= _FEW_VARIABLES
+    if steps.solver and small and not certificate.verdict and structure.assumed:
+        # Null spaces can pass the test of general position and still be special.
+        with suppress(Undecided, OverBudget):
+            return _numerically(network, properness, steps, effort, starts=2)
+    return replace(certificate, structure=str(structure))
+
+
+def _as_generic(
+    network: Network, properness: PropernessResult, steps: Method, effort: Effort
+) -> FeasibilityCertificate:
+    """What follows from the links' ranks alone."""
     system = System.of(network)
     plain = network.full_rank and not (network.null_spaces or network.left_null_spaces)
     if plain and steps.reductions:
@@ -132,7 +162,7 @@ def _exactly(
     if certificate.verdict is Verdict.INFEASIBLE:
         return certificate
     if not has_generic_direct_links(network):
-        raise Undecided("a direct link has an explicit null space, so only a solution is evidence")
+        raise Undecided("a direct link has an explicit null space, and this method does not use it")
     if len(free.tx) < len(system.tx):
         certificate = _generic(system, steps, effort, known_proper=False)
         if certificate.verdict is Verdict.INFEASIBLE:

@@ -79,7 +79,11 @@ class FeasibilityResult(Report):
                 f"wrong with probability below 2^{math.floor(math.log2(self.error_bound)) + 1}"
             )
         text = f"{self.verdict.capitalize()} ({evidence}): {self.reason}."
-        if self.network.null_spaces or self.network.left_null_spaces:
+        if found := self.certificate.structure:
+            text += f"\n  Structure found: {found}. The verdict is about channels with it."
+        elif self.evidence is Evidence.SOLUTION and (
+            self.network.null_spaces or self.network.left_null_spaces
+        ):
             text += "\n  This is for generic channels with these null spaces."
         if self.properness.proper != bool(self.verdict):
             count = "proper" if self.properness.proper else "improper"

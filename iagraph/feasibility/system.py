@@ -41,6 +41,10 @@ class System:
         ids = np.arange(network.num_tx), np.arange(network.num_rx)
         return cls(network.tx_antennas, network.rx_antennas, dt, dr, *links.ends, links.rank, *ids)
 
+    @property
+    def links(self) -> Links:
+        return Links(self.tx, self.rx, self.rank)
+
     def part(self, tx: Ints, rx: Ints) -> System:
         """These nodes, each listed once, with all links between them."""
         inside = (renumbering(tx, len(self.m))[self.tx] >= 0) & (

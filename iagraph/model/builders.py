@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from iagraph.model.channels import as_channels, matrix_grid, significant_modes
-from iagraph.model.links import Links, cell_links, link_keys
+from iagraph.model.links import Links, cell_links, direct_links, link_keys
 from iagraph.model.subspaces.subspace import Subspace, complex_matrix, from_orthonormal
-from iagraph.support.arrays import Floats, adjoint, count, counts, frozen, vector
+from iagraph.support.arrays import Bools, Floats, adjoint, count, counts, frozen, vector
 from iagraph.support.errors import InputError, unknown
 from iagraph.support.limits import MAX_LINKS, MAX_NODES, require_at_most
 
@@ -93,6 +93,40 @@ def from_cells(
         "links": links,
         "direct": direct,
     }
+
+
+def from_beams(beams: Any, rx_antennas: Any, rx_beams: Any, direct: Links | None) -> dict[str, Any]:
+    sides = {"null_spaces": _beam_table(beams, "beams")}
+    num_rx, num_tx, m = sides["null_spaces"].shape
+    n = vector(rx_antennas, "rx_antennas", num_rx, low=1)
+    rank = np.minimum(sides["null_spaces"].sum(axis=2), n[:, None])
+    if rx_beams is not None:
+        sides["left_null_spaces"] = table = _beam_table(rx_beams, "rx_beams")
+        if table.shape[:2] != rank.shape or (n != table.shape[2]).any():
+            raise InputError("rx_beams needs one entry for each link and receive antenna")
+        rank = np.minimum(rank, table.sum(axis=2))
+    direct = direct_links(direct, num_tx, num_rx)
+    rx, tx = np.nonzero(rank)
+    links = Links(tx, rx, rank[rx, tx])
+    arguments: dict[str, Any] = {"tx_antennas": np.full(num_tx, m), "rx_antennas": n}
+    for name, table in sides.items():
+        eye = np.eye(table.shape[2], dtype=complex)
+        partial = (key for key in links.rx_tx() if not table[key].all())
+        arguments[name] = {key: from_orthonormal(eye[:, ~table[key]]) for key in partial}
+    cross = links.take(~np.isin(link_keys(links), link_keys(direct)))
+    return arguments | {"links": cross, "direct": ranks_of(direct, links)}
+
+
+def _beam_table(beams: Any, name: str) -> Bools:
+    try:
+        table = np.asarray(beams)
+    except ValueError:
+        raise InputError(f"{name} must have rows of equal length") from None
+    if table.ndim != 3 or not table.size:
+        raise InputError(f"{name} must have the axes [rx, tx, beam], not the shape {table.shape}")
+    if table.dtype.kind not in "biuf" or not np.isin(table, (0, 1)).all():
+        raise InputError(f"{name} must hold only true and false, or 1 and 0")
+    return table.astype(bool)
 
 
 def checked_positions(positions: Any, num_tx: int, num_rx: int) -> tuple[Floats, Floats] | None:

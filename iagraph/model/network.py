@@ -48,7 +48,8 @@ class Network(PrintsAsRepr):
     the two ends belong to different cells.
 
     `null_spaces[rx, tx]` fixes {v: H v = 0} of a link, and `left_null_spaces[rx, tx]` fixes
-    {u: u^H H = 0}. Null spaces that are not given lie in general position. `positions`
+    {u: u^H H = 0}. Null spaces that are not given lie in general position, and so does the rest
+    of a null space that the other end's antennas force to be larger than given. `positions`
     are the `[node, (x, y)]` of the transmitters and of the receivers, for maps.
 
     >>> Network(2, 2, [1, 1, 1], links=Links(tx=[0, 1, 2], rx=[1, 2, 0])).num_links
@@ -177,6 +178,27 @@ class Network(PrintsAsRepr):
         """
         sizes = station_antennas, user_antennas, streams
         return cls(**builders.from_cells(cells, users, sizes, uplink, interference))
+
+    @classmethod
+    def from_beams(
+        cls,
+        beams: ArrayLike,
+        rx_antennas: ArrayLike,
+        streams: ArrayLike,
+        *,
+        rx_beams: ArrayLike | None = None,
+        direct: Links | None = None,
+    ) -> Network:
+        """Links that each see some of their transmitter's beams, and are generic on those.
+
+        `beams[rx, tx, beam]` is true where the link sees the beam, and a transmitter has one
+        antenna for each beam. `rx_beams[rx, tx, beam]` says the same of the receivers' beams. A
+        link that sees no beam does not exist. `direct` makes cells, as in the constructor.
+
+        >>> Network.from_beams([[[1, 0], [0, 1]], [[0, 1], [1, 0]]], 1, 1).links.rank.tolist()
+        [1, 1]
+        """
+        return cls(streams=streams, **builders.from_beams(beams, rx_antennas, rx_beams, direct))
 
     @classmethod
     def from_channels(

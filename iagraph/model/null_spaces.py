@@ -42,40 +42,43 @@ def settle_ranks(
 ) -> tuple[Links, Links]:
     """Both lists with their ranks filled in and checked.
 
-    An interfering link of rank 0 is no link: it is dropped, and so are its null spaces.
+    An interfering link of rank 0 is no link: it is dropped, and so are its null spaces. A link
+    that sees more dimensions at one end than at the other has the rank of the smaller.
     """
-    implied: dict[tuple[int, int], int] = {}
+    implied: dict[tuple[int, int], list[int]] = {}
     for side in spaces:
         for key, space in side.items():
-            rank = space.ambient - space.dim
-            if implied.setdefault(key, rank) != rank:
-                raise InputError(
-                    f"link [rx, tx] = {list(key)}: its null spaces give ranks "
-                    f"{implied[key]} and {rank}"
-                )
+            most = int(min(n[key[0]], m[key[1]]))
+            implied.setdefault(key, []).append(min(space.ambient - space.dim, most))
     links, direct = _ranked(links, m, n, implied), _ranked(direct, m, n, implied)
     if not links.rank.all():
         links = links.take(links.rank > 0)
     if implied:
         for key in implied.keys() - {*links.rx_tx(), *direct.rx_tx()}:
-            if implied[key]:
+            if any(implied[key]):
                 raise InputError(f"link [rx, tx] = {list(key)} has a null space but does not exist")
             for side in spaces:
                 side.pop(key, None)
     return links, direct
 
 
-def _ranked(links: Links, m: Ints, n: Ints, implied: dict[tuple[int, int], int]) -> Links:
+def _ranked(links: Links, m: Ints, n: Ints, implied: dict[tuple[int, int], list[int]]) -> Links:
     full = np.minimum(m[links.tx], n[links.rx])
     rank = full.copy() if links.rank is None else vector(links.rank, "rank", len(full)).copy()
     for k, key in enumerate(links.rx_tx() if implied else ()):
         if key in implied:
-            if links.rank is not None and rank[k] != implied[key]:
+            least, most = min(implied[key]), max(implied[key])
+            if least < most and (links.rank is None or rank[k] != least):
+                raise InputError(
+                    f"link [rx, tx] = {list(key)}: its null spaces give ranks "
+                    f"{implied[key][0]} and {implied[key][1]}"
+                )
+            if links.rank is not None and rank[k] != least:
                 raise InputError(
                     f"link [rx, tx] = {list(key)} has rank {rank[k]}, "
-                    f"but its null space gives rank {implied[key]}"
+                    f"but its null space gives rank {least}"
                 )
-            rank[k] = implied[key]
+            rank[k] = least
     if (rank > full).any():
         k = int((rank > full).argmax())
         raise InputError(
@@ -83,3 +86,10 @@ def _ranked(links: Links, m: Ints, n: Ints, implied: dict[tuple[int, int], int])
             f"but its antennas allow at most {full[k]}"
         )
     return Links(links.tx, links.rx, frozen(rank))
+
+
+def hides_more(links: Links, *spaces: NullSpaces) -> bool:
+    """Whether some link's true null space is larger than the one that is given."""
+    ranks = zip(links.rx_tx(), links.rank.tolist(), strict=True) if any(spaces) else ()
+    given = ((side[key], rank) for key, rank in ranks for side in spaces if key in side)
+    return any(space.ambient - space.dim > rank for space, rank in given)

@@ -40,8 +40,6 @@ def ring_model(
             chosen = vector(sorted(beams), name, high=tx_antennas - 1)
         else:
             chosen = rng.permutation(tx_antennas)[: count(beams, name, high=tx_antennas)]
-        if len(set(chosen.tolist())) > rx_antennas:
-            raise InputError(f"{name}: a link cannot have more beams than rx_antennas")
         return from_orthonormal(np.delete(basis, chosen, axis=1))
 
     offsets = [0, *sorted(plain.links.tx[plain.links.rx == 0].tolist())]

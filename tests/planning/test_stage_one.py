@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import iagraph as ia
+from iagraph.model.subspaces.link_spaces import FloatLinkSpaces, LinkSpaces
 from iagraph.model.weighted.graph import link_list
 from iagraph.planning.paper.common_null_spaces import CommonNullSpaces
-from iagraph.planning.paper.link_null_spaces import FloatLinkSpaces, LinkSpaces
 from iagraph.properness.check import METHODS
 from iagraph.scenarios import five_pair_network, random_drop
 from iagraph.testing import strategies

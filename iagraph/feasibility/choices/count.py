@@ -16,6 +16,7 @@ from iagraph.support.programs.program import Program
 
 _SCALES = 1, 2, 3, 4, 6, 12, 60, 2**10, 2**16, 2**22  # small weights make a proof easier to read
 _NEVER = 2**62
+_FEW_BUDGETS = 12  # of more, each is added when a solution first overdraws it
 
 
 class ChoiceProgram(Program):
@@ -34,7 +35,7 @@ class ChoiceProgram(Program):
             self.require([(self.variable(integer=whole), 1) for _ in range(size)], 1, 1)
         self.loads = [self._split(link) for link in range(len(problem.ends))]
         for number, node in enumerate(nodes):
-            for budget in range(len(node.budgets)):
+            for budget in range(len(node.budgets) if len(node.budgets) <= _FEW_BUDGETS else 1):
                 self.add_budget(number, budget)
 
     def options(self, owner: int) -> range:
@@ -66,7 +67,8 @@ class ChoiceProgram(Program):
                 self.transfer_rows.append((row, link, end, rank))
         loads = [list(zip(options, only, strict=True)) for only in (tx_only, rx_only)]
         if any(shared):
-            shares = [self.variable(max(shared) + 1) for _ in loads]
+            whole = any(problem.nodes[node].by_split for node in problem.ends[link])
+            shares = [self.variable(max(shared) + 1, integer=whole) for _ in loads]
             self.require([*zip(options, shared, strict=True), *((x, -1) for x in shares)], 0, 0)
             loads = [[*load, (share, 1)] for load, share in zip(loads, shares, strict=True)]
         return loads
@@ -79,12 +81,29 @@ class ChoiceProgram(Program):
         terms += zip(self.options(number), node.freedoms[:, budget].tolist(), strict=True)
         self.budget_rows.append((self.require(terms, low=0), number, budget))
 
+    def carried(self, values: Floats) -> Floats:
+        """`[link, end]`: the constraints that each end carries."""
+        numbers = values.tolist()
+        return np.array([[sum(numbers[x] * n for x, n in end) for end in x] for x in self.loads])
+
+    def add_overdrawn_budgets(self, values: Floats) -> bool:
+        """Whether there were any. Each node gives its worst."""
+        problem, rows = self.problem, len(self.rows)
+        lazy = [k for k, node in enumerate(problem.nodes) if len(node.budgets) > _FEW_BUDGETS]
+        carried = self.carried(values) if lazy else np.zeros(0)
+        for number in lazy:
+            node, end = problem.nodes[number], int(number >= len(problem.system.m))
+            excess = node.budgets @ carried[problem.links_at[number], end]
+            excess -= values[self.options(number)] @ node.freedoms
+            if excess.max() > 1e-4:
+                self.add_budget(number, int(excess.argmax()))
+        return len(self.rows) > rows
+
     def add_cut(self, cut: Cut) -> None:
         """Forbid its links' and nodes' options together. Patterns that look alike go with them."""
         problem, options = self.problem, []
-        by_node = problem.slots_by_node(cut.links)
-        for (number, slots), pattern in zip(by_node.items(), cut.patterns.tolist(), strict=True):
-            options += (problem.nodes[number].alike(pattern, slots) + self.first[number]).tolist()
+        for number, patterns in (by_node := problem.covered(cut)).items():
+            options += (patterns + self.first[number]).tolist()
         for link, passing in zip(cut.links.tolist(), cut.passing.tolist(), strict=True):
             same = np.flatnonzero(problem.states.passing[self._states(link)] == passing)
             options += (same + self.first[len(problem.nodes) + link]).tolist()
@@ -96,7 +115,8 @@ class ChoiceProgram(Program):
         best = np.lexsort((-values[: len(self.owner)], self.owner))[self.first[:-1]]
         nodes = len(self.problem.nodes)
         passing = self.problem.states.passing[best[nodes:] - self.first[nodes]]
-        return Choice(best[:nodes] - self.first[:nodes], passing)
+        loads = np.rint(self.carried(values)).astype(np.int64)
+        return Choice(best[:nodes] - self.first[:nodes], passing, loads)
 
     def figures(self, question: Question) -> tuple[int, Ints]:
         """The owner that a question is about, and its figure in each of that owner's options."""

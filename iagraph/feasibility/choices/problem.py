@@ -21,6 +21,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from iagraph.feasibility.certificate import Cut
 from iagraph.feasibility.choices.node import Node
 from iagraph.feasibility.generic.quiver import Quiver
 from iagraph.feasibility.system import System
@@ -30,6 +31,7 @@ from iagraph.support.arrays import Ints, group_by
 class Choice(NamedTuple):
     patterns: Ints  # of each node, transmitters first
     passing: Ints  # of each link
+    loads: Ints  # [link, end]: the constraints that each end carries, where that matters
 
 
 class States(NamedTuple):
@@ -57,6 +59,7 @@ class ChoiceProblem:
 
     system: System
     nodes: list[Node]
+    by_patterns: bool = False
 
     @classmethod
     def generic(cls, system: System) -> ChoiceProblem:
@@ -114,6 +117,14 @@ class ChoiceProblem:
         found: dict[int, list[int]] = {node: [] for node in np.unique(self.ends[links]).tolist()}
         for node, slot in zip(self.ends[links].flat, self.slots[links].flat, strict=True):
             found[int(node)].append(int(slot))
+        return found
+
+    def covered(self, cut: Cut) -> dict[int, Ints]:
+        """For each node of a cut, all the patterns for which its evidence holds."""
+        found, by_node = {}, self.slots_by_node(cut.links).items()
+        for (number, slots), pattern in zip(by_node, cut.patterns.tolist(), strict=True):
+            node = self.nodes[number]
+            found[number] = (node.alike if cut.obstruction else node.identical)(pattern, slots)
         return found
 
     def quiver(self, links: Ints, passing: Ints, patterns: Ints) -> Quiver:

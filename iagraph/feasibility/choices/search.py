@@ -6,13 +6,14 @@ choice takes the rank test, and a failure becomes a cut. Otherwise a question sp
 two. Floating point only steers: the weights, the cuts and the rank test are exact.
 """
 
+import math
 from collections.abc import Generator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from iagraph.feasibility.certificate import Count, Finding, Question, Refutation, Undecided
-from iagraph.feasibility.choices.choice_test import failure_of
+from iagraph.feasibility.choices.choice_test import error_of_draws, failure_of
 from iagraph.feasibility.choices.count import ChoiceProgram
 from iagraph.feasibility.choices.problem import Choice, ChoiceProblem
 from iagraph.feasibility.effort import Effort
@@ -33,14 +34,23 @@ class _Closed:
 
 
 def search(problem: ChoiceProblem, effort: Effort) -> Finding:
-    found = _Search(problem, effort).run()
+    found, system = _Search(problem, effort).run(), problem.system
+    what = "patterns" if problem.by_patterns else "rank(H V)"
     if isinstance(found, Choice):
-        reason = "rank test at chosen ranks of H V: all conditions are independent"
-        return problem.system.finding("rank", True, reason, passing=found.passing)
+        reason = f"rank test for a choice of {what}: all conditions are independent"
+        if not problem.by_patterns:
+            return system.finding("rank", True, reason, passing=found.passing)
+        loads = found.loads if any(node.by_split for node in problem.nodes) else None
+        chosen = {"passing": found.passing, "patterns": found.patterns, "loads": loads}
+        return system.finding("patterns", True, reason, **chosen)
     cases = sum(isinstance(step, Count) for step in found.steps)
-    reason = f"no choice of rank(H V) works, by weighted counts in {plural(cases, 'case')}"
-    reason += f" and {plural(len(found.cuts), 'obstruction')}" * bool(found.cuts)
-    return problem.system.finding("refutation", False, reason, refutation=found)
+    reason = f"no choice of {what} works, by weighted counts in {plural(cases, 'case')}"
+    reason += f" and {plural(len(found.cuts), 'failed rank test')}" * bool(found.cuts)
+    error = math.fsum(error_of_draws(problem, x, effort) for x in found.cuts if not x.obstruction)
+    if error > 2**-60:
+        raise Undecided("a choice failed the rank test, but is too large for draws to settle")
+    rule = "patterns" if problem.by_patterns else "refutation"
+    return system.finding(rule, False, reason, error_bound=error, refutation=found)
 
 
 class _Search:
@@ -80,6 +90,8 @@ class _Search:
                     raise Undecided("the count's multipliers were too inexact to prove a case")
                 self.bump(closed[0])
                 return _Closed([closed[0]], closed[1])
+            if program.add_overdrawn_budgets(values):
+                continue
             if question := self.question(values[: len(allowed)]):
                 break
             if choice := self.test(values):
@@ -113,6 +125,8 @@ class _Search:
             self.effort.deadline.check()
             if job.values is None:
                 break
+            if self.program.add_overdrawn_budgets(job.values):
+                continue
             if choice := self.test(job.values):
                 return choice
         return None

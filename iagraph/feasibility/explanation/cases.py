@@ -13,6 +13,12 @@ LOW_RANK = (
     "A link H of low rank can be nulled in several ways. The precoder V can lower the rank of H V, "
     "which only the transmitter's freedoms can pay for, and the decorrelator nulls what is left."
 )
+RANK_TEST = (
+    "Near a solution, the constraints become linear equations in the freedoms. For one draw of "
+    "the channels, exact arithmetic shows these equations to be independent. So a solution "
+    "survives any small change of the channels, and almost all channels have one. This is the "
+    "rank test of González, Beltrán and Santamaría."
+)
 
 
 def refutation_text(names: Naming, problem: ChoiceProblem, refutation: Refutation) -> str:

@@ -1,14 +1,18 @@
 """A paragraph for each finding of a certificate."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from iagraph.feasibility.beams.structure import Structure
 from iagraph.feasibility.certificate import FeasibilityCertificate, Finding, Obstruction
 from iagraph.feasibility.choices.problem import ChoiceProblem
-from iagraph.feasibility.explanation.cases import LOW_RANK, refutation_text
+from iagraph.feasibility.explanation.cases import LOW_RANK, RANK_TEST, refutation_text
 from iagraph.feasibility.explanation.naming import Naming, grouped, indented
+from iagraph.feasibility.explanation.patterns import patterns_text
 from iagraph.feasibility.generic.closed_forms import THEOREMS
 from iagraph.feasibility.generic.quiver import Quiver
-from iagraph.feasibility.system import System, generic_part
+from iagraph.feasibility.system import System, generic_part, has_generic_direct_links
 from iagraph.model.network import Network
 from iagraph.support.arrays import total
 from iagraph.support.printing import plural
@@ -18,6 +22,17 @@ _MOST_PARTS = 3
 
 def explanation(network: Network, certificate: FeasibilityCertificate) -> str:
     """The argument of a certificate that holds."""
+    if certificate.structure:
+        general = Structure(network).generalised()
+        start = (
+            f"The explicit null spaces show this structure: {certificate.structure}. Null spaces "
+            "in general position are taken as random ones, and each link is otherwise generic.\n\n"
+        )
+        if any(finding.rule == "patterns" for finding in certificate.findings):
+            return start + patterns_text(general, certificate)
+        if not (certificate.findings or has_generic_direct_links(general)):
+            return start + "No stream meets an interfering link, and the direct links have the rank."
+        return start + explanation(general, replace(certificate, structure=""))
     system, findings = System.of(network), certificate.findings
     if not certificate.verdict:
         part = system if findings[0].rule == "single link" else generic_part(network)
@@ -64,22 +79,16 @@ def _feasible(names: Naming, finding: Finding) -> str:
             f"{among}Each has rank 1, so one spare antenna at either end nulls it. No node needs "
             "more than it has if they are shared out like this:"
         ) + indented([f"The {ends[c]} nulls {names.links(choices[c])}." for c in sorted(choices)])
-    test = (
-        "Near a solution, the constraints become linear equations in the freedoms. For one draw of "
-        "the channels, exact arithmetic shows these equations to be independent. So a solution "
-        "survives any small change of the channels, and almost all channels have one. This is the "
-        "rank test of González, Beltrán and Santamaría."
-    )
     if not choices:
         counted = plural(part.equations, "constraint"), plural(part.variables, "freedom")
-        return f"{among}They have {counted[0]}, and their nodes have {counted[1]}. {test}"
+        return f"{among}They have {counted[0]}, and their nodes have {counted[1]}. {RANK_TEST}"
     chosen = [f"rank(H V) is {c} on {names.links(choices[c])}." for c in sorted(choices)]
-    return f"{among}{LOW_RANK} Choose as follows:{indented(chosen)}\n{test}"
+    return f"{among}{LOW_RANK} Choose as follows:{indented(chosen)}\n{RANK_TEST}"
 
 
 def _infeasible(names: Naming, finding: Finding) -> str:
     part, among = names.part, f"Take the links among {names.nodes()}. "
-    if finding.rule == "direct rank":
+    if finding.rule in ("direct rank", "crowded station"):
         return _sentence(finding.reason) + " No filters can raise a link's rank."
     if finding.obstruction is not None:
         theorem = f" This agrees with the {finding.reason}." * (finding.rule in THEOREMS)

@@ -14,7 +14,6 @@ from iagraph.solvers.solve import solve
 from iagraph.support.arrays import Complexes, adjoint
 from iagraph.support.deadline import OverBudget
 
-STARTS = 40
 MAX_VARIABLES = 2000
 _MAX_ENTRIES = 2**24
 
@@ -61,9 +60,9 @@ def _hashed(label: str, rows: int, columns: int) -> Complexes:
     return np.asarray((words / 2**31).view(np.complex128).reshape(rows, columns))
 
 
-def find_witness(network: Network, effort: Effort) -> Finding:
+def find_witness(network: Network, effort: Effort, starts: int) -> Finding:
     require_small(network)
-    for _ in range(STARTS):
+    for _ in range(starts):
         effort.deadline.check()
         seed = int(effort.rng.integers(2**32))
         channels = seeded_channels(network, seed)
@@ -73,4 +72,4 @@ def find_witness(network: Network, effort: Effort) -> Finding:
             witness = Witness(seed, solution.precoders, solution.decorrelators)
             reason = "the solver aligned every stream on one draw of the channels"
             return System.of(network).finding("solution", True, reason, witness=witness)
-    raise Undecided(f"the solver found no solution in {STARTS} starts, which proves nothing")
+    raise Undecided(f"the solver found no solution in {starts} starts, which proves nothing")

@@ -19,7 +19,8 @@ from iagraph.feasibility.generic.quiver import Quiver
 from iagraph.feasibility.generic.rank_test import is_onto
 from iagraph.feasibility.system import System, generic_part, has_generic_direct_links
 from iagraph.feasibility.verifier import ranks
-from iagraph.feasibility.verifier.flaws import distinct, integers, require
+from iagraph.feasibility.verifier.flaws import distinct, integers, require, require_listed
+from iagraph.feasibility.verifier.patterns import PATTERN_RULES, check_patterns, general_part
 from iagraph.feasibility.verifier.refutations import check_refutation
 from iagraph.model.network import Network
 from iagraph.properness.check import check_properness
@@ -30,10 +31,12 @@ from iagraph.support.errors import InputError
 
 # The rules under which a finding may hold each kind of evidence.
 _HOLDERS = {
-    "passing": {"rank", "rank one"},
+    "passing": {"rank", "rank one", "patterns"},
+    "patterns": {"patterns"},
+    "loads": {"patterns"},
     "witness": {"solution"},
     "obstruction": {"obstruction", "single link", *THEOREMS},
-    "refutation": {"refutation"},
+    "refutation": {"refutation", "patterns"},
 }
 
 
@@ -44,7 +47,13 @@ def feasibility_flaw(
     try:
         for finding in certificate.findings:
             _check_form(network, finding)
-        if certificate.verdict == Verdict.FEASIBLE:
+        require(isinstance(certificate.structure, str), "its structure is not text")
+        if certificate.structure:
+            network = general_part(network, certificate)
+        by_patterns = all(finding.rule in PATTERN_RULES for finding in certificate.findings)
+        if certificate.structure and by_patterns and not len(certificate.peeled):
+            check_patterns(network, certificate, effort)
+        elif certificate.verdict == Verdict.FEASIBLE:
             _check_feasible(network, certificate, effort)
         elif certificate.verdict == Verdict.INFEASIBLE and len(certificate.findings) == 1:
             require(not len(certificate.peeled), "it peels nodes that its verdict does not need")
@@ -83,15 +92,9 @@ def _check_infeasible(network: Network, finding: Finding, effort: Effort) -> Non
         _check_part(generic_part(network).part(finding.tx, finding.rx), finding, effort)
     if finding.obstruction is not None:
         part = generic_part(network).part(finding.tx, finding.rx)
-        _require_listed(part, finding)
+        require_listed(part, finding)
         require(part.full_rank, "its obstruction is for links of full rank")
         ranks.check_obstruction(Quiver.of(part), finding.obstruction, effort)
-
-
-def _require_listed(part: System, finding: Finding) -> None:
-    """Evidence that numbers a part's nodes must list exactly these, in order."""
-    same = np.array_equal(part.tx_ids, finding.tx) and np.array_equal(part.rx_ids, finding.rx)
-    require(same, "its nodes are not those that its links join, in order")
 
 
 def _check_feasible(network: Network, certificate: FeasibilityCertificate, effort: Effort) -> None:
@@ -162,8 +165,8 @@ def _check_part(system: System, finding: Finding, effort: Effort) -> None:
     elif finding.rule == "obstruction":
         found = None if finding.obstruction is None else False  # the caller checks it
     elif finding.rule == "refutation":
-        _require_listed(system, finding)
-        check_refutation(ChoiceProblem.generic(system), finding.refutation, effort)
+        require_listed(system, finding)
+        check_refutation(ChoiceProblem.generic(system), finding, effort)
         found = False
     else:
         tests: dict[str, Callable[[System, Effort], Finding]] = {

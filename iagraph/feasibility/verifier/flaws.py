@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from iagraph.feasibility.certificate import Finding
+from iagraph.feasibility.system import System
 from iagraph.properness.verifier import Flaw
 from iagraph.support.arrays import Ints
 
@@ -28,3 +30,9 @@ def distinct(listed: Any, noun: str, size: int) -> Ints:
     require(((array >= 0) & (array < size)).all(), f"it names a {noun} that does not exist")
     require(len(np.unique(array)) == len(array), f"it names a {noun} twice")
     return array
+
+
+def require_listed(part: System, finding: Finding) -> None:
+    """Evidence that numbers a part's nodes must list exactly these, in order."""
+    same = np.array_equal(part.tx_ids, finding.tx) and np.array_equal(part.rx_ids, finding.rx)
+    require(same and len(part.tx), "its nodes are not those that its links join, in order")

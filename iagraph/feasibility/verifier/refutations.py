@@ -22,7 +22,8 @@ from typing import Any
 
 import numpy as np
 
-from iagraph.feasibility.certificate import Count, Cut, Question, Refutation
+from iagraph.feasibility.certificate import Count, Cut, Finding, Question, Refutation
+from iagraph.feasibility.choices.choice_test import error_of_draws
 from iagraph.feasibility.choices.problem import ChoiceProblem
 from iagraph.feasibility.effort import Effort
 from iagraph.feasibility.verifier.flaws import distinct, integers, require
@@ -33,18 +34,20 @@ Case = tuple[tuple[Question, bool], ...]
 _ENDS = {"tx rank": 0, "rx rank": 1}
 
 
-def check_refutation(problem: ChoiceProblem, refutation: Refutation | None, effort: Effort) -> None:
-    if not isinstance(refutation, Refutation):
+def check_refutation(problem: ChoiceProblem, finding: Finding, effort: Effort) -> None:
+    if not isinstance(refutation := finding.refutation, Refutation):
         raise Flaw("it holds no refutation")
-    for cut in refutation.cuts:
-        _check_cut(problem, cut, effort)
+    error = math.fsum(_check_cut(problem, cut, effort) for cut in refutation.cuts)
+    require(error <= finding.error_bound, "it claims a smaller error bound than its cuts give")
     sums = WeightedSums(problem, refutation)
     for case, count in cases(refutation):
         needed, available = sums.of(case, count)
         require(needed > available, "in one of its cases, the freedoms are enough")
 
 
-def _check_cut(problem: ChoiceProblem, cut: Cut, effort: Effort) -> None:
+def _check_cut(problem: ChoiceProblem, cut: Cut, effort: Effort) -> float:
+    """The most probability with which it is wrong."""
+    require(isinstance(cut, Cut), "one of its cuts is not a Cut")
     links = distinct(cut.links, "link", len(problem.ends))
     nodes = np.unique(problem.ends[links])
     passing = integers(cut.passing, "choices", len(links))
@@ -56,7 +59,16 @@ def _check_cut(problem: ChoiceProblem, cut: Cut, effort: Effort) -> None:
     require(
         ((passing >= 0) & (passing <= problem.system.rank[links])).all(), "a cut has no such rank"
     )
+    if cut.obstruction is None and problem.by_patterns:
+        return error_of_draws(problem, cut, effort)
     check_obstruction(problem.quiver(links, passing, patterns), cut.obstruction, effort)
+    return 0.0
+
+
+def is_state(b: int, a: int, c: int, rank: int, m: int, n: int) -> bool:
+    """Whether c can pass a link that sees m and n dimensions, on which the filters have the ranks
+    b and a. What passes holds G V, is nulled by U F, and is as large as it may be."""
+    return 0 <= c <= min(b, rank, n - a) and b - c <= m - rank and (c == b or rank - c <= a)
 
 
 def cases(refutation: Refutation) -> Iterator[tuple[Case, Count]]:
@@ -78,15 +90,7 @@ class WeightedSums:
     def __init__(self, problem: ChoiceProblem, refutation: Refutation) -> None:
         self.problem, self.cuts = problem, refutation.cuts
         self.states = [list(self._states(link)) for link in range(len(problem.ends))]
-        self.alike = [
-            {
-                node: problem.nodes[node].alike(pattern, slots)
-                for (node, slots), pattern in zip(
-                    problem.slots_by_node(cut.links).items(), cut.patterns, strict=True
-                )
-            }
-            for cut in self.cuts
-        ]
+        self.alike = [problem.covered(cut) for cut in self.cuts]
 
     def _ranks(self, link: int, end: int) -> Any:
         """The rank of one end's filter on this link, for each of its patterns."""
@@ -97,10 +101,7 @@ class WeightedSums:
         """The ranks b and a of the two filters, and what passes between them."""
         rank, (m, n) = int(self.problem.system.rank[link]), self.problem.seen[link].tolist()
         for b, a in product(*(set(self._ranks(link, end).tolist()) for end in (0, 1))):
-            for c in range(min(b, rank) + 1):
-                # What passes holds G V, is nulled by U F, and is as large as it may be.
-                if b - c <= m - rank and a + c <= n and (c == b or rank - c <= a):
-                    yield b, a, c
+            yield from ((b, a, c) for c in range(b + 1) if is_state(b, a, c, rank, m, n))
 
     def of(self, case: Case, count: Count) -> tuple[float, float]:
         """The least that the links need, and the most that the nodes and cuts have."""

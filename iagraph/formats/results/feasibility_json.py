@@ -23,23 +23,30 @@ from iagraph.support.errors import InputError, choose
 from iagraph.support.limits import MAX_WEIGHT
 
 _FILTERS = "precoders", "decorrelators"
+_CHOICES = "passing", "patterns", "loads"
 _COLUMNS = {"budgets": 3, "cuts": 2, "transfers": 4}
 
 
 def write_feasibility(certificate: FeasibilityCertificate) -> Document:
+    structure = {"structure": certificate.structure} if certificate.structure else {}
     newer = any(x.obstruction or x.refutation or x.rule == "rank one" for x in certificate.findings)
-    return versioned_json.header("feasibility", 1 + newer) | {
-        "verdict": certificate.verdict.value,
-        "peeled": certificate.peeled.tolist(),
-        "findings": [_write_finding(finding) for finding in certificate.findings],
-    }
+    return (
+        versioned_json.header("feasibility", 1 + (newer or bool(structure)))
+        | structure
+        | {
+            "verdict": certificate.verdict.value,
+            "peeled": certificate.peeled.tolist(),
+            "findings": [_write_finding(finding) for finding in certificate.findings],
+        }
+    )
 
 
 def _write_finding(finding: Finding) -> Document:
     document = {key: getattr(finding, key) for key in ("rule", "feasible", "reason", "error_bound")}
     document |= {"tx": finding.tx.tolist(), "rx": finding.rx.tolist()}
-    if finding.passing is not None:
-        document["passing"] = finding.passing.tolist()
+    for key in _CHOICES:
+        if (choice := getattr(finding, key)) is not None:
+            document[key] = choice.tolist()
     if finding.witness is not None:
         document["witness"] = {"seed": finding.witness.seed} | {
             key: list(map(versioned_json.write_matrix, getattr(finding.witness, key)))
@@ -62,18 +69,21 @@ def _write_fields(value: Any) -> Any:
 
 
 def read_feasibility(document: Document) -> FeasibilityCertificate:
-    versioned_json.require_format(document, "feasibility", ["verdict", "peeled", "findings"])
+    versioned_json.require_format(
+        document, "feasibility", ["verdict", "peeled", "findings"], ["structure"]
+    )
     return FeasibilityCertificate(
         choose("verdict", document["verdict"], {verdict.value: verdict for verdict in Verdict}),
         tuple(map(_read_finding, versioned_json.listed(document, "findings"))),
         vector(document["peeled"], "peeled"),
+        str(document.get("structure", "")),
     )
 
 
 def _read_finding(entry: Any) -> Finding:
     required = "rule", "feasible", "tx", "rx", "reason", "error_bound"
     versioned_json.require_keys(
-        entry, required, ["passing", "witness", "obstruction", "refutation"]
+        entry, required, [*_CHOICES, "witness", "obstruction", "refutation"]
     )
     if [type(entry[key]) for key in ("rule", "feasible", "reason")] != [str, bool, str]:
         raise InputError("a finding's rule and reason must be text, and feasible true or false")
@@ -93,6 +103,8 @@ def _read_finding(entry: Any) -> Finding:
         witness,
         _read_obstruction(entry.get("obstruction")),
         _read_refutation(entry["refutation"]) if "refutation" in entry else None,
+        vector(entry["patterns"], "patterns") if "patterns" in entry else None,
+        counts(entry["loads"], "loads") if "loads" in entry else None,
     )
 
 

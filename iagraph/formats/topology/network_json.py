@@ -6,6 +6,7 @@ from iagraph.formats.containers import versioned_json
 from iagraph.formats.containers.versioned_json import Document
 from iagraph.model.links import Links, full_ranks
 from iagraph.model.network import Network
+from iagraph.model.null_spaces import hides_more
 from iagraph.model.subspaces.subspace import RTOL, Subspace
 from iagraph.model.weighted.graph import ConstraintGraph
 from iagraph.support.arrays import count
@@ -18,7 +19,9 @@ _NAMES = "tx_names", "rx_names"
 
 
 def write_network(network: Network) -> Document:
-    document = versioned_json.header("network") | {
+    spaces = network.null_spaces, network.left_null_spaces
+    newer = hides_more(network.links, *spaces) or hides_more(network.direct, *spaces)
+    document = versioned_json.header("network", 1 + newer) | {
         key: getattr(network, key).tolist() for key in _SIZES
     }
     for name, (ends_key, ranks_key) in _LINK_KEYS.items():
@@ -27,8 +30,8 @@ def write_network(network: Network) -> Document:
         if (links.rank != full_ranks(network, links)).any():
             document[ranks_key] = links.rank.tolist()
     for key in _SPACES:
-        if spaces := getattr(network, key):
-            document[key] = [{"tx": t, "rx": r} | _write_space(x) for (r, t), x in spaces.items()]
+        if side := getattr(network, key):
+            document[key] = [{"tx": t, "rx": r} | _write_space(x) for (r, t), x in side.items()]
     if network.positions is not None:
         document["positions"] = [side.tolist() for side in network.positions]
     return document | versioned_json.write_names(network.tx_names, network.rx_names)

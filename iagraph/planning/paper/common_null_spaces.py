@@ -13,8 +13,8 @@ from functools import cached_property
 
 import numpy as np
 
+from iagraph.model.subspaces.link_spaces import LinkSpaces
 from iagraph.model.subspaces.subspace import Subspace
-from iagraph.planning.paper.link_null_spaces import LinkSpaces
 from iagraph.support.arrays import Ints
 
 SEARCH_WIDTH = 48

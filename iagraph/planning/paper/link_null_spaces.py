@@ -1,62 +1,17 @@
-"""The null spaces of all links at one node, asked the same question together."""
+"""The null spaces that Stage I works with at each node, drawn where the network leaves them
+open."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import reduce
 from operator import add
 
 import numpy as np
 
 from iagraph.model.network import Network
-from iagraph.model.subspaces.subspace import ANGLE_FACTOR, Subspace, from_orthonormal
-from iagraph.support.arrays import Ints, adjoint, gaussian, group_by
-
-
-class LinkSpaces:
-    """Null spaces at a node, by the operations of `Subspace` alone, exact or not."""
-
-    def __init__(self, null_spaces: Sequence[Subspace], ambient: int) -> None:
-        self.null_spaces = null_spaces
-
-    def intersections(self, space: Subspace) -> list[Subspace]:
-        """The part of `space` that each link nulls."""
-        return [null & space for null in self.null_spaces]
-
-    def ranks(self, space: Subspace) -> Ints:
-        """The rank of each link on `space`: dim S - dim(S ∩ N(H))."""
-        return np.array([space.dim - part.dim for part in self.intersections(space)], np.int64)
-
-    def nulling(self, space: Subspace) -> int:
-        """The links that null all of `space`, as a bit mask."""
-        return sum(1 << link for link in np.flatnonzero(self.ranks(space) == 0).tolist())
-
-
-class FloatLinkSpaces(LinkSpaces):
-    """The same in floating point, for all links in one batch."""
-
-    def __init__(self, null_spaces: Sequence[Subspace], ambient: int) -> None:
-        super().__init__(null_spaces, ambient)
-        most = max((ambient - null.dim for null in null_spaces), default=0)
-        self.heard = np.zeros((len(null_spaces), max(most, 1), ambient), np.complex128)
-        for link, null in enumerate(null_spaces):
-            self.heard[link, : ambient - null.dim] = adjoint(null.complement().basis)
-        self.tolerance = max((ANGLE_FACTOR * null.rtol for null in null_spaces), default=0)
-
-    def intersections(self, space: Subspace) -> list[Subspace]:
-        _, cosines, mix = np.linalg.svd(self.heard @ space.basis)
-        ranks, bases = (cosines > self.tolerance).sum(axis=1), space.basis @ adjoint(mix)
-        return [
-            from_orthonormal(bases[link, :, rank:], space.rtol) for link, rank in enumerate(ranks)
-        ]
-
-    def ranks(self, space: Subspace) -> Ints:
-        cosines = np.linalg.svd(self.heard @ space.basis, compute_uv=False)
-        return np.asarray((cosines > self.tolerance).sum(axis=1))
-
-    def nulling(self, space: Subspace) -> int:
-        nulled = np.linalg.norm(self.heard @ space.basis, axis=(1, 2)) <= self.tolerance
-        return int.from_bytes(np.packbits(nulled, bitorder="little").tobytes(), "little")
+from iagraph.model.subspaces.link_spaces import FloatLinkSpaces, LinkSpaces
+from iagraph.model.subspaces.subspace import Subspace, from_orthonormal
+from iagraph.support.arrays import Ints, gaussian, group_by
 
 
 def transmitter_spaces(
@@ -71,13 +26,16 @@ def transmitter_spaces(
     exact = bool(given) and all(space.exact for space in given)
 
     def null_space(key: tuple[int, int], rank: int) -> Subspace:
-        if key in network.null_spaces:
-            space = network.null_spaces[key]
-            return space if exact or not space.exact else from_orthonormal(space.basis)
         ambient = int(network.tx_antennas[key[1]])
-        shape = ambient - rank, ambient
+        space = network.null_spaces.get(key)
+        if space is not None and space.exact and not exact:
+            space = from_orthonormal(space.basis)
+        if space is not None and space.dim == ambient - rank:
+            return space
+        shape = ambient - rank - (0 if space is None else space.dim), ambient
         vectors = rng.integers(-(2**30), 2**30, shape) if exact else gaussian(rng, *shape)
-        return Subspace.span(vectors, ambient=ambient, exact=exact)
+        drawn = Subspace.span(vectors, ambient=ambient, exact=exact)
+        return drawn if space is None else space + drawn
 
     cross, direct = (
         list(map(null_space, links.rx_tx(), links.rank.tolist()))

@@ -7,10 +7,10 @@ from operator import or_
 import numpy as np
 
 from iagraph.model.network import Network
+from iagraph.model.subspaces.link_spaces import FloatLinkSpaces
 from iagraph.model.subspaces.subspace import Subspace
 from iagraph.model.weighted.graph import ConstraintGraph
 from iagraph.planning.paper.common_null_spaces import CommonNullSpaces
-from iagraph.planning.paper.link_null_spaces import FloatLinkSpaces
 from iagraph.planning.search.annealing_loop import Choice, Layout, anneal
 from iagraph.planning.search.candidates import Candidate, Demand, Stream
 from iagraph.properness.incremental import balance_arrays

@@ -1,0 +1,78 @@
+"""All that a node may choose in a plan: its number of streams, and a pattern for them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from iagraph.feasibility.beams.positroids import MAX_BEAMS
+from iagraph.feasibility.beams.structure import Structure
+from iagraph.feasibility.choices.node import Node
+from iagraph.model.network import Network
+from iagraph.support.arrays import Bools, Ints, group_by, ragged_range, sum_by
+from iagraph.support.deadline import Deadline
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """The tables of `Node`, with a row for each option, over the network's `links` at one node.
+
+    `tables[d]` has the patterns for d streams, and is None where they are not known. Then one
+    option stands in for all of them, with the lowest ranks and the most freedoms that any can have.
+    `special` says that the node's null spaces are not in general position.
+    """
+
+    links: Ints
+    tables: list[Node | None]
+    streams: Ints
+    pattern: Ints
+    seen: Ints
+    ranks: Ints
+    budgets: Bools
+    freedoms: Ints
+    special: bool
+
+
+def node_options(network: Network, caps: Ints, deadline: Deadline) -> list[Options]:
+    """Of each node, transmitters first, when each pair may have up to `caps` streams. Past the
+    deadline, no more patterns are listed."""
+    structure, found = Structure(network), []
+    for end, size in enumerate((network.num_tx, network.num_rx)):
+        most = sum_by(network.direct.ends[end], caps, size).tolist()
+        pairs_at = group_by(network.direct.ends[end], size)
+        for index, links in enumerate(group_by(network.links.ends[end], size)):
+            node, others = index + end * network.num_tx, network.links.ends[1 - end][links].tolist()
+            users = network.direct.ends[1 - end][pairs_at[index]].tolist()
+            tables: list[Node | None] = [None]
+            for d in range(1, min(most[index], structure.antennas[node]) + 1):
+                listed = deadline.remaining and (d <= 2 or structure.antennas[node] <= MAX_BEAMS)
+                known = others and (listed or not structure.is_special(node, d))
+                tables.append(structure.table(node, others, [(users, d)], d) if known else None)
+            found.append(_joined(structure, node, links, others, tables))
+    return found
+
+
+def _joined(
+    structure: Structure, node: int, links: Ints, others: list[int], tables: list[Node | None]
+) -> Options:
+    antennas, special = structure.antennas[node], structure.is_special(node, len(tables) - 1)
+    seen = np.full(len(links), antennas)
+    if special:
+        hidden = [space.dim for space in structure.spaces[node].spaces]
+        seen -= np.array([*hidden, 0])[structure.numbers(node, others)]
+    usable = [x if x is not None and x.complete else None for x in tables]
+    shaped = max(filter(None, usable), key=lambda x: len(x.budgets), default=None)
+    budgets = np.ones((1, len(links)), bool) if shaped is None else shaped.budgets
+    ranks, freedoms = [], []
+    for d, table in enumerate(usable):
+        if table is None:
+            ranks.append((d - antennas + seen).clip(0)[None])
+            freedoms.append(np.full((1, len(budgets)), d * (antennas - d)))
+        else:
+            ranks.append(np.minimum(table.ranks, seen))
+            own = np.array_equal(table.budgets, budgets)
+            freedoms.append(table.freedoms if own else table.freedoms[:, [0] * len(budgets)])
+    streams, pattern = ragged_range(np.array([len(x) for x in ranks]))
+    columns = seen, np.vstack(ranks), budgets, np.vstack(freedoms)
+    return Options(links, tables, streams, pattern, *columns, special)
