@@ -19,7 +19,9 @@ def one_drop(placement, scattering, seed):
     ).channels
     paper = ia.align(channels, 2, "paper", rng=seed)
     seconds, search = best_time(lambda: ia.align(channels, 2, "search", rng=seed), repeats=1)
-    return paper.total_streams, paper.total_verified, search.total_verified, seconds
+    figures = paper.total_streams, paper.total_verified, search.total_verified, search.bound
+    print(placement, scattering, seed, *figures, f"{seconds:.1f} s", file=sys.stderr)
+    return *figures, search.optimal, seconds
 
 
 if __name__ == "__main__":
@@ -30,14 +32,15 @@ if __name__ == "__main__":
         "Paper: planned",
         "Paper: verified",
         "Search: verified",
-        "Ratio",
+        "Bound",
+        "Optimal",
         "Mean time",
         "Longest",
     )
     for setting in sys.argv[2:] or SETTINGS:
         placement, scattering = setting.split(":")
         runs = [one_drop(placement, float(scattering), seed) for seed in range(drops)]
-        planned, paper, search, seconds = zip(*runs, strict=True)
-        streams = (f"{mean(values):.2f}" for values in (planned, paper, search))
+        *figures, optimal, seconds = zip(*runs, strict=True)
+        streams = (f"{mean(values):.2f}" for values in figures)
         times = f"{mean(seconds):.1f} s", f"{max(seconds):.1f} s"
-        row(f"{placement}, {scattering} km", *streams, f"{mean(search) / mean(paper):.2f}x", *times)
+        row(f"{placement}, {scattering} km", *streams, f"{sum(optimal)} of {drops}", *times)

@@ -33,7 +33,7 @@ def _achieved(solution: Solution) -> Achieved:
 
 
 def _search(drop: Drop, seed: int, budget: float) -> Achieved:
-    return _achieved(align(drop.channels, drop.streams, budget=budget, rng=seed))
+    return _achieved(align(drop.channels, drop.streams, budget=budget, rng=seed, bound_time=0))
 
 
 def _two_stages(drop: Drop, seed: int, budget: float, dimensions: str) -> Achieved:

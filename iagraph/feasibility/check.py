@@ -128,13 +128,13 @@ def _exactly(
     from iagraph.feasibility.beams.structure import Structure
 
     structure = Structure(network)
-    general = structure.generalised()
+    general = structure.generalised
     try:
         certificate = _as_generic(general, properness, steps, effort)
     except Undecided:
         if steps.test is not _by_rank or not (general.null_spaces or general.left_null_spaces):
             raise
-        certificate = by_patterns(general, effort)
+        certificate = by_patterns(structure, effort)
     small = System.of(network).variables <= _FEW_VARIABLES
     if steps.solver and small and not certificate.verdict and structure.assumed:
         # Null spaces can pass the test of general position and still be special.

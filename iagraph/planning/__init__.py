@@ -1,5 +1,6 @@
 """Choose the streams and subspaces that a network should use.
 
 Start with `pipeline`, whose `align` plans, solves and verifies. The planners are `paper/` (Ruan and
-Lau's Stage I) and `search/` (ours), and both give a `plan`. `design/` needs only a topology.
+Lau's Stage I), `patterns/` (for beams) and `search/` (for any channels). `bounded_search` runs the
+last two beside a `stream_bound`. `design/` needs only a topology.
 """

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from copy import deepcopy
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,7 @@ from iagraph.model.channels import Channels, as_channels
 from iagraph.model.links import trimmed_to
 from iagraph.model.network import Network
 from iagraph.model.subspaces.subspace import Subspace
+from iagraph.planning.bounded_search import search_and_bound
 from iagraph.planning.paper.stage_one import stage_one
 from iagraph.planning.plan import Plan
 from iagraph.planning.rate_refinement import refined
@@ -35,14 +38,28 @@ PLANNERS = "search", "paper"
 @dataclass(frozen=True, repr=False, eq=False)
 class PlannedSolution(Solution):
     """A `Solution` with the `plan` that it came from. If it was refined, `unrefined` is the
-    aligned solution of that plan; refined filters leak on purpose, so few are verified."""
+    aligned solution of that plan; refined filters leak on purpose, so few are verified.
+
+    No plan within the caps has more streams than `bound`, which is None if it is not known.
+    """
 
     plan: Plan = field(kw_only=True)
     unrefined: Solution | None = field(default=None, kw_only=True)
+    bound: int | None = field(default=None, kw_only=True)
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the verified streams, before any refining, meet the bound."""
+        return (self.unrefined or self).total_verified == self.bound
 
     def __str__(self) -> str:
         if self.unrefined is None:
-            return super().__str__()
+            first, _, rest = super().__str__().partition("\n")
+            if self.optimal:
+                first += " That is optimal: no plan has more."
+            elif self.bound is not None:
+                first += f" No plan has more than {self.bound}."
+            return f"{first}\n{rest}"
         return (
             f"Refined for sum rate from {self.unrefined.total_verified} verified streams "
             f"({self.unrefined.sum_rate:.1f} bit/s/Hz); it now leaks where that pays.\n"
@@ -73,6 +90,7 @@ def align(
     solver: str | Solver = "gauss-newton",
     checker: Checker = "auto",
     progress: Callable[[str], None] | None = None,
+    bound_time: float | None = None,
 ) -> PlannedSolution:
     """Plan streams and subspaces, solve, and verify each stream.
 
@@ -89,6 +107,8 @@ def align(
     time_limit : seconds after which no new step starts; the result then depends on the machine
     solver, checker : Stage II's solver and step 4's checker, for Ruan and Lau's plan
     progress : is told how the search is going
+    bound_time : the most seconds for the search's upper bound, which runs on a second core.
+        The default is 0.8 for each pair, times the budget. It never changes the streams.
 
     Examples
     --------
@@ -112,24 +132,28 @@ def align(
     if refiner is not None and demand.least.any():
         raise InputError("refining may switch any stream off, so it cannot keep min_streams")
     tell = progress or (lambda _: None)
-    limits = real(budget, "budget", low=0, high=1e6), Deadline(time_limit), rng, tell
+    limits = real(budget, "budget", low=0, high=1e6), Deadline(time_limit)
+    refining = deepcopy(rng)  # how far the search draws depends on when its bound arrives
 
     with one_blas_thread():
         tell("Ruan and Lau's plan")
-        plan, first = paper_solution(channels, network, rng, solver, snr_db, checker=checker)
-        found = [first]
+        plan, bound = stage_one(network, rng=rng, checker=checker), None
+        baseline = partial(_solved_in, channels, plan, solver, snr_db)
         if planner == "search":
-            found = Search(channels, network, snr_db, demand, *limits).run(found[0])
-            plan = _plan_of(network, found[-1])
+            search = Search(channels, network, snr_db, demand, *limits, rng, tell)
+            bound = search_and_bound(search, plan.streams, baseline, bound_time)
+            plan = _plan_of(network, (found := search.found)[-1])
+        else:
+            found = [baseline(rng)]
         if short := np.flatnonzero(demand.least > found[-1].streams).tolist():
             raise UnmetMinimumError(
                 f"no plan was found that gives all pairs their minimum; short: {listing(short)}",
                 found[-1],
             )
         if refiner is None:
-            return PlannedSolution(**vars(found[-1]), plan=plan)
-        best = refined(found, network.streams, refiner, *limits)
-        return PlannedSolution(**vars(best), plan=plan, unrefined=found[-1])
+            return PlannedSolution(**vars(found[-1]), plan=plan, bound=bound)
+        best = refined(found, network.streams, refiner, *limits, refining, tell)
+        return PlannedSolution(**vars(best), plan=plan, unrefined=found[-1], bound=bound)
 
 
 def paper_solution(
@@ -142,8 +166,14 @@ def paper_solution(
 ) -> tuple[Plan, Solution]:
     """Stage I with these options, and Stage II inside its subspaces."""
     plan = stage_one(network, rng=rng, **options)
+    return plan, _solved_in(channels, plan, solver, snr_db, rng)
+
+
+def _solved_in(
+    channels: Channels, plan: Plan, solver: str | Solver, snr_db: float | None, rng: Seed
+) -> Solution:
     spaces: dict[str, Any] = {"tx_spaces": plan.tx_spaces, "rx_spaces": plan.rx_spaces}
-    return plan, solve(channels, plan.streams, solver, rng, snr_db=snr_db, starts=2, **spaces)
+    return solve(channels, plan.streams, solver, rng, snr_db=snr_db, starts=2, **spaces)
 
 
 def claiming_network(channels: Channels, max_streams: ArrayLike, snr_db: float | None) -> Network:

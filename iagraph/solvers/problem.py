@@ -193,8 +193,7 @@ def without_rounding(problem: Problem, links: Ints, bases: Complexes) -> Problem
     span = vectors * (values > 1e-2)[:, None]
     rounding = problem.gains @ span @ adjoint(span)
     rounding *= np.linalg.norm(rounding, 2, axis=(1, 2))[:, None, None] <= 2 * RTOL
-    cut_channels = _less(problem.cut_channels, problem.links, rounding)
-    return replace(problem, cut_channels=cut_channels, gains=problem.gains - rounding)
+    return with_gains(problem, problem.gains - rounding)
 
 
 def stream_network(channels: Channels, streams: ArrayLike) -> Network:
@@ -228,3 +227,9 @@ def _bases(
                 f"{streams[node]} streams"
             )
     return basis[:, :, : max(dims.max(), 1)], dims
+
+
+def with_gains(problem: Problem, gains: Complexes) -> Problem:
+    """A problem on all antennas, with links that differ from these only by rounding."""
+    cut_channels = _less(problem.cut_channels, problem.links, problem.gains - gains)
+    return replace(problem, cut_channels=cut_channels, gains=gains)

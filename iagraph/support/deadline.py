@@ -19,6 +19,10 @@ class Deadline:
     def remaining(self) -> float:
         return max(self.end - time.monotonic(), 0)
 
+    def part(self, fraction: float) -> "Deadline":
+        """An earlier deadline, after this fraction of the time that remains."""
+        return Deadline(None if self.remaining == math.inf else self.remaining * fraction)
+
     def check(self) -> None:
         if not self.remaining:
             raise OverBudget(f"the time limit of {self.seconds:g} s ran out")

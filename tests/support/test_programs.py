@@ -41,14 +41,16 @@ def test_the_solver_prints_nothing(capfd):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="it sends a signal")
-def test_ctrl_c_stops_a_program_that_would_run_for_hours():
-    script = """
+@pytest.mark.parametrize("step", ["job.Job.wait", "relaxation.Relaxation.solve"])
+def test_ctrl_c_stops_a_program_that_would_run_for_hours(step):
+    goal = "antennas" if "Job" in step else "streams"
+    script = f"""
 import sys
 from iagraph.cli.main import main
-from iagraph.support.programs.job import Job
-wait = Job.wait
-Job.wait = lambda *arguments: (print(flush=True), wait(*arguments))
-sys.exit(main(["design", "(12x12,1)^16", "--time-limit", "100000"]))
+from iagraph.support.programs import job, relaxation
+step = {step}
+{step} = lambda *arguments: (print(flush=True), step(*arguments))[1]
+sys.exit(main(["design", "(12x12,3)^30", "--goal", "{goal}", "--time-limit", "100000"]))
 """
     with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as process:
         process.stdout.readline()

@@ -19,17 +19,18 @@ from iagraph.feasibility.choices.problem import ChoiceProblem
 from iagraph.feasibility.effort import Effort
 from iagraph.feasibility.generic.reductions import components
 from iagraph.feasibility.system import System, has_generic_direct_links
-from iagraph.model.network import Network
 from iagraph.support.arrays import group_by
 from iagraph.support.deadline import Deadline, OverBudget
 from iagraph.support.printing import plural, printable
 
 
 class PatternProblems:
-    """The two searches' problems, for a network without null spaces in general position."""
+    """The problems of the two searches."""
 
-    def __init__(self, network: Network, deadline: Deadline | None = None) -> None:
-        self.network, self.structure, self.deadline = network, Structure(network), deadline
+    def __init__(self, structure: Structure, deadline: Deadline | None = None) -> None:
+        self.structure, self.deadline = structure, deadline
+        self.network = network = structure.generalised
+        self.special = [node for node, kind in structure.kinds.items() if kind != "general"]
         self.system = system = System.of(network)
         self.ends = np.c_[system.tx, system.rx + network.num_tx]
         self.others: list[list[int]] = [
@@ -45,7 +46,7 @@ class PatternProblems:
     def tables(self) -> dict[int, Node | None]:
         """Of each node with links and explicit null spaces; None where nothing is known."""
         structure, found = self.structure, {}
-        for node in structure.kinds:
+        for node in self.special:
             (self.deadline or Deadline()).check()
             if others := self.others[node]:
                 users = structure.user_groups(node)
@@ -55,7 +56,7 @@ class PatternProblems:
     def crowded_station(self) -> Finding | None:
         """A base station whose users' direct links see too few dimensions among them."""
         network, structure = self.network, self.structure
-        for node in structure.kinds:
+        for node in self.special:
             spaces = structure.spaces[node].spaces
             for ends, streams in structure.user_groups(node):
                 if min(numbers := structure.numbers(node, ends)) < 0 or len(ends) == 1:
@@ -112,10 +113,10 @@ class PatternProblems:
         return ChoiceProblem(part, generic.nodes, by_patterns=True)
 
 
-def by_patterns(network: Network, effort: Effort) -> FeasibilityCertificate:
+def by_patterns(structure: Structure, effort: Effort) -> FeasibilityCertificate:
     from iagraph.feasibility.choices.search import search
 
-    problems, findings, obstacle = PatternProblems(network, effort.deadline), [], None
+    problems, findings, obstacle = PatternProblems(structure, effort.deadline), [], None
     if finding := problems.crowded_station():
         return FeasibilityCertificate(Verdict.INFEASIBLE, (finding,))
     for part in components(problems.system):

@@ -1,6 +1,9 @@
 """What the explicit null spaces of a network amount to, node by node.
 
-Exact null spaces are compared exactly, and floating-point ones within their tolerance.
+Exact null spaces are compared exactly, and floating-point ones within their tolerance. Null spaces
+that were read from channel matrices carry their noise, so that settles them. Those that were given
+by hand may differ slightly on purpose. If they meet within the default tolerance, but not within
+rounding, their structure counts as not known.
 """
 
 from __future__ import annotations
@@ -19,10 +22,11 @@ from iagraph.feasibility.certificate import Undecided
 from iagraph.feasibility.choices.node import Node
 from iagraph.model.network import Network
 from iagraph.model.subspaces.link_spaces import FloatLinkSpaces, LinkSpaces
-from iagraph.model.subspaces.subspace import Subspace
+from iagraph.model.subspaces.subspace import RTOL, Subspace, from_orthonormal
 from iagraph.support.printing import plural
 
 MAX_USERS = 10  # of one base station, with explicit null spaces on their direct links
+_ROUNDING = 1e-11
 
 _WORDS = {
     "general": "null spaces in general position",
@@ -37,13 +41,15 @@ class Spaces:
     """The explicit null spaces at one node that say more than their links' ranks do."""
 
     spaces: tuple[Subspace, ...]
+    measured: bool
 
     def __hash__(self) -> int:
         return hash(tuple(map(id, self.spaces)))
 
     def __eq__(self, other: object) -> bool:
         """By identity, since spaces that are equal within a tolerance may differ exactly."""
-        return isinstance(other, Spaces) and [*map(id, self.spaces)] == [*map(id, other.spaces)]
+        same = isinstance(other, Spaces) and self.measured == other.measured
+        return same and [*map(id, self.spaces)] == [*map(id, other.spaces)]  # type: ignore[attr-defined]
 
     @cached_property
     def exact(self) -> bool:
@@ -65,12 +71,25 @@ class Spaces:
         return in_general_position(FloatLinkSpaces(self.spaces, self.spaces[0].ambient))
 
     @cached_property
+    def _strict(self) -> Spaces | None:
+        """The same without a tolerance beyond rounding, if the two must agree."""
+        if self.measured or any(x.exact or x.rtol != RTOL for x in self.spaces):
+            return None
+        return Spaces(tuple(from_orthonormal(x.basis, _ROUNDING) for x in self.spaces), False)
+
+    @cached_property
     def beams(self) -> Beams | None:
-        return self._asked and find_beams(*self._asked)
+        if (found := self._asked and find_beams(*self._asked)) is None or self._strict is None:
+            return found
+        strict = self._strict.beams
+        return found if strict and np.array_equal(strict.seen, found.seen) else None
 
     @cached_property
     def flats(self) -> Flats | None:
-        return self._asked and find_flats(*self._asked)
+        if (found := self._asked and find_flats(*self._asked)) is None or self._strict is None:
+            return found
+        strict = self._strict.flats
+        return found if strict and all(map(np.array_equal, strict, found)) else None
 
     def acts_as_generic(self, streams: int) -> bool:
         """Whether it is a theorem that these spaces give the verdict of random ones. One stream
@@ -108,7 +127,12 @@ class Structure:
                 if 0 < given[key].dim < given[key].ambient:
                     found[key[end] + network.num_tx * (1 - end)][key[1 - end]] = given[key]
         self.others = {node: list(spaces) for node, spaces in found.items()}
-        self.spaces = {node: _remembered(Spaces(tuple(x.values()))) for node, x in found.items()}
+        every = network.num_links + np.count_nonzero(network.direct.rank)
+        measured = min(len(network.null_spaces), len(network.left_null_spaces)) >= every
+        self.spaces = {
+            node: _remembered(Spaces(tuple(x.values()), bool(measured)))
+            for node, x in found.items()
+        }
 
     @cached_property
     def kinds(self) -> dict[int, str]:
@@ -122,6 +146,7 @@ class Structure:
         general = (node for node, kind in self.kinds.items() if kind == "general")
         return not all(self.spaces[node].acts_as_generic(self.streams[node]) for node in general)
 
+    @cached_property
     def generalised(self) -> Network:
         """The network without the null spaces that are in general position or do not matter."""
         network, kept = self.network, {}

@@ -23,15 +23,17 @@ _MOST_PARTS = 3
 def explanation(network: Network, certificate: FeasibilityCertificate) -> str:
     """The argument of a certificate that holds."""
     if certificate.structure:
-        general = Structure(network).generalised()
+        general = (structure := Structure(network)).generalised
         start = (
             f"The explicit null spaces show this structure: {certificate.structure}. Null spaces "
             "in general position are taken as random ones, and each link is otherwise generic.\n\n"
         )
         if any(finding.rule == "patterns" for finding in certificate.findings):
-            return start + patterns_text(general, certificate)
+            return start + patterns_text(structure, certificate)
         if not (certificate.findings or has_generic_direct_links(general)):
-            return start + "No stream meets an interfering link, and the direct links have the rank."
+            return (
+                start + "No stream meets an interfering link, and the direct links have the rank."
+            )
         return start + explanation(general, replace(certificate, structure=""))
     system, findings = System.of(network), certificate.findings
     if not certificate.verdict:

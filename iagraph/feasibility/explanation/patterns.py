@@ -1,10 +1,10 @@
 """A verdict on explicit null spaces in words."""
 
 from iagraph.feasibility.beams.decision import PatternProblems
+from iagraph.feasibility.beams.structure import Structure
 from iagraph.feasibility.certificate import FeasibilityCertificate
 from iagraph.feasibility.explanation.cases import RANK_TEST, refutation_text
 from iagraph.feasibility.explanation.naming import Naming, grouped, indented
-from iagraph.model.network import Network
 
 _PATTERNS = (
     "A filter can spare a link by lying partly or wholly in its null space. That lowers its rank "
@@ -13,11 +13,11 @@ _PATTERNS = (
 )
 
 
-def patterns_text(network: Network, certificate: FeasibilityCertificate) -> str:
-    problems, lines = PatternProblems(network), []
+def patterns_text(structure: Structure, certificate: FeasibilityCertificate) -> str:
+    problems, lines = PatternProblems(structure), []
     for finding in certificate.findings:
         system = problems.system if finding.feasible else problems.understood
-        names = Naming(network, system.part(finding.tx, finding.rx))
+        names = Naming(structure.network, system.part(finding.tx, finding.rx))
         problem = problems.problem(names.part, feasible=finding.feasible)
         if finding.refutation is not None:
             return (

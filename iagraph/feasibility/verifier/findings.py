@@ -11,6 +11,7 @@ import numpy as np
 
 from iagraph.feasibility.algebra.groebner import groebner
 from iagraph.feasibility.algebra.solution_count import by_counting
+from iagraph.feasibility.beams.structure import Structure
 from iagraph.feasibility.certificate import FeasibilityCertificate, Finding, Undecided, Verdict
 from iagraph.feasibility.choices.problem import ChoiceProblem
 from iagraph.feasibility.effort import Effort
@@ -20,7 +21,7 @@ from iagraph.feasibility.generic.rank_test import is_onto
 from iagraph.feasibility.system import System, generic_part, has_generic_direct_links
 from iagraph.feasibility.verifier import ranks
 from iagraph.feasibility.verifier.flaws import distinct, integers, require, require_listed
-from iagraph.feasibility.verifier.patterns import PATTERN_RULES, check_patterns, general_part
+from iagraph.feasibility.verifier.patterns import PATTERN_RULES, check_patterns
 from iagraph.feasibility.verifier.refutations import check_refutation
 from iagraph.model.network import Network
 from iagraph.properness.check import check_properness
@@ -49,10 +50,12 @@ def feasibility_flaw(
             _check_form(network, finding)
         require(isinstance(certificate.structure, str), "its structure is not text")
         if certificate.structure:
-            network = general_part(network, certificate)
+            structure = Structure(network)
+            require(certificate.structure == str(structure), "the network has another structure")
+            network = structure.generalised
         by_patterns = all(finding.rule in PATTERN_RULES for finding in certificate.findings)
         if certificate.structure and by_patterns and not len(certificate.peeled):
-            check_patterns(network, certificate, effort)
+            check_patterns(structure, certificate, effort)
         elif certificate.verdict == Verdict.FEASIBLE:
             _check_feasible(network, certificate, effort)
         elif certificate.verdict == Verdict.INFEASIBLE and len(certificate.findings) == 1:

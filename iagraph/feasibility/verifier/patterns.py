@@ -16,20 +16,18 @@ from iagraph.feasibility.generic.reductions import components
 from iagraph.feasibility.verifier.flaws import integers, require, require_listed
 from iagraph.feasibility.verifier.ranks import ever
 from iagraph.feasibility.verifier.refutations import check_refutation, is_state
-from iagraph.model.network import Network
 
 PATTERN_RULES = "patterns", "crowded station"
 
 
-def general_part(network: Network, certificate: FeasibilityCertificate) -> Network:
-    """The network that a certificate with a structure is about."""
-    structure = Structure(network)
-    require(certificate.structure == str(structure), "the network has another structure")
-    return structure.generalised()
-
-
-def check_patterns(network: Network, certificate: FeasibilityCertificate, effort: Effort) -> None:
-    problems, findings = PatternProblems(network), certificate.findings
+def check_patterns(
+    structure: Structure, certificate: FeasibilityCertificate, effort: Effort
+) -> None:
+    problems, findings, network = (
+        PatternProblems(structure),
+        certificate.findings,
+        structure.network,
+    )
     crowded = problems.crowded_station()
     if certificate.verdict == Verdict.FEASIBLE:
         require((network.streams <= network.direct.rank).all(), "a direct link lacks the rank")

@@ -1,5 +1,6 @@
 """The most streams or the fewest antennas, from the topology alone.
 
-Start with `goals`. `programs` writes properness as an integer program over the `unknowns`, and
-`optimiser` solves it, cutting off designs that prove infeasible.
+Start with `goals`. The count of freedoms and constraints becomes an integer program over whole
+`unknowns`: the `antenna_program`, or the `stream_program` over each node's `options`, which
+`product_cuts` tighten. `optimiser` solves it, and cuts off designs that prove infeasible.
 """

@@ -8,11 +8,14 @@ from numpy.typing import ArrayLike
 from iagraph.model.conversions import as_network
 from iagraph.model.links import full_ranks
 from iagraph.model.network import Network
+from iagraph.planning.design.antenna_program import antenna_program
 from iagraph.planning.design.optimiser import Space, optimise
-from iagraph.planning.design.programs import antenna_program, stream_program
+from iagraph.planning.design.options import Options, node_options
 from iagraph.planning.design.result import Design
+from iagraph.planning.design.stream_program import StreamProgram
 from iagraph.properness.check import check_properness
 from iagraph.support.arrays import Ints, Seed, vector
+from iagraph.support.deadline import Deadline
 from iagraph.support.errors import InputError
 
 
@@ -31,9 +34,17 @@ def most_streams(
     caps = as_network(network, "design").direct.rank
     if max_streams is not None:
         caps = np.minimum(caps, vector(max_streams, "max_streams", network.num_pairs))
+    deadline = Deadline(time_limit)
+    space = stream_space(network, node_options(network, caps, deadline.part(0.3)), 0 * caps, caps)
+    return optimise("streams", space, deadline, rng, _evenly(network, caps))
+
+
+def stream_space(
+    network: Network, options: list[Options], low: Ints, high: Ints, weights: Ints | int = 1
+) -> Space:
+    program = StreamProgram(network, options, low, high, weights)
     ends = np.c_[network.direct.tx, network.direct.rx + network.num_tx]
-    space = Space(stream_program(network, caps), lambda x: network.replace(streams=x), ends)
-    return optimise("streams", space, time_limit, rng, _evenly(network, caps))
+    return Space(program, lambda x: network.replace(streams=x), ends)
 
 
 def _evenly(network: Network, caps: Ints) -> Ints:
@@ -78,4 +89,6 @@ def fewest_antennas(
         )
 
     nodes = np.arange(network.num_tx + network.num_rx)[:, None]
-    return optimise("antennas", Space(antenna_program(network), build, nodes), time_limit, rng)
+    return optimise(
+        "antennas", Space(antenna_program(network), build, nodes), Deadline(time_limit), rng
+    )

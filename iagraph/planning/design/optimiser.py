@@ -16,7 +16,9 @@ from iagraph.feasibility.certificate import Evidence, Verdict
 from iagraph.feasibility.check import check_feasibility
 from iagraph.feasibility.result import FeasibilityResult
 from iagraph.model.network import Network
+from iagraph.planning.design.product_cuts import relaxed_bounds
 from iagraph.planning.design.result import Design
+from iagraph.planning.design.stream_program import StreamProgram
 from iagraph.planning.design.unknowns import DesignProgram
 from iagraph.support.arrays import Ints, Seed, generator
 from iagraph.support.deadline import Deadline
@@ -38,21 +40,28 @@ class Space:
 
 
 def optimise(
-    goal: str, space: Space, time_limit: float | None, rng: Seed, guess: Ints | None = None
+    goal: str, space: Space, deadline: Deadline, rng: Seed, guess: Ints | None = None
 ) -> Design:
-    started, search = time.monotonic(), _Search(space, Deadline(time_limit), generator(rng))
-    program, deadline = space.program, search.deadline
+    started, search = time.monotonic(), _Search(space, deadline, generator(rng))
+    program = space.program
     first = check_feasibility(space.build(program.easiest), rng=search.rng)
     search.offer(program.easiest, first)
     if guess is not None:
         search.offer(guess, search.judge(guess))
-    trivial = bound = program.cost(program.hardest)
+    proved_bound = program.cost(program.hardest)
+    if isinstance(program, StreamProgram) and proved_bound < search.cost:
+        for proved_bound in relaxed_bounds(program, deadline.part(0.4)):
+            if proved_bound >= search.cost:
+                break
+    bound = proved_bound
     proper_bound, open_cost = None, math.inf
     while first.verdict is not Verdict.INFEASIBLE and bound < search.cost and deadline.remaining:
         with Job(program) as job:
-            job.wait(Deadline(min(deadline.remaining * 0.8, 1e9)))
+            job.wait(deadline.part(0.8))
         floor = min(job.bound - 1e-6, open_cost, search.cost)
         bound = math.ceil(floor) if bound < floor < math.inf else bound
+        if job.finished and job.values is not None and not program.admits(job.values):
+            continue
         proper_bound = bound if proper_bound is None else proper_bound
         if (
             job.values is None
@@ -72,7 +81,7 @@ def optimise(
         raise InputError(f"{shown} feasible within these limits. The easiest one gives: {first}")
     program.rows = [row for k, row in enumerate(program.rows) if k not in search.unproved_rows]
     seconds = min(deadline.remaining, max(_PROOF_SECONDS, 3 * (time.monotonic() - started)))
-    proved = bound == trivial or (
+    proved = bound == proved_bound or (
         bound == search.cost and proves_at_least(program, bound, Deadline(seconds))
     )
     figures = search.cost, bound, bound if proper_bound is None else proper_bound

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from iagraph.feasibility.beams.positroids import MAX_BEAMS
+from iagraph.feasibility.beams.recognition import Beams
 from iagraph.feasibility.beams.structure import Structure
 from iagraph.feasibility.choices.node import Node
 from iagraph.model.network import Network
@@ -20,7 +21,8 @@ class Options:
 
     `tables[d]` has the patterns for d streams, and is None where they are not known. Then one
     option stands in for all of them, with the lowest ranks and the most freedoms that any can have.
-    `special` says that the node's null spaces are not in general position.
+    `special` says that the node's null spaces are not in general position. If they come from
+    `beams`, its direct links see the `direct_beams`.
     """
 
     links: Ints
@@ -32,6 +34,8 @@ class Options:
     budgets: Bools
     freedoms: Ints
     special: bool
+    beams: Beams | None
+    direct_beams: Bools | None
 
 
 def node_options(network: Network, caps: Ints, deadline: Deadline) -> list[Options]:
@@ -49,12 +53,17 @@ def node_options(network: Network, caps: Ints, deadline: Deadline) -> list[Optio
                 listed = deadline.remaining and (d <= 2 or structure.antennas[node] <= MAX_BEAMS)
                 known = others and (listed or not structure.is_special(node, d))
                 tables.append(structure.table(node, others, [(users, d)], d) if known else None)
-            found.append(_joined(structure, node, links, others, tables))
+            found.append(_joined(structure, node, links, others, users, tables))
     return found
 
 
 def _joined(
-    structure: Structure, node: int, links: Ints, others: list[int], tables: list[Node | None]
+    structure: Structure,
+    node: int,
+    links: Ints,
+    others: list[int],
+    users: list[int],
+    tables: list[Node | None],
 ) -> Options:
     antennas, special = structure.antennas[node], structure.is_special(node, len(tables) - 1)
     seen = np.full(len(links), antennas)
@@ -75,4 +84,8 @@ def _joined(
             freedoms.append(table.freedoms if own else table.freedoms[:, [0] * len(budgets)])
     streams, pattern = ragged_range(np.array([len(x) for x in ranks]))
     columns = seen, np.vstack(ranks), budgets, np.vstack(freedoms)
-    return Options(links, tables, streams, pattern, *columns, special)
+    beams, direct = structure.spaces[node].beams if special else None, None
+    if beams is not None:
+        rows = np.vstack([beams.seen, np.ones(antennas, bool)])
+        direct = rows[structure.numbers(node, users)].max(axis=0, initial=False)
+    return Options(links, tables, streams, pattern, *columns, special, beams, direct)

@@ -7,6 +7,7 @@ import numpy as np
 from iagraph.support.arrays import Floats, Ints
 from iagraph.support.programs.program import Program
 
+MAX_VARIABLES = 2_000_000
 ONE = 0  # the variable that is always 1
 
 
@@ -49,3 +50,7 @@ class DesignProgram(Program):
         hard, up = np.flatnonzero(unknowns != self.easiest).tolist(), self.easier > 0
         terms = [term for k in hard for term in self.at_least(k, unknowns[k] + up, self.easier)]
         return self.require(terms, low=1 if up else 1 - len(hard))
+
+    def admits(self, values: Floats) -> bool:
+        """Whether the values also meet the rows that were held back. If not, these are added."""
+        return True

@@ -1,5 +1,6 @@
 """The search planner: propose plans, solve them, and keep only what is verified."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -40,6 +41,7 @@ class Search:
     progress: Callable[[str], None]
     found: list[Solution] = field(default_factory=list)  # all verified; the last is the best
     spent: int = 0  # iterations of the solver
+    ceiling: Callable[[], float] = lambda: math.inf  # no plan has more streams
 
     @cached_property
     def cut(self) -> Channels:
@@ -49,10 +51,9 @@ class Search:
     def limit(self) -> int:
         return int(self.budget * _ITERATIONS)
 
-    def run(self, baseline: Solution) -> list[Solution]:
-        """Improve on the verified part of `baseline`."""
+    def run(self) -> None:
+        """Improve on the last of `found`."""
         demand = self.demand
-        self.found.append(keeping(baseline, baseline.verified_streams))
         if self.open() and self.anneal():
             self.grow()
         while self.open():
@@ -62,15 +63,20 @@ class Search:
             self.secure(relaxed(problem, demand, steps, self.rng))
             self.spent += 40
             self.grow()
-        return self.found
 
     @property
     def score(self) -> tuple[int, float, int]:
         return self.demand.score(self.found[-1].streams)
 
+    def can_gain(self) -> bool:
+        """Whether there is time, and a better plan may exist. Unequal worths have no bound."""
+        best, demand = self.found[-1], self.demand
+        plain = (demand.worth == demand.worth[0]).all() and not self.score[0]
+        met = plain and best.total_streams == self.ceiling()
+        return bool((demand.most > best.streams).any() and not met and self.deadline.remaining)
+
     def open(self) -> bool:
-        unserved = (self.demand.most > self.found[-1].streams).any()
-        return bool(unserved and self.spent < self.limit and self.deadline.remaining)
+        return self.spent < self.limit and self.can_gain()
 
     def tell(self, text: str) -> None:
         self.progress(f"{self.found[-1].total_verified} streams verified; {text}")
@@ -107,10 +113,13 @@ class Search:
         self.tell(f"solving for {len(candidate)}")
         solution, iterations = solve_candidate(self.channels, self.cut, self.snr_db, candidate)
         self.spent += iterations
+        self.keep(solution)
+        return solution
+
+    def keep(self, solution: Solution) -> None:
         sound = sound_streams(solution, self.cut)
         if self.demand.score(sound) > self.score:
             self.found.append(keeping(solution, sound))
-        return solution
 
     def secure(self, candidate: Candidate) -> None:
         """Solve, and drop streams until it works or is no gain, within half of what is left."""

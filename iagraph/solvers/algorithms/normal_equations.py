@@ -1,7 +1,7 @@
 """The damped least-squares step of Gauss-Newton, with one side eliminated."""
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Iterable
+from functools import partial, reduce
 from itertools import pairwise
 
 import numpy as np
@@ -57,18 +57,26 @@ class NormalEquations:
         ]
 
     def factorise(self, a: Complexes, b: Complexes, damping: float) -> Step:
-        """A function from the residuals E to X and Y. It holds until the next call."""
-        tx_white = _whitener(self.tx.gather(adjoint(a) @ a), damping)
-        rx_white = _whitener(self.rx.covariance(b), damping)
+        """A function from the residuals E to X and Y. It holds until the next call.
+
+        If a link has several such equations, A, B and E list them along a first axis.
+        """
+        a, b = (x if x.ndim == 4 else x[None] for x in (a, b))
+        tx_white = _whitener(self.tx.gather(_summed(adjoint(a) @ a)), damping)
+        rx_white = _whitener(_summed(map(self.rx.covariance, b)), damping)
         a, b = a @ adjoint(tx_white)[self.tx.ends], rx_white[self.rx.ends] @ b
         coupling = self.coupling
-        np.multiply(a.ravel()[self.from_a], b.conj().ravel()[self.from_b], out=coupling.data)
+        layers = zip(a, b.conj(), strict=True)
+        coupling.data[:] = _summed(
+            x.ravel()[self.from_a] * y.ravel()[self.from_b] for x, y in layers
+        )
         if self.swap:
             np.conjugate(coupling.data, out=coupling.data)
         invert = self._schur_inverse() if coupling.nnz else None
 
         def step(residual: Complexes) -> tuple[Complexes, Complexes]:
-            x, y = -self.tx.gather(adjoint(a) @ residual), -self.rx.gather(residual @ adjoint(b))
+            x = -self.tx.gather(_summed(adjoint(a) @ residual))
+            y = -self.rx.gather(_summed(residual @ adjoint(b)))
             if invert is not None:
                 g, h = _packed(x, self.x_number), _packed(y, self.y_number)
                 kept, eliminated = (h, g) if self.swap else (g, h)
@@ -104,6 +112,10 @@ class NormalEquations:
             gram, upper = zherk(1.0, block.T), columns[:, None] <= columns
             band[(columns[:, None] * (width - 1) + columns)[upper]] -= gram[upper]
         return band.reshape(-1, width).T
+
+
+def _summed(layers: Iterable[Complexes]) -> Complexes:
+    return reduce(np.add, layers)
 
 
 def _band_order(side: Side, other: Side) -> Ints:

@@ -79,3 +79,10 @@ def _least(arrays: Arrays, costs: Floats, prices: Floats, low: Floats, high: Flo
     first, second = np.r_[y, rest], np.r_[limit, np.where(rest > 0, low, high)]
     used = first * second != 0
     return sum(int(a) * int(b) for a, b in zip(first[used], second[used], strict=True))
+
+
+def priced_bound(program: Program, prices: Floats) -> float:
+    """The whole bound on the cost that these prices of the rows prove."""
+    arrays = program.arrays()
+    least = _least(arrays, arrays.costs, prices, 0 * arrays.upper, arrays.upper)
+    return least if least == -np.inf else -(-least // _SCALE)

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from iagraph.support.arrays import Floats
+from iagraph.support.arrays import Floats, Ints
 from iagraph.support.deadline import Deadline
 from iagraph.support.programs.program import Program, add_rows, load
 
-_WORK_AT_A_TIME = 10_000_000  # iterations times rows, between two looks at the clock and at Ctrl-C
+_WORK_AT_A_TIME = 4_000_000  # iterations times rows, between two looks at the clock and at Ctrl-C
 
 
 class Relaxed(NamedTuple):
@@ -31,6 +31,12 @@ class Relaxation:
         self.program, self.highs = program, load(program.arrays())
         self.highs.setOptionValue("presolve", "off")  # it would lose the basis and the multipliers
         self.limits = np.zeros(len(program.upper)), np.array(program.upper, float)
+
+    def drop(self, rows: Ints) -> None:
+        """Take these rows, which the last solution knew, out of the program."""
+        self.highs.deleteRows(len(rows), rows.astype(np.int32))
+        gone = set(rows.tolist())
+        self.program.rows = [row for k, row in enumerate(self.program.rows) if k not in gone]
 
     def solve(self, low: Floats, high: Floats, deadline: Deadline) -> Relaxed:
         """With these limits on the first variables, starting from the last solution."""

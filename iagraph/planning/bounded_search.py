@@ -1,0 +1,65 @@
+"""Run the planners that suit a network, until one meets the upper bound or the budget is spent."""
+
+from collections.abc import Callable
+from copy import deepcopy
+
+import numpy as np
+
+from iagraph.planning.design.options import node_options
+from iagraph.planning.patterns.planner import PatternSearch
+from iagraph.planning.patterns.plans import has_pattern_plans
+from iagraph.planning.search.planner import Search
+from iagraph.planning.stream_bound import StreamBound
+from iagraph.solvers.solution import Solution, keeping
+from iagraph.solvers.solve import solve
+from iagraph.support.arrays import real
+
+_FEW_PAIRS = 12  # for which every planner is quick
+_BOUND_SECONDS = 0.8  # for each pair
+
+
+def search_and_bound(
+    search: Search,
+    baseline_streams: tuple[int, ...],
+    baseline: Callable[[np.random.Generator], Solution],
+    seconds: float | None,
+) -> int | None:
+    """Fills `search.found`, whose last is never worse than the verified part of the baseline.
+    Returns the bound."""
+    network, demand, pairs = search.network, search.demand, search.network.num_pairs
+    default = _BOUND_SECONDS * max(pairs, 8) * search.budget
+    seconds = default if seconds is None else real(seconds, "bound_time", low=0)
+
+    def try_baseline(rng: np.random.Generator) -> None:
+        solution = baseline(rng)
+        if not search.found or demand.score(solution.verified_streams) > search.score:
+            search.found.append(keeping(solution, solution.verified_streams))
+
+    if pairs <= _FEW_PAIRS or not search.budget:
+        try_baseline(search.rng)
+        if not search.can_gain() or not search.budget:
+            return int(demand.most.sum())
+    options, later = node_options(network, demand.most, search.deadline.part(0.3)), None
+    by_patterns = has_pattern_plans(network, options)
+    with StreamBound(
+        network, options, demand.most, min(seconds, search.deadline.remaining)
+    ) as bound:
+        search.ceiling = lambda: bound.value
+        if not search.found and by_patterns:  # the baseline is slow, and will seldom be needed
+            search.found.append(solve(search.channels, 0, rng=0, snr_db=search.snr_db))
+            later = deepcopy(search.rng)
+        elif not search.found:
+            try_baseline(search.rng)
+        if by_patterns and pairs > _FEW_PAIRS:
+            PatternSearch(search, options).run()
+        if later is not None and demand.score(baseline_streams) > search.score:
+            try_baseline(later)
+        receivers_special = any(x.special for x in options[network.num_tx :])
+        if later is None or receivers_special or search.score[0]:
+            search.run()
+        if by_patterns and pairs <= _FEW_PAIRS:
+            PatternSearch(search, options).run()
+        search.tell("bounding")
+        value = bound.finish(verified := search.found[-1].total_verified)
+    # Channels with more structure than their null spaces show can pass the count.
+    return value if verified <= value else None

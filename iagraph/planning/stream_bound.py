@@ -1,0 +1,58 @@
+"""An upper bound on the streams of any plan, worked out on a second core while a planner runs."""
+
+import threading
+from contextlib import suppress
+from typing import Self
+
+from iagraph.model.network import Network
+from iagraph.planning.design.goals import stream_space
+from iagraph.planning.design.optimiser import optimise
+from iagraph.planning.design.options import Options
+from iagraph.planning.design.product_cuts import relaxed_bounds
+from iagraph.planning.design.stream_program import StreamProgram
+from iagraph.support.arrays import Ints
+from iagraph.support.deadline import Deadline
+from iagraph.support.errors import LimitError
+
+_DESIGNED_PAIRS, _DESIGN_SECONDS = 8, 1.5
+
+
+class StreamBound:
+    """A context in which `value` falls. It is a true bound at every moment."""
+
+    def __init__(
+        self, network: Network, options: list[Options], caps: Ints, seconds: float
+    ) -> None:
+        self.network, self.options, self.caps = network, options, caps
+        self.value, self.deadline, self.reached = int(caps.sum()), Deadline(seconds), 0
+        self._thread = threading.Thread(target=self._work, daemon=True)
+
+    def _work(self) -> None:
+        with suppress(LimitError):
+            program = StreamProgram(self.network, self.options, 0 * self.caps, self.caps)
+            for cost in relaxed_bounds(program, self.deadline):
+                self.value = -cost
+                if self.value <= self.reached:
+                    break
+
+    def finish(self, reached: int) -> int:
+        """Wait for as long as the bound may still fall to `reached`. In a small network, plans that
+        pass the count then take the rank test, as in a design."""
+        self.reached = reached
+        while self.value > reached and self._thread.is_alive():
+            self._thread.join(0.1)
+        if self.value > reached and len(self.caps) <= _DESIGNED_PAIRS and self.deadline.remaining:
+            space = stream_space(self.network, self.options, 0 * self.caps, self.caps)
+            deadline = Deadline(min(self.deadline.remaining, _DESIGN_SECONDS))
+            self.value = min(self.value, optimise("streams", space, deadline, 0).bound)
+        return self.value
+
+    def __enter__(self) -> Self:
+        if self.deadline.remaining:
+            self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.deadline.end = 0
+        if self._thread.is_alive():
+            self._thread.join()
