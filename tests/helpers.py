@@ -11,6 +11,7 @@ import iagraph as ia
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
+INPUTS = DATA / "inputs"
 SYSTEMS, LOW_RANK, BEAMS = (
     [json.loads(line) for line in (DATA / f"{name}.jsonl").read_text().splitlines()]
     for name in ("systems", "low_rank", "beams")

@@ -27,7 +27,7 @@ def search_and_bound(
     """Fills `search.found`, whose last is never worse than the verified part of the baseline.
     Returns the bound."""
     network, demand, pairs = search.network, search.demand, search.network.num_pairs
-    default = _BOUND_SECONDS * max(pairs, 8) * search.budget
+    default = _BOUND_SECONDS * min(max(pairs, 8), 128) * search.budget
     seconds = default if seconds is None else real(seconds, "bound_time", low=0)
 
     def try_baseline(rng: np.random.Generator) -> None:

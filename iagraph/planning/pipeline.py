@@ -108,7 +108,8 @@ def align(
     solver, checker : Stage II's solver and step 4's checker, for Ruan and Lau's plan
     progress : is told how the search is going
     bound_time : the most seconds for the search's upper bound, which runs on a second core.
-        The default is 0.8 for each pair, times the budget. It never changes the streams.
+        The default is 0.8 for each of up to 128 pairs, times the budget. It never changes the
+        streams.
 
     Examples
     --------

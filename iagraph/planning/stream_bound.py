@@ -1,6 +1,8 @@
 """An upper bound on the streams of any plan, worked out on a second core while a planner runs."""
 
+import math
 import threading
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Self
 
@@ -13,6 +15,7 @@ from iagraph.planning.design.stream_program import StreamProgram
 from iagraph.support.arrays import Ints
 from iagraph.support.deadline import Deadline
 from iagraph.support.errors import LimitError
+from iagraph.support.programs.job import Job
 
 _DESIGNED_PAIRS, _DESIGN_SECONDS = 8, 1.5
 
@@ -30,7 +33,9 @@ class StreamBound:
     def _work(self) -> None:
         with suppress(LimitError):
             program = StreamProgram(self.network, self.options, 0 * self.caps, self.caps)
-            for cost in relaxed_bounds(program, self.deadline):
+            for cost in (relaxed_bounds if len(program.products) else _large)(
+                program, self.deadline
+            ):
                 self.value = -cost
                 if self.value <= self.reached:
                     break
@@ -56,3 +61,17 @@ class StreamBound:
         self.deadline.end = 0
         if self._thread.is_alive():
             self._thread.join()
+
+
+def _large(program: StreamProgram, deadline: Deadline) -> Iterator[int]:
+    """On hundreds of pairs, an interior-point method solves the relaxation far sooner than the
+    simplex method. This bound rests on floating-point arithmetic, with a wide margin."""
+    program.integer = [False] * len(program.integer)
+    for _ in range(4):
+        with Job(program, solver="ipm", run_crossover="off") as job:
+            job.wait(deadline)
+        if not job.finished or job.values is None:
+            return
+        yield math.ceil(job.bound - 0.01)
+        if program.admits(job.values):
+            return

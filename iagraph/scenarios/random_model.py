@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +12,7 @@ from iagraph.model.channels import Channels
 from iagraph.model.network import Network
 from iagraph.scenarios.angular import angular_channels, visible_beams
 from iagraph.scenarios.topologies import links_within
-from iagraph.support.arrays import Floats, Seed, count, frozen, generator, real
+from iagraph.support.arrays import Bools, Floats, Seed, count, frozen, generator, real
 from iagraph.support.errors import unknown
 from iagraph.support.limits import MAX_CHANNEL_ENTRIES, MAX_NODES, require_at_most
 
@@ -27,6 +28,17 @@ class Drop:
     streams: int
     tx_positions: Floats
     rx_positions: Floats
+    _seen: Mapping[tuple[int, int], Bools] = field(default_factory=dict, repr=False)
+
+    @cached_property
+    def beams(self) -> Bools:
+        """`[rx, tx, beam]`: the beams that each link sees, as `Network.from_beams` takes them."""
+        table = np.zeros(
+            (self.channels.num_rx, self.channels.num_tx, self.channels.stack.shape[2]), bool
+        )
+        for key, seen in self._seen.items():
+            table[key] = seen
+        return frozen(table)
 
     @cached_property
     def network(self) -> Network:
@@ -82,7 +94,9 @@ def random_drop(
     matrices = dict(zip(sorted(keys), angular_channels(beams, antennas, rng=rng), strict=True))
     matrices.setdefault((pairs - 1, pairs - 1), np.zeros((antennas, antennas)))
     channels = Channels(matrices, tx_antennas=antennas, rx_antennas=antennas)
-    return Drop(channels, streams, frozen(tx_at), frozen(rx_at))
+    return Drop(
+        channels, streams, frozen(tx_at), frozen(rx_at), dict(zip(sorted(keys), beams, strict=True))
+    )
 
 
 def _nearby(centres: Floats, side: float, rng: np.random.Generator) -> Floats:

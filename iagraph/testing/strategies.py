@@ -25,12 +25,13 @@ from iagraph.model.subspaces.subspace import Subspace
 from iagraph.model.weighted.graph import ConstraintGraph
 from iagraph.support.arrays import count, gaussian
 from iagraph.support.errors import InputError, unknown
+from iagraph.testing.beam_strategies import beam_networks
 from iagraph.testing.hypothesis_search import reject
 from iagraph.testing.hypothesis_search import strategies as st
 from iagraph.testing.planted_splits import Split
 from iagraph.testing.topology_strategies import TOPOLOGIES, Topology, draw_topology
 
-__all__ = ["channels", "constraint_graphs", "networks", "subspaces"]
+__all__ = ["beam_networks", "channels", "constraint_graphs", "networks", "subspaces"]
 
 KINDS = "any", "proper", "tight", "improper"
 _SEEDS = st.integers(0, 2**32 - 1)

@@ -180,14 +180,16 @@ def test_counting_refuses_what_it_cannot_count():
 def test_shared_null_spaces_get_only_what_holds_for_them():
     four = five_pair_network().replace(streams=[1, 1, 0, 1, 1])
     assert decided(four.replace(null_spaces=None, left_null_spaces=None)).verdict == "infeasible"
-    assert (decided(four).verdict, decided(four).evidence) == ("feasible", "numerical solution")
-    assert decided(four, "rank").verdict == decided(five_pair_network()).verdict == "undecided"
+    assert decided(four, "solver").evidence == "numerical solution"
+    assert proved(four)
+    assert not proved(five_pair_network())
+    assert decided(four, "closed-form").verdict == "undecided"
 
 
 def test_a_direct_link_that_shares_a_null_space_is_not_called_feasible():
     spaces = {(0, 1): [[0, 1]], (1, 1): [[0, 1]]}
     network = ia.Network([1, 2], 1, 1, links=ia.Links([1], [0]), null_spaces=spaces)
-    assert decided(network).verdict == "undecided"
+    assert not proved(network)
     assert decided(network.replace(null_spaces={(0, 1): [[0, 1]]})).verdict == "feasible"
 
 
@@ -266,7 +268,8 @@ def test_exact_null_spaces_that_only_nearly_meet_give_no_solution():
     for k, row in enumerate(rows, 1):
         H |= {(k, 0): [row], (k, k): [[1]]}
     network = ia.Network.from_channels(H, 1, exact=True)
-    assert ia.check_feasibility(network, rng=0).verdict == "undecided"
+    assert not proved(network)
+    assert ia.check_feasibility(network, "solver", rng=0, time_limit=1).verdict == "undecided"
 
 
 @pytest.mark.parametrize("step", [Fraction(1, 10**7), 1e-7, 1e-9, Fraction(1, 10**20)])
@@ -278,4 +281,5 @@ def test_two_small_factors_are_no_solution(step):
         "left_null_spaces": {(r, t): [[1, t * step]] for r, t in links},
     }
     network = ia.Network.from_pairs(2, 2, [1] * 4, **spaces)
-    assert ia.check_feasibility(network, rng=0).verdict == "undecided"
+    verdict = ia.check_feasibility(network, rng=0).verdict
+    assert verdict == ("undecided" if isinstance(step, float) else "infeasible")

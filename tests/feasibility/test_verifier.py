@@ -87,7 +87,15 @@ def test_check_prints_both_answers_and_the_cause(cli):
     assert "A minimal infeasible part" in output
     weights = json.loads(cli("check", DATA / "stored" / "graph_v1.json", "--json").out)
     assert (weights["proper"], weights["verdict"]) == (False, "undecided")
-    cli("check", DATA / "stored" / "network_v1.json", "--require", "infeasible", status=1)
+    cli(
+        "check",
+        DATA / "stored" / "network_v1.json",
+        "--method",
+        "reductions",
+        "--require",
+        "infeasible",
+        status=1,
+    )
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 import itertools
 import json
+from dataclasses import replace
 
 import numpy as np
 from hypothesis import assume, given, settings
@@ -68,7 +69,14 @@ def test_the_proper_optimum_is_not_taken_on_trust(cli):
 
 def test_what_is_not_proved_is_not_called_optimal():
     shared = ia.most_streams(ia.scenarios.five_pair_network(), 1, rng=0)
-    assert (shared.value, shared.bound, shared.optimal) == (4, 5, False)
+    assert (shared.value, shared.bound, shared.proved) == (4, 4, True)
+    solved = ia.check_feasibility(shared.network, "solver", rng=0)
+    for doubt, words in (
+        ({"feasibility": solved}, "numerical"),
+        ({"bound_proved": False}, "float"),
+    ):
+        assert "proved optimal" not in str(replace(shared, **doubt))
+        assert words in str(replace(shared, **doubt)).splitlines()[0]
     hurried = ia.most_streams(ia.Network.parse("(12x12,1)^8"), time_limit=0.2, rng=0)
     assert hurried.feasibility
     assert "not proved optimal" in str(hurried)

@@ -95,12 +95,13 @@ class Spaces:
         """Whether it is a theorem that these spaces give the verdict of random ones. One stream
         and links of rank 1 feel only the dimensions of intersections. Beams in general position
         are random spaces in some basis."""
-        lines = all(space.dim == space.ambient - 1 for space in self.spaces)
-        simple = self.general[1] and (streams == 1 or lines)
-        return self.general[0] and (simple or self.beams is not None)
+        if self.general[0]:
+            lines = all(space.dim == space.ambient - 1 for space in self.spaces)
+            return (self.general[1] and (streams == 1 or lines)) or self.beams is not None
+        return self.exact and self.beams is not None and self.beams.seen.sum(axis=0).max() <= 1
 
     def kind(self, streams: int) -> str:
-        if self.general[0] and (not self.exact or self.acts_as_generic(streams)):
+        if (self.general[0] and not self.exact) or self.acts_as_generic(streams):
             return "general"
         if self.beams is not None:
             return "beams"

@@ -51,6 +51,11 @@ def solution_fields(solution: Solution, *, with_channels: bool) -> dict[str, Any
         )
     }
     fields["stop_reason"] = solution.stop_reason and solution.stop_reason.value
+    fields |= {
+        key: getattr(solution, key)
+        for key in ("bound", "optimal")
+        if hasattr(solution, key) and not with_channels
+    }
     fields["rates"] = None if solution.snr_db is None else solution.rates()
     for key in ("streams", "verified_streams", "residuals", "conditioning"):
         fields[key] = np.array(getattr(solution, key))

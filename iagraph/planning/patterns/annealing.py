@@ -18,7 +18,8 @@ from iagraph.planning.search.candidates import Demand
 from iagraph.support.arrays import Floats, Ints
 from iagraph.support.numba_compiler import compiled
 
-_NEAR, _NEIGHBOURHOOD = 12, 24
+_NEAR = 12
+_SCHEDULE = 42, 1.1, 0.15, 1.2, 1.03, 0.33
 _HOLD = 0.5  # the negative price that keeps a plan from growing
 
 
@@ -36,15 +37,13 @@ class PatternAnnealer:
         self.tables, self.rng = _tables(network, options, demand), rng
         self.state, self.loop = _empty_state(self.tables), compiled(anneal)
         choices = min(len(self.tables.streams) / network.num_pairs, 30) * min(network.num_pairs, 20)
-        self.moves = int(min(budget, 100) * choices * 0.4) + 2  # a pair and stage
-        self.active = np.arange(network.num_pairs)
+        self.moves = int(min(budget, 100) * choices * 0.4) + 2  # for each pair
         least = self.tables.first_option[np.arange(network.num_pairs), demand.least]
         self.best, self.best_score = self.state.option.copy(), -1.0
         compiled(set_options)(self.tables, self.state, least)
 
     def _stage(self, temperature: float, price: float, floor: float, part: float = 1) -> None:
-        draws = self.rng.random((int(self.moves * len(self.active) * part) + 1, 4))
-        draws[:, 0] = self.active[(draws[:, 0] * len(self.active)).astype(int)]
+        draws = self.rng.random((int(self.moves * len(self.best) * part) + 1, 4))
         schedule = float(temperature), float(price), float(floor)
         self.best_score = self.loop(
             self.tables, self.state, draws, *schedule, self.best, self.best_score
@@ -53,42 +52,26 @@ class PatternAnnealer:
     def worth(self, option: Ints) -> float:
         return float(self.tables.worth @ self.tables.streams[option])
 
-    def cycle(self, persist: bool) -> None:
+    def cycle(self, persist: bool, large: bool) -> None:
         """Cool down from a plan with too many streams. With `persist`, it may not fall back to the
-        worth of the best. Receivers that stay overloaded gain weight, which draws help to them."""
-        weight, floor = self.state.weight, self.worth(self.best) + 1e-6 if persist else -1
+        worth of the best. Receivers that stay overloaded gain weight, which draws help to them.
+
+        A large network cools more slowly and less far, or it would end badly somewhere.
+        """
+        state, floor = self.state, self.worth(self.best) + 1e-6 if persist else -1
         price = float(self.tables.room[:, 1].mean()) + 1
-        for temperature, factor in zip(
-            np.geomspace(1, 0.15, 14), np.geomspace(2.5, 1.2, 14), strict=True
-        ):
-            self._stage(temperature, price * factor, floor)
-            weight *= np.where(self.state.excess > 0, 1.05, 1)
-            weight /= weight.mean()
-            reweigh(self.state)
-        for temperature, price in (0.1, 3), (0.06, 1.5), (0.03, 0.4):
-            self._stage(temperature, price / (self.tables.worth.max() or 1), floor, 0.5)
-
-    def improve_near(self, pair: int) -> None:
-        """A cycle for only the pairs round this one, which is undone if it loses worth.
-
-        In a large network, a cycle of all pairs ends badly somewhere."""
-        tables, state, every = self.tables, self.state, self.active
-        before, near = [x.copy() for x in state], (every == pair).astype(float)
-        for _ in range(3):
-            near += (
-                np.bincount(
-                    np.r_[tables.rx, tables.tx], near[np.r_[tables.tx, tables.rx]], len(near)
-                )
-                / 40
-            )
-        self.active = np.argsort(-near, kind="stable")[:_NEIGHBOURHOOD]
-        self.cycle(persist=False)
-        self.active = every
-        if state.totals[OVERLOAD] > before[-1][OVERLOAD] or state.totals[WORTH] < before[-1][WORTH]:
-            for array, old in zip(state, before, strict=True):
-                array[:] = old
-        state.weight[:] = 1
-        reweigh(state)
+        stages, hot, cold, last, gain, part = (200, 0.7, 0.18, 2, 1.1, 0.1) if large else _SCHEDULE
+        state.weight[:] **= 0.8
+        prices = price * np.geomspace(2.2, last, stages)
+        for temperature, high in zip(np.geomspace(hot, cold, stages), prices, strict=True):
+            state.weight[:] *= np.where(state.excess > 0, gain, 1)
+            state.weight[:] = (state.weight / state.weight.mean()).clip(0.05, 20)
+            reweigh(state)
+            self._stage(temperature, high, floor, part)
+        for low in np.geomspace(price, 0.4, 14) / (self.tables.worth.max() or 1):
+            if not self.state.totals[OVERLOAD]:
+                break
+            self._stage(0.06, low, floor, 0.25)
 
     def relaxed_plan(self, start: Ints, worth: float, weight: Floats) -> Ints | None:
         """A plan near `start` that has at least this worth and as much slack as can be found,

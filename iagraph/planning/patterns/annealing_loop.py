@@ -189,14 +189,14 @@ def anneal(
     best: Any,
     best_score: float,
 ) -> float:
-    """One move for each row of `draws`, which holds a pair and three random numbers. The best
+    """One move for each row of `draws`. The best
     options without overload go into `best`.
 
     No move takes the worth down to `floor`.
     """
     pairs = len(state.option)
     for row in range(len(draws)):
-        pair, kind, draw = int(draws[row, 0]), draws[row, 1], draws[row, 2]
+        pair, kind, draw = int(draws[row, 0] * pairs), draws[row, 1], draws[row, 2]
         energy, worth, state.totals[CHANGES] = state.totals[ENERGY], state.totals[WORTH], 0
         if kind < 0.3:
             _share_out(tables, state, pair)

@@ -47,13 +47,10 @@ class PatternSearch:
             search.network, self.options, search.demand, search.budget, search.rng
         )
         streams, large = annealer.tables.streams, pairs > _TESTED_PAIRS
-        for cycle in range(pairs // 2 if large else _CYCLES):
+        for cycle in range(_CYCLES):
             if not self.open() or (streams[annealer.best] >= search.demand.most).all():
                 break
-            if large and cycle:
-                annealer.improve_near(int(search.rng.integers(pairs)))
-            else:
-                annealer.cycle(persist=cycle % 3 > 0)
+            annealer.cycle(cycle % 3 > 0 and not large, large)
             search.tell(f"annealing: {streams[annealer.best].sum()} planned")
         top, weight, first = (
             annealer.best.copy(),
@@ -113,7 +110,9 @@ class PatternSearch:
             if not blame.any() or not search.deadline.remaining:
                 break
             worst = np.argsort(-blame)[: 1 + len(streams) // 80]
-            patterns, v = patterns.less_a_stream(last.tx, direct.tx[worst[blame[worst] > 0]])
+            patterns, v = patterns.less_a_stream(
+                last.tx, direct.tx[worst[blame[worst] > blame.max() / 3]]
+            )
         return np.zeros(len(direct.tx)) if trouble is None else np.sqrt(trouble)
 
     def _solve(self, patterns: Patterns, inner: Problem, v: Complexes) -> Iterate:
