@@ -22,6 +22,7 @@ from .formats.results.solution_files import load_solution as load_solution
 from .formats.save import save as save
 from .formats.topology.load_and_save import load_network as load_network
 from .model.channels import Channels as Channels
+from .model.extension import Extension as Extension
 from .model.links import Links as Links
 from .model.network import Network as Network
 from .model.random_channels import random_channels as random_channels

@@ -80,7 +80,7 @@ def covers(new, old):
 
 def _split(listed):
     """The arguments that go by position, and those that go only by name."""
-    parts = re.split(r", (?=\*|\w+(?:=|, [a-z*]|$))", listed) if listed else []
+    parts = re.split(r", (?=\*|\w+(?:=|, [a-z*_]|$))", listed) if listed else []
     star = parts.index("*") if "*" in parts else len(parts)
     return parts[:star], parts[star + 1 :]
 

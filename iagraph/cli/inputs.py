@@ -101,6 +101,19 @@ class Input:
             help="Each user's base station in channels: downlink:0,0,1,1 or uplink:...",
         ),
     ] = None
+    extensions: Annotated[
+        int | None,
+        typer.Option(metavar="T", help="Slots. Antennas are for one, and streams for all."),
+    ] = None
+    slots: Annotated[
+        str | None,
+        typer.Option(
+            help="How they differ: independent, constant or scaled. [default: independent]"
+        ),
+    ] = None
+    real: Annotated[
+        bool, typer.Option("--real", help="Real signalling. Streams are real ones.")
+    ] = False
 
     def reading(self) -> "Reading":
         from iagraph.formats.containers.read_options import Reading
@@ -128,6 +141,11 @@ class Input:
             key: getattr(self, key)
             for key in ("node_table", "threshold_db", "encoding", "variable", "axes")
         }
+        if self.slots is not None and self.extensions is None:
+            raise InputError("--slots needs --extensions T")
+        if self.extensions is not None or self.real:
+            slots = 1 if self.extensions is None else self.extensions
+            options["extension"] = ia.Extension(slots, self.slots or "independent", self.real)
         return Reading(**sizes, **options, select=select or None, direct=direct)
 
     def read(self) -> "tuple[ia.Network | ia.ConstraintGraph | ia.Channels, Reading]":
@@ -165,8 +183,12 @@ class Input:
             return found
         if reading.streams is None:
             raise InputError(f"{self.source} holds channels but no streams; give --streams")
-        note("The answer is for generic channels of this topology; align tries these very ones.")
-        return ia.Network.from_channels(found, reading.streams, snr_db=snr_db)
+        network = ia.Network.from_channels(found, reading.streams, snr_db=snr_db)
+        if not network.coincidences.found:
+            note(
+                "The answer is for generic channels of this topology; align tries these very ones."
+            )
+        return network
 
     def network(self, snr_db: float | None = None) -> "ia.Network":
         return self.with_antennas(self.model(snr_db))

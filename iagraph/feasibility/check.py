@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +17,13 @@ from iagraph.feasibility.generic.rank_one import by_flow
 from iagraph.feasibility.generic.rank_test import rank_test, with_obstruction
 from iagraph.feasibility.generic.reductions import components, peel
 from iagraph.feasibility.result import FeasibilityResult
+from iagraph.feasibility.structured import (
+    cadambe_jafar,
+    is_special,
+    modelled,
+    overloaded_link,
+    slots_apart,
+)
 from iagraph.feasibility.system import System, generic_part, has_generic_direct_links
 from iagraph.model.conversions import as_network
 from iagraph.model.network import Network
@@ -25,7 +33,7 @@ from iagraph.support.arrays import Seed, count, generator
 from iagraph.support.deadline import Deadline, OverBudget
 from iagraph.support.errors import choose
 
-_STARTS, _FEW_VARIABLES = 40, 150
+_FEW_VARIABLES = 150
 
 
 @dataclass(frozen=True)
@@ -86,16 +94,19 @@ def check_feasibility(
     (True, 'infeasible')
     """
     steps = choose("method", method, METHODS)
-    as_network(network, "feasibility")
+    network = as_network(network, "feasibility", structured=True)
     effort = Effort(generator(rng), Deadline(time_limit), count(max_entries, "max_entries"))
-    properness = check_properness(network)
-    obstacles = []
-    for attempt in (_exactly, _numerically) if steps.solver else (_exactly,):
+    properness = None if network.structured else check_properness(network)
+    special, obstacles = is_special(network), []
+    exactly = _by_structure if special else partial(_exactly, properness=properness)
+    for attempt in (exactly, _numerically) if steps.solver else (exactly,):
         try:
-            certificate = attempt(network, properness, steps, effort)
+            certificate = attempt(modelled(network), steps, effort)
         except (Undecided, OverBudget) as obstacle:
             obstacles.append(str(obstacle))
         else:
+            if special:
+                certificate = replace(certificate, structure=network.coincidences.found)
             return FeasibilityResult(network, certificate, properness, method, effort.operations)
     said = "; ".join(dict.fromkeys(obstacles if steps.test or not steps.solver else obstacles[1:]))
     undecided = FeasibilityCertificate(Verdict.UNDECIDED)
@@ -109,16 +120,26 @@ def _from(finding: Finding) -> FeasibilityCertificate:
     )
 
 
-def _numerically(
-    network: Network, _: object, __: object, effort: Effort, starts: int = _STARTS
-) -> FeasibilityCertificate:
-    from iagraph.feasibility.numerical.solution_search import find_witness  # it loads SciPy
+def _numerically(network: Network, _: object, effort: Effort) -> FeasibilityCertificate:
+    from iagraph.feasibility.numerical.solution_search import find_witnesses  # it loads SciPy
 
-    return _from(find_witness(network, effort, starts))
+    return FeasibilityCertificate(Verdict.FEASIBLE, find_witnesses(network, effort))
+
+
+def _by_structure(network: Network, steps: Method, effort: Effort) -> FeasibilityCertificate:
+    def is_proved_feasible(slot: Network) -> bool:
+        return bool(_exactly(slot, METHODS["rank"], effort, check_properness(slot)).verdict)
+
+    finding = overloaded_link(network) if steps.reductions else None
+    if finding is None and steps.closed_forms:
+        finding = cadambe_jafar(network) or slots_apart(network, is_proved_feasible)
+    if finding is None:
+        raise Undecided("no bound or closed form decides channels with this structure")
+    return _from(finding)
 
 
 def _exactly(
-    network: Network, properness: PropernessResult, steps: Method, effort: Effort
+    network: Network, steps: Method, effort: Effort, properness: PropernessResult | None
 ) -> FeasibilityCertificate:
     if finding := necessary_conditions.direct_rank(network):
         return _from(finding)
@@ -135,23 +156,27 @@ def _exactly(
         if steps.test is not _by_rank or not (general.null_spaces or general.left_null_spaces):
             raise
         certificate = by_patterns(structure, effort)
-    small = System.of(network).variables <= _FEW_VARIABLES
-    if steps.solver and small and not certificate.verdict and structure.assumed:
-        # Null spaces can pass the test of general position and still be special.
-        with suppress(Undecided, OverBudget):
-            return _numerically(network, properness, steps, effort, starts=2)
+    doubtful = not certificate.verdict and (structure.assumed or network.matrices)
+    if steps.solver and doubtful and System.of(network).variables <= _FEW_VARIABLES:
+        from iagraph.feasibility.numerical.solution_search import find_witnesses
+
+        with suppress(Undecided, OverBudget):  # no test for structure finds all there can be
+            found = find_witnesses(network, effort, starts=1, on_matrices=bool(network.matrices))
+            return FeasibilityCertificate(Verdict.FEASIBLE, found)
     return replace(certificate, structure=str(structure))
 
 
 def _as_generic(
-    network: Network, properness: PropernessResult, steps: Method, effort: Effort
+    network: Network, properness: PropernessResult | None, steps: Method, effort: Effort
 ) -> FeasibilityCertificate:
     """What follows from the links' ranks alone."""
     system = System.of(network)
     plain = network.full_rank and not (network.null_spaces or network.left_null_spaces)
     if plain and steps.reductions:
         # Ruan and Lau's count is the true one here, and a theorem may need nothing more.
-        finding = necessary_conditions.overdetermined(properness)
+        finding = necessary_conditions.overdetermined(
+            check_properness(network) if properness is None else properness
+        )
         if finding := finding or (_by_theorem(system, effort) if steps.closed_forms else None):
             return _from(finding)
     free = system if plain else generic_part(network)

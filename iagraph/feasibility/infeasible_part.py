@@ -73,7 +73,7 @@ def minimal_infeasible_part(
         return result is trial
 
     # The certificate names the nodes to blame, so the search starts from their pairs.
-    (blamed,), direct = result.certificate.findings, whole.direct
+    (blamed, *_), direct = result.certificate.findings, whole.direct
     pairs = np.flatnonzero(np.isin(direct.tx, blamed.tx) | np.isin(direct.rx, blamed.rx))
     try:
         if len(pairs) < whole.num_pairs:

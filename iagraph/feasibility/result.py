@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from iagraph.feasibility.certificate import Evidence, FeasibilityCertificate, Verdict
+from iagraph.feasibility.structured import is_special
 from iagraph.model.network import Network
 from iagraph.properness.result import TERMS, PropernessResult
 from iagraph.support.printing import Report, plural
@@ -17,12 +18,13 @@ WEIGHTS_ONLY = "feasibility depends on antennas and streams, and this graph has 
 class FeasibilityResult(Report):
     """Whether generic channels of `network` can be aligned. In an `if` it acts as its verdict.
 
-    `properness` is the check under Ruan and Lau's count, which need not agree.
+    `properness` is the check under Ruan and Lau's count, which need not agree. It is None for
+    an extension or an X network, where no such count holds.
     """
 
     network: Network
     certificate: FeasibilityCertificate
-    properness: PropernessResult
+    properness: PropernessResult | None
     method: str
     operations: Mapping[str, int]
     _obstacle: str = ""  # why it is undecided
@@ -47,7 +49,7 @@ class FeasibilityResult(Report):
         if self.verdict is Verdict.UNDECIDED:
             return self._obstacle
         counted = Counter(finding.reason for finding in self.certificate.findings)
-        reasons = [text + f" ({n} components)" * (n > 1) for text, n in counted.most_common(3)]
+        reasons = [text + f" ({n} times)" * (n > 1) for text, n in counted.most_common(3)]
         reasons += [f"and {plural(len(counted) - 3, 'more finding')}"] * (len(counted) > 3)
         if peeled := len(self.certificate.peeled):
             reasons.insert(0, f"peeling: {plural(peeled, 'node')} can null all links unaided")
@@ -65,27 +67,42 @@ class FeasibilityResult(Report):
 
         if self.verdict is Verdict.UNDECIDED:
             return f"There is no proof either way: {self.reason}."
-        return f"{TERMS}\n\n{explanation(self.network, self.certificate)}"
+        text = explanation(self.network, self.certificate)
+        return text if is_special(self.network) else f"{TERMS}\n\n{text}"
 
     def __bool__(self) -> bool:
         return bool(self.verdict)
 
     def __str__(self) -> str:
+        network, notes = self.network, []
+        if found := network.coincidences.found:
+            about = (
+                "generic channels with it"
+                if network.coincidences.extension
+                else "these very channels"
+            )
+            notes.append(f"Structure found: {found}. The verdict is about {about}.")
+        elif found := self.certificate.structure:
+            notes.append(f"Structure found: {found}. The verdict is about channels with it.")
+        elif self.evidence is Evidence.SOLUTION and (
+            network.null_spaces or network.left_null_spaces
+        ):
+            notes.append("This is for channels with these null spaces.")
+        if extension := network.extension or network.coincidences.extension:
+            streams = int(network.streams.sum())
+            dof = f"{streams / extension.size:.4g} DoF"
+            notes.append(
+                f"{plural(streams, 'stream')} over {extension} would be {dof} in one slot."
+            )
         if self.verdict is Verdict.UNDECIDED:
-            return f"Undecided: {self.reason}."
+            return "\n  ".join([f"Undecided: {self.reason}.", *notes])
         evidence = str(self.evidence)
         if self.error_bound:
             evidence = (
                 f"wrong with probability below 2^{math.floor(math.log2(self.error_bound)) + 1}"
             )
-        text = f"{self.verdict.capitalize()} ({evidence}): {self.reason}."
-        if found := self.certificate.structure:
-            text += f"\n  Structure found: {found}. The verdict is about channels with it."
-        elif self.evidence is Evidence.SOLUTION and (
-            self.network.null_spaces or self.network.left_null_spaces
-        ):
-            text += "\n  This is for generic channels with these null spaces."
-        if self.properness.proper != bool(self.verdict):
+        if self.properness is not None and not is_special(network):
             count = "proper" if self.properness.proper else "improper"
-            text += f"\n  Ruan and Lau's count misleads here: it calls this network {count}."
-        return text
+            if self.properness.proper != bool(self.verdict):
+                notes.append(f"Ruan and Lau's count misleads here: it calls this network {count}.")
+        return "\n  ".join([f"{self.verdict.capitalize()} ({evidence}): {self.reason}.", *notes])

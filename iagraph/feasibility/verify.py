@@ -5,6 +5,7 @@ from iagraph.feasibility.effort import MAX_ENTRIES, Effort
 from iagraph.feasibility.verifier.findings import feasibility_flaw
 from iagraph.model.conversions import GraphLike, as_constraint_graph
 from iagraph.model.network import Network
+from iagraph.model.network_export import NO_COUNT
 from iagraph.properness.certificate import PropernessCertificate
 from iagraph.properness.verifier import properness_flaw
 from iagraph.support.arrays import Seed, count, generator
@@ -23,6 +24,8 @@ def find_flaw(
     `rng` and `max_entries` are for repeating a rank test.
     """
     if isinstance(certificate, PropernessCertificate):
+        if isinstance(network, Network) and network.structured:
+            return NO_COUNT
         return properness_flaw(
             as_constraint_graph(network, certificate.constraint_count), certificate
         )

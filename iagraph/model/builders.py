@@ -1,18 +1,19 @@
 """Turn the ways in which people describe a network into the arguments of `Network`."""
 
-from collections.abc import Sized
+from collections.abc import Mapping, Sized
 from typing import Any
 
 import numpy as np
 
-from iagraph.model.channels import as_channels, matrix_grid, significant_modes
+from iagraph.model.channels import Channels, as_channels, matrix_grid, significant_modes
+from iagraph.model.coincidences import with_kind
 from iagraph.model.links import Links, cell_links, direct_links, link_keys
 from iagraph.model.subspaces.subspace import Subspace, complex_matrix, from_orthonormal
-from iagraph.support.arrays import Bools, Floats, adjoint, count, counts, frozen, vector
+from iagraph.support.arrays import Bools, Complexes, Floats, adjoint, count, counts, frozen, vector
 from iagraph.support.errors import InputError, unknown
 from iagraph.support.limits import MAX_LINKS, MAX_NODES, require_at_most
 
-PAIR_OPTIONS = "null_spaces", "left_null_spaces", "tx_names", "rx_names"
+PAIR_OPTIONS = "null_spaces", "left_null_spaces", "tx_names", "rx_names", "extension"
 
 
 def _length(values: Any) -> int | None:
@@ -48,7 +49,11 @@ def from_pairs(
         if option not in PAIR_OPTIONS:
             raise unknown("argument", option, ("interference", "ranks", *PAIR_OPTIONS))
     arguments = dict(zip(("tx_antennas", "rx_antennas", "streams"), sizes, strict=True)) | options
-    lengths = {name: _length(value) for name, value in arguments.items() if "null" not in name}
+    lengths = {
+        name: _length(value)
+        for name, value in arguments.items()
+        if "null" not in name and name != "extension"
+    }
     links = direct = None
     if interference is not None:
         lengths["interference"], links = nonzero_entries(interference, "interference")
@@ -95,6 +100,14 @@ def from_cells(
     }
 
 
+def from_messages(streams: Any) -> dict[str, Any]:
+    table = counts(streams, "streams")
+    if table.ndim != 2:
+        raise InputError(f"streams must be a matrix [rx, tx], not of shape {table.shape}")
+    rx, tx = np.indices(table.shape).reshape(2, -1)
+    return {"streams": table.ravel(), "direct": Links(tx, rx)}
+
+
 def from_beams(beams: Any, rx_antennas: Any, rx_beams: Any, direct: Links | None) -> dict[str, Any]:
     sides = {"null_spaces": _beam_table(beams, "beams")}
     num_rx, num_tx, m = sides["null_spaces"].shape
@@ -127,6 +140,49 @@ def _beam_table(beams: Any, name: str) -> Bools:
     if table.dtype.kind not in "biuf" or not np.isin(table, (0, 1)).all():
         raise InputError(f"{name} must hold only true and false, or 1 and 0")
     return table.astype(bool)
+
+
+def require_room(network: Any) -> None:
+    """No node may have more streams than dimensions."""
+    extension = network.extension
+    if extension and (network.null_spaces or network.left_null_spaces):
+        raise InputError("a network with an extension cannot have explicit null spaces")
+    for kind, name, wanted, antennas in (
+        ("transmitter", network.tx_names, network.tx_streams, network.tx_antennas),
+        ("receiver", network.rx_names, network.rx_streams, network.rx_antennas),
+    ):
+        if (over := wanted > antennas * extension.size).any():
+            k = int(over.argmax())
+            raise InputError(
+                f"{kind} {name[k]!r} has more streams ({wanted[k]}) than antennas ({antennas[k]})"
+                + f" can carry in {extension}" * bool(extension)
+            )
+
+
+def checked_matrices(network: Any, matrices: Any) -> dict[tuple[int, int], Complexes]:
+    """One for each link, or none at all. Those of links that do not exist are left out."""
+    matrices = {} if matrices is None else matrices
+    if not isinstance(matrices, Mapping):
+        raise InputError("matrices must map (rx, tx) to a matrix")
+    keys = (
+        network.links.rx_tx() + network.direct.take(network.direct.rank > 0).rx_tx()
+        if matrices
+        else []
+    )
+    checked, size = {}, network.extension.size
+    for r, t in keys:
+        if (r, t) not in matrices:
+            return {}  # a link was added, so the network is no longer that of the matrices
+        matrix = matrices[r, t]
+        if getattr(matrix, "dtype", None) != np.complex128 or matrix.flags.writeable:
+            matrix = frozen(complex_matrix(matrix, f"matrices[{r}, {t}]"))
+        if (
+            matrix.shape != (network.rx_antennas[r] * size, network.tx_antennas[t] * size)
+            or not matrix.any()
+        ):
+            raise InputError(f"matrices[{r}, {t}] is zero, or does not fit its nodes' antennas")
+        checked[r, t] = matrix
+    return checked
 
 
 def checked_positions(positions: Any, num_tx: int, num_rx: int) -> tuple[Floats, Floats] | None:
@@ -171,6 +227,8 @@ def from_channels(channels: Any, snr_db: float | None, rtol: float, exact: bool)
     right: dict[tuple[int, int], Subspace] = {}
     left: dict[tuple[int, int], Subspace] = {}
     given, channels = channels, as_channels(channels)
+    if channels.extension:
+        return _from_extended_channels(channels.cut(snr_db))
     if exact:
         if snr_db is not None or given is channels:
             raise InputError("exact=True needs the matrices as nested lists, and no snr_db")
@@ -197,4 +255,23 @@ def from_channels(channels: Any, snr_db: float | None, rtol: float, exact: bool)
         "direct": ranked(channels.direct),
         "null_spaces": right,
         "left_null_spaces": left,
+        "matrices": dict(channels.cut(snr_db).items())
+        if snr_db is not None
+        else dict(channels.items()),
+    }
+
+
+def _from_extended_channels(channels: Channels) -> dict[str, Any]:
+    """A link's rank is the highest that it has in any slot."""
+    size, matrices = channels.extension.size, dict(channels.items())
+    blocks = (channels.extension.blocks(x) for x in matrices.values())
+    ranks = [np.linalg.matrix_rank(x).max() for x in blocks if x is not None]
+    ranked = channels.nonzero.with_rank(np.array(ranks, np.int64))
+    return {
+        "tx_antennas": channels.tx_antennas // size,
+        "rx_antennas": channels.rx_antennas // size,
+        "links": ranked.take(channels.interfering),
+        "direct": ranks_of(channels.direct, ranked),
+        "extension": with_kind(channels.extension, matrices),
+        "matrices": matrices,
     }

@@ -10,7 +10,8 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from iagraph.model.links import Links, as_links, cell_of_nodes, direct_links
+from iagraph.model.extension import Extension, as_extension
+from iagraph.model.links import Links, as_links, direct_links, is_crossed, is_direct
 from iagraph.model.subspaces.subspace import RTOL, complex_matrix
 from iagraph.support.arrays import Bools, Complexes, Floats, Ints, frozen, real, vector
 from iagraph.support.errors import InputError
@@ -24,7 +25,8 @@ class Channels(PrintsAsRepr):
 
     `H` is an array `[rx, tx, rx_ant, tx_ant]`, nested lists `H[rx][tx]` of matrices with
     `None` for an absent link, or a dictionary from `(rx, tx)` to matrices. Transmitter k
-    serves receiver k unless `direct` says otherwise.
+    serves receiver k unless `direct` says otherwise. With an `extension`, each matrix is block
+    diagonal, and the antennas count the dimensions of all slots.
 
     `nonzero` lists the links whose matrices are not zero, direct ones included, and `stack[k]`
     is the matrix of link `k`, padded with zeros to the largest size.
@@ -39,6 +41,7 @@ class Channels(PrintsAsRepr):
     stack: Complexes
     direct: Links
     single_precision: bool
+    extension: Extension
     origin: str = ""  # how a file was read
 
     def __init__(
@@ -48,6 +51,7 @@ class Channels(PrintsAsRepr):
         direct: Links | None = None,
         tx_antennas: ArrayLike | None = None,
         rx_antennas: ArrayLike | None = None,
+        extension: Extension | int | None = None,
     ) -> None:
         if isinstance(H, np.ndarray) and H.dtype != object:
             if H.ndim != 4 or H.size == 0:
@@ -85,7 +89,9 @@ class Channels(PrintsAsRepr):
             stack=frozen(stack),
             direct=Links(direct.tx, direct.rx),
             single_precision=single,
+            extension=as_extension(extension),
         )
+        _require_slots(self)
 
     @property
     def num_tx(self) -> int:
@@ -105,9 +111,13 @@ class Channels(PrintsAsRepr):
 
     @cached_property
     def interfering(self) -> Bools:
-        """Which of `nonzero` join different cells."""
-        tx_cell, rx_cell = cell_of_nodes(self.direct, self.num_tx, self.num_rx)
-        return frozen(np.asarray(tx_cell[self.nonzero.tx] != rx_cell[self.nonzero.rx]))
+        """Which of `nonzero` carry no message."""
+        return frozen(~is_direct(self.nonzero, self.direct, self.num_rx))
+
+    @property
+    def structured(self) -> bool:
+        """Whether they have an extension or are those of an X network."""
+        return bool(self.extension) or is_crossed(self.direct)
 
     @cached_property
     def norms(self) -> Floats:
@@ -147,6 +157,8 @@ class Channels(PrintsAsRepr):
         ).items():
             if len(s) < min(len(u), vh.shape[1]):
                 stack[k, : len(u), : vh.shape[1]] = (u * s) @ vh
+        if self.extension:  # rounding must not fill the zeros, or make a real link complex
+            stack = (stack.real + 0j if self.extension.real else stack) * (self.stack != 0)
         return with_stack(self, stack)
 
     def to_array(self) -> Complexes:
@@ -170,7 +182,7 @@ def significant_modes(
     arrives at or above the noise when it is given the whole transmit power.
     """
     rtol = real(rtol, "rtol", low=0, high=0.01)
-    floor = 0.0 if snr_db is None else power(snr_db) ** -0.5
+    floor = 0.0 if snr_db is None else (power(snr_db) * channels.extension.size) ** -0.5
     modes: dict[int, tuple[Complexes, Floats, Complexes]] = {}
     for k, (_, matrix) in enumerate(channels.items()):
         u, s, vh = np.linalg.svd(matrix, full_matrices=False)
@@ -186,6 +198,27 @@ def with_stack(channels: Channels, stack: Complexes) -> Channels:
     vars(copy).update({name: getattr(channels, name) for name in channels.__dataclass_fields__})
     vars(copy).update(nonzero=channels.nonzero.take(kept), stack=frozen(stack[kept]))
     return copy
+
+
+def with_extension(channels: Channels, extension: Extension) -> Channels:
+    copy = with_stack(channels, channels.stack)
+    vars(copy)["extension"] = extension
+    _require_slots(copy)
+    return copy
+
+
+def _require_slots(channels: Channels) -> None:
+    if not (extension := channels.extension):
+        return
+    if (np.r_[channels.tx_antennas, channels.rx_antennas] % extension.size).any():
+        raise InputError(
+            f"over {extension}, each side of a matrix is a multiple of {extension.size}"
+        )
+    for key, matrix in channels.items():
+        if extension.blocks(matrix) is None:
+            raise InputError(
+                f"channel [rx, tx] = {list(key)} is not block diagonal over {extension}"
+            )
 
 
 def as_channels(channels: Any) -> Channels:

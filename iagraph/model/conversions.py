@@ -12,10 +12,13 @@ if TYPE_CHECKING:
     import networkx as nx
 
 
-def as_network(model: Any, job: str) -> Network:
-    """`model`, if it has the antennas and streams that `job` needs."""
+def as_network(model: Any, job: str, *, structured: bool = False) -> Network:
+    """`model`, if it has the antennas and streams that `job` needs. Only a `structured` job takes
+    extensions and X networks."""
     if not isinstance(model, Network):
         raise InputError(f"{job} needs a Network, with antennas and streams, not {_kind(model)}")
+    if model.structured and not structured:
+        raise InputError(f"{job} does not cover symbol extensions or X networks")
     return model
 
 

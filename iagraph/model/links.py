@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from iagraph.model.weighted.graph import link_ends
-from iagraph.support.arrays import Ints, counts, frozen, sum_by
+from iagraph.support.arrays import Bools, Ints, counts, frozen, sum_by
 from iagraph.support.errors import InputError
+from iagraph.support.limits import MAX_LINKS, require_at_most
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +70,7 @@ def as_links(links: Any, name: str, num_tx: int, num_rx: int) -> Links:
 def direct_links(direct: Links | None, num_tx: int, num_rx: int) -> Links:
     """Checked direct links; without any, transmitter k serves receiver k.
 
-    Several direct links may meet at a base station, but one end of each is its own.
+    A direct link carries a message. Several may meet at a node, as at a base station.
     """
     if direct is None:
         if num_tx != num_rx:
@@ -79,14 +80,28 @@ def direct_links(direct: Links | None, num_tx: int, num_rx: int) -> Links:
             )
         direct = Links(np.arange(num_tx), np.arange(num_rx))
     direct = as_links(direct, "direct", num_tx, num_rx)
-    shared = (np.bincount(direct.tx)[direct.tx] > 1) & (np.bincount(direct.rx)[direct.rx] > 1)
-    if shared.any():
-        k = int(shared.argmax())
+    if (np.diff(keys := link_keys(direct)) <= 0).any() and len(np.unique(keys)) < len(keys):
+        k = int(np.delete(np.arange(len(keys)), np.unique(keys, return_index=True)[1])[0])
         raise InputError(
-            f"direct link {k} (transmitter {direct.tx[k]}, receiver {direct.rx[k]}) shares both "
-            "ends with other direct links; only a base station may have several"
+            f"direct link {k} (transmitter {direct.tx[k]}, receiver {direct.rx[k]}) is listed twice"
         )
     return direct
+
+
+def is_crossed(direct: Links) -> bool:
+    """Whether these are the messages of an X network, in which one shares both ends with others."""
+    return bool(
+        ((np.bincount(direct.tx)[direct.tx] > 1) & (np.bincount(direct.rx)[direct.rx] > 1)).any()
+    )
+
+
+def is_direct(links: Links, direct: Links, num_rx: int) -> Bools:
+    """Which of these links carry a message."""
+    server = np.full(num_rx, -1, np.int32)
+    server[direct.rx] = direct.tx
+    if np.count_nonzero(server >= 0) == len(direct.rx):  # each receiver has one, so look it up
+        return np.asarray(server[links.rx] == links.tx)
+    return np.isin(link_keys(links), link_keys(direct))
 
 
 def cell_links(cells: Any, uplink: bool) -> Links:
@@ -97,7 +112,7 @@ def cell_links(cells: Any, uplink: bool) -> Links:
 
 
 def cell_of_nodes(direct: Links, num_tx: int, num_rx: int) -> tuple[Ints, Ints]:
-    """A cell number for each transmitter and receiver. Only links between cells interfere.
+    """A cell number for each transmitter and receiver, unless they form an X network.
 
     A pair is a cell of one user, and a node without a direct link is a cell of its own.
     """
@@ -108,9 +123,9 @@ def cell_of_nodes(direct: Links, num_tx: int, num_rx: int) -> tuple[Ints, Ints]:
     return tx_cell, rx_cell
 
 
-def require_interfering(links: Links, tx_cell: Ints, rx_cell: Ints) -> None:
+def require_interfering(links: Links, direct: Links, num_rx: int) -> None:
     keys = link_keys(links)
-    faulty = tx_cell[links.tx] == rx_cell[links.rx]
+    faulty = is_direct(links, direct, num_rx)
     fault = "is a direct link, so it cannot interfere"
     if not faulty.any() and (np.diff(keys) <= 0).any():
         ordered = np.sort(keys)
@@ -128,3 +143,20 @@ def trimmed_to(streams: Ints, nodes: Ints, capacity: Ints) -> Ints:
     while (crowded := (sum_by(nodes, streams, len(capacity)) > capacity)[nodes]).any():
         streams[np.where(crowded, streams, 0).argmax()] -= 1
     return streams
+
+
+def all_other_links(direct: Links, num_tx: int, num_rx: int) -> Links:
+    require_at_most(num_tx * num_rx - len(direct.tx), MAX_LINKS, "links")
+    interfering = np.ones((num_rx, num_tx), bool)
+    interfering[direct.rx, direct.tx] = False
+    return Links(*np.nonzero(interfering)[::-1])
+
+
+def competing_pairs(links: Links, direct: Links) -> Bools:
+    """`[link, pair]`: whether the link's transmitter sends the pair's message or its receiver wants
+    it.
+
+    By Sylvester's rank inequality, these have at most M + N - rank streams, whatever the channels
+    are. At full rank that is the bound max(M, N) of Jafar and Shamai.
+    """
+    return np.asarray((links.tx[:, None] == direct.tx) | (links.rx[:, None] == direct.rx))

@@ -13,25 +13,36 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from iagraph.model import builders
+from iagraph.model.coincidences import Coincidences, Matrices
+from iagraph.model.extension import Extension, as_extension
 from iagraph.model.links import (
     Links,
+    all_other_links,
     as_links,
-    cell_of_nodes,
     direct_links,
     full_ranks,
-    link_keys,
+    is_crossed,
     require_interfering,
 )
-from iagraph.model.network_export import annotated, arguments_of, as_code
-from iagraph.model.notation import format_notation, parse_notation
+from iagraph.model.network_export import (
+    annotated,
+    arguments_of,
+    as_code,
+    changed_arguments,
+    notation_of,
+    reversed_arguments,
+    same_network,
+    sizes_key,
+    weighted_graph,
+)
+from iagraph.model.notation import parse_notation
 from iagraph.model.null_spaces import NullSpaces, checked_spaces, settle_ranks
+from iagraph.model.random_matrices import coincidences_of
 from iagraph.model.subspaces.subspace import RTOL
-from iagraph.model.weighted.constraint_counts import COUNTS
 from iagraph.model.weighted.graph import LARGEST_PRINTED, ConstraintGraph, names_of
 from iagraph.model.weighted.node_names import Names, node_names
 from iagraph.support.arrays import Floats, Ints, frozen, sum_by, vector
-from iagraph.support.errors import InputError, choose, unknown
-from iagraph.support.limits import MAX_ANTENNAS, MAX_LINKS, MAX_NODES, require_at_most
+from iagraph.support.limits import MAX_ANTENNAS, MAX_NODES, require_at_most
 from iagraph.support.printing import PrintsAsRepr
 
 if TYPE_CHECKING:
@@ -42,15 +53,18 @@ if TYPE_CHECKING:
 class Network(PrintsAsRepr):
     """The topology of a MIMO interference network; its channels are generic otherwise.
 
-    A *pair* is a transmitter and a receiver joined by a direct link, and `streams` has one
-    entry a pair. By default transmitter k serves receiver k. In a cell, several pairs share
-    their base station. `links` are the interfering links; by default there is one wherever
-    the two ends belong to different cells.
+    A *pair* is a transmitter and a receiver joined by a direct link, which carries one message.
+    `streams` has one entry a pair. By default transmitter k serves receiver k. In a cell, several
+    pairs share their base station, and in an X network they share both ends. `links` are the
+    interfering links; by default there is one wherever there is no direct link.
+
+    With an `extension`, antennas and ranks are those of one slot, and streams are for all slots.
 
     `null_spaces[rx, tx]` fixes {v: H v = 0} of a link, and `left_null_spaces[rx, tx]` fixes
     {u: u^H H = 0}. Null spaces that are not given lie in general position, and so does the rest
     of a null space that the other end's antennas force to be larger than given. `positions`
-    are the `[node, (x, y)]` of the transmitters and of the receivers, for maps.
+    are the `[node, (x, y)]` of the transmitters and of the receivers, for maps. `matrices` are the
+    channels that it was read from, which count only if they have `coincidences`.
 
     >>> Network(2, 2, [1, 1, 1], links=Links(tx=[0, 1, 2], rx=[1, 2, 0])).num_links
     3
@@ -66,6 +80,8 @@ class Network(PrintsAsRepr):
     tx_names: Names
     rx_names: Names
     positions: tuple[Floats, Floats] | None
+    extension: Extension
+    matrices: Matrices
 
     def __init__(
         self,
@@ -80,19 +96,17 @@ class Network(PrintsAsRepr):
         tx_names: Iterable[Hashable] | None = None,
         rx_names: Iterable[Hashable] | None = None,
         positions: tuple[ArrayLike, ArrayLike] | None = None,
+        extension: Extension | int | None = None,
+        matrices: Matrices | None = None,
     ) -> None:
         num_tx, num_rx = builders.node_counts(tx_antennas, rx_antennas, streams, direct)
         require_at_most(max(num_tx, num_rx), MAX_NODES, "nodes on one side")
         m = vector(tx_antennas, "tx_antennas", num_tx, low=1, high=MAX_ANTENNAS)
         n = vector(rx_antennas, "rx_antennas", num_rx, low=1, high=MAX_ANTENNAS)
         direct = direct_links(direct, num_tx, num_rx)
-        tx_cell, rx_cell = cell_of_nodes(direct, num_tx, num_rx)
-        if links is None:
-            require_at_most(num_tx * num_rx - len(direct.tx), MAX_LINKS, "links")
-            rx, tx = np.nonzero(rx_cell[:, None] != tx_cell)
-            links = Links(tx, rx)
+        links = all_other_links(direct, num_tx, num_rx) if links is None else links
         links = as_links(links, "links", num_tx, num_rx)
-        require_interfering(links, tx_cell, rx_cell)
+        require_interfering(links, direct, num_rx)
         right = checked_spaces(null_spaces, "null_spaces", (n, m), 1)
         left = checked_spaces(left_null_spaces, "left_null_spaces", (n, m), 0)
         links, direct = settle_ranks(links, direct, m, n, right, left)
@@ -108,27 +122,20 @@ class Network(PrintsAsRepr):
             tx_names=names[0],
             rx_names=names[1],
             positions=builders.checked_positions(positions, num_tx, num_rx),
+            extension=as_extension(extension),
         )
-        for kind, name, wanted, antennas in (
-            ("transmitter", self.tx_names, self.tx_streams, m),
-            ("receiver", self.rx_names, self.rx_streams, n),
-        ):
-            if (wanted > antennas).any():
-                k = int((wanted > antennas).argmax())
-                raise InputError(
-                    f"{kind} {name[k]!r} has more streams ({wanted[k]}) "
-                    f"than antennas ({antennas[k]})"
-                )
+        vars(self)["matrices"] = MappingProxyType(builders.checked_matrices(self, matrices))
+        builders.require_room(self)
 
     @classmethod
-    def parse(cls, notation: str) -> Network:
+    def parse(cls, notation: str, extension: Extension | int | None = None) -> Network:
         """Fully connected pairs from `(MxN,d)^K` notation.
 
         >>> Network.parse("(2x3,1)^2(3x2,1)^2").tx_antennas.tolist()
         [2, 2, 3, 3]
         """
         m, n, d = np.array(parse_notation(notation)).T
-        return cls(m, n, d)
+        return cls(m, n, d, extension=extension)
 
     @classmethod
     def from_pairs(
@@ -145,13 +152,19 @@ class Network(PrintsAsRepr):
         Antennas and streams are a number or one a pair. `interference[rx, tx]` says which
         links exist; it may be sparse, and its diagonal is ignored. `ranks[rx, tx]` gives
         their ranks, with the direct links on its diagonal; one number is the rank of every
-        interfering link. `options` are null spaces and names, as the constructor takes them.
+        interfering link. `options` are null spaces, names and an extension, as the constructor
+        takes them.
         """
         sizes = tx_antennas, rx_antennas, streams
         if not isinstance(ranks, Real):
             return cls(**builders.from_pairs(sizes, interference, ranks, options))
         arguments = builders.from_pairs(sizes, interference, None, options)
-        bare = cls(*sizes, links=arguments["links"], direct=arguments["direct"])
+        bare = cls(
+            *sizes,
+            links=arguments["links"],
+            direct=arguments["direct"],
+            extension=options.get("extension"),
+        )
         arguments["links"] = bare.links.with_rank(ranks)
         return cls(**arguments)
 
@@ -178,6 +191,19 @@ class Network(PrintsAsRepr):
         """
         sizes = station_antennas, user_antennas, streams
         return cls(**builders.from_cells(cells, users, sizes, uplink, interference))
+
+    @classmethod
+    def from_messages(
+        cls, tx_antennas: ArrayLike, rx_antennas: ArrayLike, streams: ArrayLike, **options: Any
+    ) -> Network:
+        """An X network, in which transmitter t has `streams[r, t]` streams for receiver r.
+
+        Each entry is a pair, row by row. `options` are those of the constructor.
+
+        >>> Network.from_messages([4, 3], [2, 5], [[1, 1], [2, 1]]).tx_streams.tolist()
+        [3, 2]
+        """
+        return cls(tx_antennas, rx_antennas, **builders.from_messages(streams), **options)
 
     @classmethod
     def from_beams(
@@ -224,34 +250,11 @@ class Network(PrintsAsRepr):
         >>> Network.parse("(2x2,1)^3").replace(rx_antennas=3)
         Network.parse('(2x3,1)^3')
         """
-        arguments = arguments_of(self)
-        for name in changes.keys() - self.__dataclass_fields__.keys():
-            raise unknown("argument", name, self.__dataclass_fields__)
-        if "tx_antennas" in changes or "rx_antennas" in changes:
-            m = changes.get("tx_antennas", self.tx_antennas)
-            n = changes.get("rx_antennas", self.rx_antennas)
-            m, n = vector(m, "tx_antennas", self.num_tx), vector(n, "rx_antennas", self.num_rx)
-            changes.update(tx_antennas=m, rx_antennas=n)
-            for key in ("links", "direct"):
-                old = arguments[key]
-                full = np.minimum(m[old.tx], n[old.rx])
-                rank = np.where(old.rank == full_ranks(self, old), full, np.minimum(old.rank, full))
-                arguments[key] = old.with_rank(rank)
-        return Network(**arguments | changes)
+        return Network(**changed_arguments(self, changes))
 
     def reversed(self) -> Network:
         """The reciprocal network, whose channels are the conjugate transposes."""
-        return Network(
-            self.rx_antennas,
-            self.tx_antennas,
-            self.streams,
-            links=Links(self.links.rx, self.links.tx, self.links.rank),
-            direct=Links(self.direct.rx, self.direct.tx, self.direct.rank),
-            null_spaces={(t, r): space for (r, t), space in self.left_null_spaces.items()},
-            left_null_spaces={(t, r): space for (r, t), space in self.null_spaces.items()},
-            positions=self.positions and self.positions[::-1],
-            **names_of(self.rx_names, self.tx_names),
-        )
+        return Network(**reversed_arguments(self))
 
     @property
     def num_tx(self) -> int:
@@ -280,16 +283,17 @@ class Network(PrintsAsRepr):
     @property
     def notation(self) -> str | None:
         """The `(MxN,d)^K` form, if this network has one; names are not part of it."""
-        k = self.num_pairs
-        plain = (
-            k == self.num_tx == self.num_rx > 0
-            and self.num_links == k * (k - 1)
-            and not (self.null_spaces or self.left_null_spaces)
-            and all(np.array_equal(end, np.arange(k)) for end in self.direct.ends)
-            and all((x.rank == full_ranks(self, x)).all() for x in (self.links, self.direct))
-        )
-        columns = self.tx_antennas.tolist(), self.rx_antennas.tolist(), self.streams.tolist()
-        return format_notation(zip(*columns, strict=True)) if plain else None
+        return notation_of(self)
+
+    @cached_property
+    def coincidences(self) -> Coincidences:
+        """What is special about `matrices`, beyond their ranks and null spaces."""
+        return coincidences_of(self) if self.matrices else Coincidences()
+
+    @cached_property
+    def structured(self) -> bool:
+        """Whether it has an extension or is an X network. No count of freedoms holds for these."""
+        return bool(self.extension) or is_crossed(self.direct)
 
     @cached_property
     def full_rank(self) -> bool:
@@ -302,40 +306,17 @@ class Network(PrintsAsRepr):
         A full-rank link has d_t·d_r constraints. At a lower rank ρ, the "paper" count is
         min(d_t, ρ)·min(d_r, ρ), and the "codimension" count is the true number of conditions.
         """
-        counter = choose("constraint count", constraint_count, COUNTS)
-        (tx, rx), rank = self.links.ends, self.links.rank
-        dt, dr = self.tx_streams[tx], self.rx_streams[rx]
-        plain = constraint_count == "paper" and self.full_rank
-        return ConstraintGraph(
-            self.tx_streams * (self.tx_antennas - self.tx_streams),
-            self.rx_streams * (self.rx_antennas - self.rx_streams),
-            tx,
-            rx,
-            dt * dr if plain else counter(self.tx_antennas[tx], self.rx_antennas[rx], dt, dr, rank),
-            **names_of(self.tx_names, self.rx_names),
-        )
+        return weighted_graph(self, constraint_count)
 
     def to_networkx(self, constraint_count: str = "paper") -> nx.Graph:
         """The weighted graph, with `antennas`, `streams` and `rank` beside the weights."""
         return annotated(self.constraint_graph(constraint_count).to_networkx(), self)
 
-    def _key(self) -> tuple[bytes, ...]:
-        links = self.links.take(np.argsort(link_keys(self.links)))
-        arrays = [self.tx_antennas, self.rx_antennas, self.streams]
-        arrays += [*links.ends, links.rank, *self.direct.ends, self.direct.rank]
-        return tuple(array.tobytes() for array in arrays)
-
     def __eq__(self, other: object) -> bool:
-        return (
-            isinstance(other, Network)
-            and self._key() == other._key()
-            and (self.tx_names, self.rx_names) == (other.tx_names, other.rx_names)
-            and self.null_spaces == other.null_spaces
-            and self.left_null_spaces == other.left_null_spaces
-        )
+        return isinstance(other, Network) and same_network(self, other)
 
     def __hash__(self) -> int:
-        return hash(self._key())
+        return hash(sizes_key(self))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _rebuild, (arguments_of(self),)
@@ -345,7 +326,7 @@ class Network(PrintsAsRepr):
             return f"Network.parse({self.notation!r})"
         if self.num_tx + self.num_rx + self.num_links > LARGEST_PRINTED:
             return f"<Network: {self.num_tx} Tx, {self.num_rx} Rx, {self.num_links} links>"
-        return as_code(arguments_of(self))
+        return as_code(self)
 
 
 def _rebuild(arguments: dict[str, Any]) -> Network:

@@ -23,7 +23,10 @@ def subnetwork(network: Network, pair_indices: Any = None, link_indices: Any = N
 
     Nodes keep their names, so `tx3` is still `tx3`.
     """
-    pairs, cross = np.arange(as_network(network, "a subnetwork").num_pairs), network.links
+    pairs, cross = (
+        np.arange(as_network(network, "a subnetwork", structured=True).num_pairs),
+        network.links,
+    )
     if pair_indices is not None:
         pairs = indices(pair_indices, "pair_indices", network.num_pairs)
     if link_indices is not None:
@@ -32,8 +35,8 @@ def subnetwork(network: Network, pair_indices: Any = None, link_indices: Any = N
     tx, rx = np.unique(direct.tx), np.unique(direct.rx)
     new_tx, new_rx = renumbering(tx, network.num_tx), renumbering(rx, network.num_rx)
     cross = cross.take((new_tx[cross.tx] >= 0) & (new_rx[cross.rx] >= 0))
-    options: dict[str, Any] = {}
-    for name in ("null_spaces", "left_null_spaces"):
+    options: dict[str, Any] = {"extension": network.extension}
+    for name in ("null_spaces", "left_null_spaces", "matrices"):
         if spaces := getattr(network, name):
             kept = (key for key in cross.rx_tx() + direct.rx_tx() if key in spaces)
             options[name] = {(new_rx[r], new_tx[t]): spaces[r, t] for r, t in kept}

@@ -9,6 +9,7 @@ from iagraph.planning.design.options import node_options
 from iagraph.planning.patterns.planner import PatternSearch
 from iagraph.planning.patterns.plans import has_pattern_plans
 from iagraph.planning.search.planner import Search
+from iagraph.planning.search.structured import structured_search
 from iagraph.planning.stream_bound import StreamBound
 from iagraph.solvers.solution import Solution, keeping
 from iagraph.solvers.solve import solve
@@ -35,6 +36,13 @@ def search_and_bound(
         if not search.found or demand.score(solution.verified_streams) > search.score:
             search.found.append(keeping(solution, solution.verified_streams))
 
+    if network.structured:
+        search.found.append(solve(search.channels, 0, rng=0, snr_db=search.snr_db))
+        return structured_search(search)
+    if network.coincidences.found:
+        try_baseline(search.rng)
+        search.run()
+        return structured_search(search)
     if pairs <= _FEW_PAIRS or not search.budget:
         try_baseline(search.rng)
         if not search.can_gain() or not search.budget:

@@ -138,7 +138,10 @@ def align(
 
     with one_blas_thread():
         tell("Ruan and Lau's plan")
-        plan, bound = stage_one(network, rng=rng, checker=checker), None
+        if planner == "search" and network.structured:  # Stage I rests on the count
+            plan, bound = Plan(network, (0,) * network.num_pairs, (), (), None, "paper"), None
+        else:
+            plan, bound = stage_one(network, rng=rng, checker=checker), None
         baseline = partial(_solved_in, channels, plan, solver, snr_db)
         if planner == "search":
             search = Search(channels, network, snr_db, demand, *limits, rng, tell)
@@ -196,7 +199,7 @@ def _demand(network: Network, weights: ArrayLike | None, min_streams: ArrayLike)
         [real(x, "a weight", low=0) for x in np.broadcast_to(listed, network.num_pairs)]
     )
     least = vector(min_streams, "min_streams", network.num_pairs)
-    most: Ints = np.minimum(network.streams, network.direct.rank)
+    most: Ints = np.minimum(network.streams, network.direct.rank * network.extension.size)
     for pair in np.flatnonzero(least > most)[:1]:
         raise InputError(
             f"pair {pair} cannot have {least[pair]} streams: its cap, its antennas and its "
@@ -213,7 +216,7 @@ def _plan_of(network: Network, solution: Solution) -> Plan:
         widest = [Subspace.full(space.ambient) for space in used]
         for key in network.links.rx_tx():
             node = key[end]
-            if used[node].dim and used[node] <= null_spaces[key]:
+            if key in null_spaces and used[node].dim and used[node] <= null_spaces[key]:
                 widest[node] &= null_spaces[key]
         return tuple(widest)
 

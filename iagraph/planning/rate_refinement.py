@@ -35,11 +35,11 @@ def refined(
     aligned = sorted(aligned, key=_rate, reverse=True)
     problem = Problem.build(aligned[0].channels, caps, snr_db=aligned[0].snr_db)
     view = PairView.of(problem, solver.name)
-    rx = problem.rx.random(rng)
+    rx = problem.rx.random(rng, real := problem.channels.extension.real)
 
     def climb(start: Solution, amplitude: float, iterations: int) -> Solution:
         own = pair_filters(start).tx
-        precoders = amplitude * view.tx.side.random(rng)
+        precoders = amplitude * view.tx.side.random(rng, real)
         used = np.arange(own.shape[2]) < np.array(start.streams)[:, None, None]
         np.copyto(precoders[:, :, : own.shape[2]], own, where=used)
         limited = replace(solver, max_iterations=max(int(budget * iterations), 1))

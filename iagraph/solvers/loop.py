@@ -33,7 +33,8 @@ class Solver:
 
     It stops when `patience` steps change the cost by less than the part `min_progress`. If it
     `aligns`, its cost is leakage and its filters are orthonormal. Otherwise its cost is minus
-    the sum rate, and its precoders carry their power.
+    the sum rate, and its precoders carry their power. If it `drops` streams, it leaves their
+    columns zero, and Gauss-Newton then aligns the rest.
     """
 
     name: str
@@ -43,6 +44,7 @@ class Solver:
     patience: int = 20
     min_progress: float = 1e-4
     aligns: bool = True
+    drops: bool = False
 
 
 class Run(NamedTuple):

@@ -108,9 +108,12 @@ class PairFilters:
         return float(np.square(values[~own]).sum()), worst, conditioning
 
     def rates(self, channels: Channels, snr_db: float) -> Floats:
-        """Each pair's rate in bit/s/Hz behind its decorrelator, with interference as noise."""
+        """Each pair's rate in bit/s/Hz behind its decorrelator, with interference as noise.
+
+        With an extension it is the sum over the slots, each of which has the whole power.
+        """
         link, hearing, sending = pair_links(channels, self.streams)
-        scaled = channels.stack[link] * np.sqrt(power(snr_db))
+        scaled = channels.stack[link] * np.sqrt(power(snr_db) * channels.extension.size)
         effective = adjoint(self.orthonormal.rx[hearing]) @ scaled @ self.tx[sending]
         covariance, own = effective @ adjoint(effective), hearing == sending
         interference = np.zeros((len(self.streams), *covariance.shape[1:]), np.complex128)
@@ -121,7 +124,7 @@ class PairFilters:
         rates[hearing[own]] = np.log2(1 + np.linalg.svd(whitened, compute_uv=False) ** 2).sum(
             axis=1
         )
-        return rates
+        return rates / (1 + channels.extension.real)
 
 
 def _span(filters: Complexes) -> Complexes:

@@ -59,7 +59,16 @@ class PairView:
         """The channels as given, at the problem's SNR."""
         if problem.snr_db is None:
             raise InputError(f"solver {solver!r} needs snr_db")
-        return cls.scaled(problem, problem.channels, np.sqrt(power(problem.snr_db)))
+        return cls.scaled(
+            problem,
+            problem.channels,
+            np.sqrt(power(problem.snr_db) * problem.channels.extension.size),
+        )
+
+    @classmethod
+    def normalised(cls, problem: Problem) -> PairView:
+        """The cut channels, each divided by its norm, so that path loss does not weigh."""
+        return cls.scaled(problem, problem.cut_channels, 1 / problem.cut_channels.norms)
 
     @classmethod
     def scaled(cls, problem: Problem, channels: Channels, scale: float | Floats) -> PairView:

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from iagraph.model.channels import Channels, with_stack
 from iagraph.model.links import Links
 from iagraph.model.network import Network
-from iagraph.model.subspaces.subspace import RTOL, Subspace
+from iagraph.model.subspaces.subspace import RTOL, Subspace, from_orthonormal
 from iagraph.support.arrays import Bools, Complexes, Floats, Ints, adjoint, gaussian
 from iagraph.support.errors import InputError
 
@@ -102,8 +102,9 @@ class Side:
         """Orthonormal filters with the same spans, and their complements."""
         return self.weakest(-filters @ adjoint(filters))
 
-    def random(self, rng: np.random.Generator) -> Complexes:
+    def random(self, rng: np.random.Generator, real: bool = False) -> Complexes:
         drawn = gaussian(rng, *self.rows.shape, self.columns.shape[1])
+        drawn.imag *= not real
         return self.frames(drawn * self.rows[:, :, None] * self.columns[:, None])[0]
 
 
@@ -145,7 +146,7 @@ class Problem:
         used = np.flatnonzero(cut_channels.interfering & active)
         tx, rx, norms = tx[used], rx[used], cut_channels.norms[used, None, None]
         gains = adjoint(rx_basis[rx]) @ (cut_channels.stack[used] / norms) @ tx_basis[tx]
-        if channels.single_precision and (tx_spaces or rx_spaces):
+        if channels.single_precision and (tx_spaces or rx_spaces) and not channels.extension:
             rounding = _rounding(gains)
             gains = gains - rounding
             cut_channels = _less(
@@ -162,6 +163,26 @@ class Problem:
             gains[left],
             used[left],
         )
+
+    def with_streams(self, streams: Ints) -> Problem:
+        """The same with fewer streams."""
+        spaces = (
+            [
+                from_orthonormal(x[:m, :dim])
+                for x, m, dim in zip(side.basis, sizes, side.dims, strict=True)
+            ]
+            for side, sizes in (
+                (self.tx, self.channels.tx_antennas),
+                (self.rx, self.channels.rx_antennas),
+            )
+        )
+        return Problem.build(
+            self.channels, streams, next(spaces), next(spaces), self.snr_db, self.cut_channels
+        )
+
+    def random_start(self, rng: np.random.Generator) -> tuple[Complexes, Complexes]:
+        real = self.channels.extension.real
+        return self.tx.random(rng, real), self.rx.random(rng, real)
 
     def residuals(self, tx_filters: Complexes, rx_filters: Complexes) -> Complexes:
         """W^H G V of each link."""

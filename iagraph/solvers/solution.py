@@ -63,6 +63,15 @@ class Solution(Report):
         return sum(self.verified_streams)
 
     @property
+    def dof(self) -> float:
+        """The degrees of freedom: verified streams in one slot, a real one counting half."""
+        return self.total_verified / self.channels.extension.size
+
+    @property
+    def sum_rate_per_slot(self) -> float | None:
+        return self.sum_rate and self.sum_rate / self.channels.extension.slots
+
+    @property
     def aligned(self) -> bool:
         """Whether every stream is verified."""
         return self.verified_streams == self.streams
@@ -91,6 +100,9 @@ class Solution(Report):
         lines = [f"Verified streams: {self.total_verified} of {self.total_streams} planned."]
         if self.snr_db is not None:
             lines.append(f"Sum rate: {self.sum_rate:.1f} bit/s/Hz at {self.snr_db:g} dB.")
+        if extension := self.channels.extension:
+            rate = "" if self.snr_db is None else f" and {self.sum_rate_per_slot:.1f} bit/s/Hz"
+            lines.append(f"That is over {extension}. One slot has {self.dof:.4g} DoF{rate}.")
         uncut = f"; {self.uncut_leakage:.1e} with the modes that were cut"
         lines.append(
             f"Leakage: {self.leakage:.1e}{uncut * (self.uncut_leakage > 2 * self.leakage)}."
@@ -154,6 +166,9 @@ def measure(
     filters = PairFilters.of(channels, streams, precoders, decorrelators)
     leakage, worst, conditioning = filters.quality(cut_channels)
     passed = (worst <= LEAKAGE_BOUND) & (conditioning >= DIRECT_BOUND)
+    if channels.extension.real:
+        passed &= np.abs(filters.tx.imag).max(axis=(1, 2)) <= 1e-15
+        passed &= np.abs(filters.rx.imag).max(axis=(1, 2)) <= 1e-15
     return Solution(
         channels,
         cut_channels,

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from iagraph.model.links import is_crossed
 from iagraph.solvers.metrics import stream_slices
 from iagraph.solvers.problem import Problem, Side
 from iagraph.support.arrays import Complexes, Ints, adjoint, group_by
@@ -17,9 +18,10 @@ def transceivers(
     if not aligning:
         return v, [adjoint(x) for x in w]
     direct = [channels[key] for key in channels.direct.rx_tx()]
-    _separate_users(v, w, channels.direct.tx, channels.direct.rx, direct, problem.streams)
-    reverse = [adjoint(matrix) for matrix in direct]
-    _separate_users(w, v, channels.direct.rx, channels.direct.tx, reverse, problem.streams)
+    if not is_crossed(channels.direct):  # the solver has kept an X network's messages apart
+        _separate_users(v, w, channels.direct.tx, channels.direct.rx, direct, problem.streams)
+        reverse = [adjoint(matrix) for matrix in direct]
+        _separate_users(w, v, channels.direct.rx, channels.direct.tx, reverse, problem.streams)
     return [x / np.sqrt(max(x.shape[1], 1)) for x in v], [adjoint(x) for x in w]
 
 

@@ -29,9 +29,17 @@ from iagraph.testing.beam_strategies import beam_networks
 from iagraph.testing.hypothesis_search import reject
 from iagraph.testing.hypothesis_search import strategies as st
 from iagraph.testing.planted_splits import Split
+from iagraph.testing.structured_strategies import structured_networks
 from iagraph.testing.topology_strategies import TOPOLOGIES, Topology, draw_topology
 
-__all__ = ["beam_networks", "channels", "constraint_graphs", "networks", "subspaces"]
+__all__ = [
+    "beam_networks",
+    "channels",
+    "constraint_graphs",
+    "networks",
+    "structured_networks",
+    "subspaces",
+]
 
 KINDS = "any", "proper", "tight", "improper"
 _SEEDS = st.integers(0, 2**32 - 1)

@@ -43,6 +43,7 @@ def check(
 ) -> int:
     """Decide whether a network is proper, and whether it is feasible."""
     from iagraph.feasibility.result import WEIGHTS_ONLY
+    from iagraph.feasibility.structured import is_special
     from iagraph.properness.result import TERMS
 
     if require not in (None, *_ANSWERS):
@@ -51,16 +52,23 @@ def check(
         raise InputError("--view says what --plot draws; give --plot FILE")
     checker, test = _methods(words(method), trace)
     model = source.model(snr_db)
-    properness = ia.check_properness(model, checker, constraint_count=constraint_count, trace=trace)
-    feasibility = part = None
+    properness = feasibility = part = None
+    counting = checker != "auto" or require in _ANSWERS[:2] or constraint_count != "paper"
+    if counting or not getattr(model, "structured", False):
+        properness = ia.check_properness(
+            model, checker, constraint_count=constraint_count, trace=trace
+        )
     if isinstance(model, ia.Network):
         feasibility = ia.check_feasibility(model, test, seed, time_limit=time_limit)
-        if properness.proper and feasibility.verdict == "infeasible":
+        if properness and feasibility.verdict == "infeasible":
             part = ia.minimal_infeasible_part(
                 feasibility, rng=seed, time_limit=min(time_limit, _EXPLANATION_SECONDS)
             )
 
-    draw_check(plot, view, model, properness)
+    if plot is not None:
+        draw_check(
+            plot, view, model, ia.check_properness(model) if properness is None else properness
+        )
     if json or certificate:
         from iagraph.formats.containers.versioned_json import save_document
         from iagraph.formats.results.report_json import write_check
@@ -72,11 +80,15 @@ def check(
         show_json(report)
     else:
         verdict = f"Undecided: {WEIGHTS_ONLY}." if feasibility is None else feasibility
-        lines = [*(properness.trace or ()), properness, verdict]
+        lines: list[object] = [verdict]
+        if properness is not None and (
+            counting or not (feasibility is not None and is_special(feasibility.network))
+        ):
+            lines = [*(properness.trace or ()), properness, verdict]
         if feasibility is not None and feasibility.verdict != "undecided":
             lines += ["", feasibility.explain().removeprefix(TERMS).strip()]
         show("\n".join(map(str, lines + ["", part] * (part is not None))))
-    answers = "proper" if properness.proper else "improper", getattr(feasibility, "verdict", "")
+    answers = "proper" if properness else "improper", getattr(feasibility, "verdict", "")
     if require not in (None, *answers):
         return 1
     return 0
@@ -149,5 +161,6 @@ def verify(
     elif flaw:
         show(f"Not valid: {flaw}.")
     else:
-        show("\n".join([f"Valid: the network is {' and '.join(claims)}.", *notes]))
+        said = f"Valid: the network is {' and '.join(claims)}." if claims else "It claims nothing."
+        show("\n".join([said, *notes]))
     return int(flaw is not None)

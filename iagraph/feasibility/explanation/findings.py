@@ -12,16 +12,35 @@ from iagraph.feasibility.explanation.naming import Naming, grouped, indented
 from iagraph.feasibility.explanation.patterns import patterns_text
 from iagraph.feasibility.generic.closed_forms import THEOREMS
 from iagraph.feasibility.generic.quiver import Quiver
+from iagraph.feasibility.structured import is_special
 from iagraph.feasibility.system import System, generic_part, has_generic_direct_links
 from iagraph.model.network import Network
 from iagraph.support.arrays import total
 from iagraph.support.printing import plural
 
 _MOST_PARTS = 3
+_NO_COUNT = (
+    "These channels are not generic, so properness is neither needed nor enough, and it plays no "
+    "part here. "
+)
+_ANY_FILTERS = " This follows from the ranks alone, so it holds for any linear filters."
+_SOLUTION = (
+    "A solver aligned every stream, and its solution is well conditioned. That is strong evidence, "
+    "but it is in floating point and so no proof."
+)
+_REAL = (
+    " With real signalling, a solution for one draw of the channels says nothing about draws far "
+    "from it, so several draws were solved."
+)
 
 
 def explanation(network: Network, certificate: FeasibilityCertificate) -> str:
     """The argument of a certificate that holds."""
+    if is_special(network):
+        (finding, *_), start = certificate.findings, _NO_COUNT
+        if finding.witness is None:
+            return start + _sentence(finding.reason) + _ANY_FILTERS * (not finding.feasible)
+        return start + _SOLUTION + _REAL * (len(certificate.findings) > 1)
     if certificate.structure:
         general = (structure := Structure(network)).generalised
         start = (
@@ -68,10 +87,7 @@ def _sentence(text: str) -> str:
 def _feasible(names: Naming, finding: Finding) -> str:
     part, among = names.part, f"Take the links among {names.nodes()}. "
     if finding.witness is not None:
-        return (
-            "A solver aligned every stream on one draw of the channels, and its solution is well "
-            "conditioned. That is strong evidence, but it is in floating point and so no proof."
-        )
+        return _SOLUTION
     if finding.rule not in ("rank", "rank one"):
         return among + _sentence(finding.reason)
     choices = grouped([] if finding.passing is None else finding.passing.tolist())

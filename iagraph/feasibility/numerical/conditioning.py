@@ -11,8 +11,10 @@ from operator import and_
 
 import numpy as np
 
+from iagraph.feasibility.structured import is_special
 from iagraph.model.network import Network
-from iagraph.solvers.solution import Solution
+from iagraph.solvers.metrics import pair_links
+from iagraph.solvers.solution import Solution, pair_filters
 from iagraph.support.arrays import Complexes, adjoint
 
 MAX_LEAKAGE = 1e-13
@@ -27,11 +29,14 @@ def convincing(network: Network, solution: Solution) -> bool:
         or (solution.conditioning[served] < MIN_CONDITIONING).any()
     ):
         return False
+    if is_special(network):
+        values = np.linalg.svd(_jacobian_by_message(solution), compute_uv=False)
+        return solution.aligned and not ((GAP[0] < values) & (values < GAP[1])).any()
     sent = [_frame(v) for v in solution.precoders]
     heard = [_frame(adjoint(u)) for u in solution.decorrelators]
-    matrices = [_jacobian(network, solution, sent, heard)]
-    for r, t in network.links.rx_tx():
-        link = _unit_link(solution, r, t)
+    links = [(t, r, _unit_link(solution, r, t)) for r, t in network.links.rx_tx()]
+    matrices = [_jacobian(links, sent, heard)]
+    for t, r, link in links:
         matrices += [link @ sent[t][0], adjoint(heard[r][0]) @ link]
     values = np.concatenate([np.linalg.svd(matrix, compute_uv=False) for matrix in matrices])
     return (
@@ -54,12 +59,11 @@ def _unit_link(solution: Solution, rx: int, tx: int) -> Complexes:
     return np.asarray(solution.channels[rx, tx] / np.linalg.norm(solution.channels[rx, tx], 2))
 
 
-def _jacobian(network: Network, solution: Solution, sent: _Frames, heard: _Frames) -> Complexes:
+def _jacobian(links: list[tuple[int, int, Complexes]], sent: _Frames, heard: _Frames) -> Complexes:
     starts = np.cumsum([0, *(own.shape[1] * rest.shape[1] for own, rest in sent + heard)])
     blocks = [np.zeros((0, starts[-1]), np.complex128)]
-    for r, t in network.links.rx_tx():
+    for t, r, link in links:
         (v, v_rest), (w, w_rest) = sent[t], heard[r]
-        link = _unit_link(solution, r, t)
         rows, node = np.zeros((w.shape[1] * v.shape[1], starts[-1]), np.complex128), len(sent) + r
         rows[:, starts[t] : starts[t + 1]] = np.kron(adjoint(w) @ link @ v_rest, np.eye(v.shape[1]))
         rows[:, starts[node] : starts[node + 1]] = np.kron(
@@ -67,6 +71,18 @@ def _jacobian(network: Network, solution: Solution, sent: _Frames, heard: _Frame
         )
         blocks.append(rows)
     return np.vstack(blocks)
+
+
+def _jacobian_by_message(solution: Solution) -> Complexes:
+    """Of U H V = 0 between all different messages, at orthonormal filters."""
+    filters, channels = pair_filters(solution).orthonormal, solution.channels
+    streams = filters.streams.tolist()
+    sent, heard = (
+        [_frame(x[p, :, :d]) for p, d in enumerate(streams)] for x in (filters.tx, filters.rx)
+    )
+    links = zip(*pair_links(channels, filters.streams), strict=True)
+    cross = [(q, p, channels.stack[k] / channels.norms[k]) for k, p, q in links if p != q]
+    return _jacobian(cross, sent, heard)
 
 
 def _nulls_exactly(network: Network, frames: _Frames) -> bool:

@@ -7,20 +7,28 @@ import numpy as np
 from iagraph.feasibility.certificate import Finding, Undecided, Witness
 from iagraph.feasibility.effort import Effort
 from iagraph.feasibility.numerical.conditioning import convincing
+from iagraph.feasibility.structured import is_special
 from iagraph.feasibility.system import System
 from iagraph.model.channels import Channels
 from iagraph.model.network import Network
-from iagraph.solvers.solve import solve
+from iagraph.model.random_channels import channels_of
+from iagraph.solvers.problem import Problem
+from iagraph.solvers.solve import holding_solution, solve
 from iagraph.support.arrays import Complexes, adjoint
 from iagraph.support.deadline import OverBudget
 
+STARTS, REAL_DRAWS = 40, 3
+ON_MATRICES = "solution on the matrices"
 MAX_VARIABLES = 2000
 _MAX_ENTRIES = 2**24
 
 
 def require_small(network: Network) -> None:
     entries = int(network.tx_antennas.max()) * int(network.rx_antennas.max())
-    variables = System.of(network).variables
+    variables, size = System.of(network).variables, network.extension.size
+    if network.structured:
+        antennas = network.tx_antennas[network.direct.tx] + network.rx_antennas[network.direct.rx]
+        variables, entries = int(network.streams @ antennas) * size, entries * size**2
     if (
         variables > MAX_VARIABLES
         or entries * (network.num_links + network.num_pairs) > _MAX_ENTRIES
@@ -36,23 +44,32 @@ def seeded_channels(network: Network, seed: int) -> Channels:
     They come from a hash, so that whoever offers a solution cannot pick special channels.
     Stored certificates depend on this construction.
     """
-    matrices = {}
+    matrices, extension = {}, network.extension
     for links in (network.direct, network.links):
         for key, rank in zip(links.rx_tx(), links.rank.tolist(), strict=True):
-            n, m = int(network.rx_antennas[key[0]]), int(network.tx_antennas[key[1]])
             label = f"{seed},{key[0]},{key[1]}"
-            right, left = network.null_spaces.get(key), network.left_null_spaces.get(key)
-            if rank == min(m, n) or right is not None or left is not None:
-                matrix = _hashed(label, n, m)
+            if extension:
+                blocks = [_link(network, key, rank, f"{label},{k}") for k in range(extension.slots)]
+                matrices[key] = extension.joined(
+                    blocks, _hashed(f"{label},slots", 1, extension.slots)[0]
+                )
             else:
-                matrix = _hashed(f"{label},left", n, rank) @ _hashed(f"{label},right", rank, m)
-            if right is not None:
-                matrix -= matrix @ right.basis @ adjoint(right.basis)
-            if left is not None:
-                matrix -= left.basis @ adjoint(left.basis) @ matrix
-            matrices[key] = matrix * (rank > 0)
-    antennas = {"tx_antennas": network.tx_antennas, "rx_antennas": network.rx_antennas}
-    return Channels(matrices, direct=network.direct, **antennas)
+                matrices[key] = _link(network, key, rank, label)
+    return channels_of(network, matrices)
+
+
+def _link(network: Network, key: tuple[int, int], rank: int, label: str) -> Complexes:
+    n, m = int(network.rx_antennas[key[0]]), int(network.tx_antennas[key[1]])
+    right, left = network.null_spaces.get(key), network.left_null_spaces.get(key)
+    if rank == min(m, n) or right is not None or left is not None:
+        matrix = _hashed(label, n, m)
+    else:
+        matrix = _hashed(f"{label},left", n, rank) @ _hashed(f"{label},right", rank, m)
+    if right is not None:
+        matrix -= matrix @ right.basis @ adjoint(right.basis)
+    if left is not None:
+        matrix -= left.basis @ adjoint(left.basis) @ matrix
+    return matrix * (rank > 0)
 
 
 def _hashed(label: str, rows: int, columns: int) -> Complexes:
@@ -60,16 +77,39 @@ def _hashed(label: str, rows: int, columns: int) -> Complexes:
     return np.asarray((words / 2**31).view(np.complex128).reshape(rows, columns))
 
 
-def find_witness(network: Network, effort: Effort, starts: int) -> Finding:
+def witness_channels(network: Network, rule: str, seed: int) -> Channels:
+    if rule == ON_MATRICES:
+        return channels_of(network, network.matrices)
+    return seeded_channels(network, seed)
+
+
+def find_witnesses(
+    network: Network, effort: Effort, starts: int = STARTS, on_matrices: bool = False
+) -> tuple[Finding, ...]:
+    """With complex signals, one draw stands for almost all. With real ones it stands only for those
+    near it, so `REAL_DRAWS` draws must each be solved."""
     require_small(network)
-    for _ in range(starts):
+    rule = ON_MATRICES if on_matrices or network.coincidences.found else "solution"
+    fixed = network.extension.real and rule == "solution"
+    where = "these very channels" if rule == ON_MATRICES else "one draw of the channels"
+    findings: list[Finding] = []
+    seed, misses = int(effort.rng.integers(2**32)), 0
+    while len(findings) < (REAL_DRAWS if fixed else 1):
         effort.deadline.check()
-        seed = int(effort.rng.integers(2**32))
-        channels = seeded_channels(network, seed)
-        solution = solve(channels, network.streams, rng=effort.rng, starts=1, tolerance=1e-28)
+        channels = witness_channels(network, rule, seed)
+        if is_special(network):
+            solution = holding_solution(Problem.build(channels, network.streams), effort.rng, 1)
+        else:
+            solution = solve(channels, network.streams, rng=effort.rng, starts=1, tolerance=1e-28)
         effort.operations["solver iterations"] += solution.iterations
-        if convincing(network, solution):
+        if found := convincing(network, solution):
             witness = Witness(seed, solution.precoders, solution.decorrelators)
-            reason = "the solver aligned every stream on one draw of the channels"
-            return System.of(network).finding("solution", True, reason, witness=witness)
-    raise Undecided(f"the solver found no solution in {starts} starts, which proves nothing")
+            reason = f"the solver aligned every stream on {where}"
+            findings.append(System.of(network).finding(rule, True, reason, witness=witness))
+        misses = 0 if found else misses + 1
+        if misses == starts:
+            raise Undecided(
+                f"the solver found no solution in {starts} starts, which proves nothing"
+            )
+        seed = int(effort.rng.integers(2**32)) if found or not fixed else seed
+    return tuple(findings)

@@ -13,29 +13,31 @@ from iagraph.feasibility.algebra.groebner import groebner
 from iagraph.feasibility.algebra.solution_count import by_counting
 from iagraph.feasibility.beams.structure import Structure
 from iagraph.feasibility.certificate import FeasibilityCertificate, Finding, Undecided, Verdict
+from iagraph.feasibility.check import check_feasibility
 from iagraph.feasibility.choices.problem import ChoiceProblem
 from iagraph.feasibility.effort import Effort
 from iagraph.feasibility.generic.closed_forms import THEOREMS
 from iagraph.feasibility.generic.quiver import Quiver
 from iagraph.feasibility.generic.rank_test import is_onto
+from iagraph.feasibility.structured import is_special
 from iagraph.feasibility.system import System, generic_part, has_generic_direct_links
 from iagraph.feasibility.verifier import ranks
 from iagraph.feasibility.verifier.flaws import distinct, integers, require, require_listed
 from iagraph.feasibility.verifier.patterns import PATTERN_RULES, check_patterns
 from iagraph.feasibility.verifier.refutations import check_refutation
+from iagraph.feasibility.verifier.solutions import SOLUTION_RULES, check_without_counting
 from iagraph.model.network import Network
 from iagraph.properness.check import check_properness
 from iagraph.properness.verifier import Flaw, properness_flaw
 from iagraph.support.arrays import sum_by
 from iagraph.support.deadline import OverBudget
-from iagraph.support.errors import InputError
 
 # The rules under which a finding may hold each kind of evidence.
 _HOLDERS = {
     "passing": {"rank", "rank one", "patterns"},
     "patterns": {"patterns"},
     "loads": {"patterns"},
-    "witness": {"solution"},
+    "witness": SOLUTION_RULES,
     "obstruction": {"obstruction", "single link", *THEOREMS},
     "refutation": {"refutation", "patterns"},
 }
@@ -49,6 +51,9 @@ def feasibility_flaw(
         for finding in certificate.findings:
             _check_form(network, finding)
         require(isinstance(certificate.structure, str), "its structure is not text")
+        if is_special(network) or any(x.rule in SOLUTION_RULES for x in certificate.findings):
+            check_without_counting(network, certificate, lambda x: _is_proved(x, effort))
+            return None
         if certificate.structure:
             structure = Structure(network)
             require(certificate.structure == str(structure), "the network has another structure")
@@ -103,9 +108,6 @@ def _check_infeasible(network: Network, finding: Finding, effort: Effort) -> Non
 def _check_feasible(network: Network, certificate: FeasibilityCertificate, effort: Effort) -> None:
     findings = certificate.findings
     require(all(finding.feasible for finding in findings), "one of its findings is infeasible")
-    if len(findings) == 1 and findings[0].rule == "solution":
-        require(not len(certificate.peeled), "it peels nodes that its verdict does not need")
-        return _check_solution(network, findings[0])
     require((network.streams <= network.direct.rank).all(), "a direct link lacks the rank")
     require(has_generic_direct_links(network), "a direct link has an explicit null space")
     system, nodes = System.of(network), network.num_tx + network.num_rx
@@ -132,23 +134,13 @@ def _check_feasible(network: Network, certificate: FeasibilityCertificate, effor
         links_of[int(owner[tx[link]])].append(link)
     for index, links in links_of.items():
         _check_part(system.around(np.array(links)), findings[index], effort)
-    return None
 
 
-def _check_solution(network: Network, finding: Finding) -> None:
-    from iagraph.feasibility.numerical.conditioning import convincing
-    from iagraph.feasibility.numerical.solution_search import require_small, seeded_channels
-    from iagraph.solvers.solution import evaluate
-
-    if finding.witness is None or not network.num_pairs:
-        raise Flaw("it holds no solution")
-    require_small(network)
-    channels, witness = seeded_channels(network, finding.witness.seed), finding.witness
-    try:
-        solution = evaluate(channels, network.streams, witness.precoders, witness.decorrelators)
-    except InputError as error:
-        raise Flaw(f"its solution does not fit the network: {error}") from None
-    require(convincing(network, solution), "its filters do not align the channels")
+def _is_proved(network: Network, effort: Effort) -> bool:
+    found = check_feasibility(network, "rank", effort.rng, max_entries=effort.max_entries)
+    return found.verdict is Verdict.FEASIBLE and not feasibility_flaw(
+        network, found.certificate, effort
+    )
 
 
 def _check_part(system: System, finding: Finding, effort: Effort) -> None:

@@ -44,6 +44,7 @@ def report_flaw(network: Any, saved: SavedEvidence, effort: Effort) -> str | Non
     """Why a claim does not follow from the certificates, which must hold; None if all do."""
     feasibility = saved.feasibility or FeasibilityCertificate(Verdict.UNDECIDED)
     true = {key: getattr(feasibility, key) for key in ("verdict", "evidence", "error_bound")}
+    true |= dict.fromkeys(["proper", "deficit", "violating_nodes"])
     if (properness := saved.properness) is not None:
         true |= {"proper": properness.proper, "deficit": properness.deficit}
         true["violating_nodes"] = name_key(properness.violating_nodes)

@@ -11,8 +11,15 @@ from iagraph.formats.containers import versioned_json
 from iagraph.formats.containers.array_reader import ARRAY_ENDINGS, read_variables
 from iagraph.formats.containers.read_options import Reading
 from iagraph.formats.containers.safe_files import PathLike, about
-from iagraph.formats.topology.iabox import IABOX_NAMES, listed_counts, require_version, streams_of
-from iagraph.model.channels import Channels
+from iagraph.formats.topology.iabox import (
+    IABOX_NAMES,
+    extension_of,
+    listed_counts,
+    require_version,
+    streams_of,
+)
+from iagraph.model.channels import Channels, with_extension
+from iagraph.model.extension import Extension, as_extension
 from iagraph.model.links import Links
 from iagraph.support.arrays import vector
 from iagraph.support.errors import InputError, unknown
@@ -30,6 +37,7 @@ def load_channels(
     tx_antennas: Any = None,
     rx_antennas: Any = None,
     direct: Links | None = None,
+    extension: Extension | int | None = None,
 ) -> Channels:
     """Read an array, a cell array, one block matrix or a saved solution's channels.
 
@@ -43,10 +51,12 @@ def load_channels(
     variable : which one holds the channels, if several could
     tx_antennas, rx_antennas : the sizes of a block matrix's blocks
     direct : who serves whom, if transmitter k does not serve receiver k
+    extension : says that the matrices are block diagonal over these slots
     """
     reading = Reading(
         tx_antennas, rx_antennas, axes=axes, select=select, variable=variable, direct=direct
     )
+    reading.extension = None if extension is None else as_extension(extension)
     if not isinstance(select, Mapping | None):
         raise InputError(f"select must be a dictionary such as {{'freq': 0}}, not {select!r:.40}")
     with about(path) as file:
@@ -121,6 +131,10 @@ def read_channels(variables: Mapping[str, Any], path: Path, reading: Reading) ->
             if getattr(reading, key) is None
             else getattr(reading, key)
         )
+    if extension := extension_of(variables, reading):  # the counts are those of one slot
+        options |= {
+            k: x * extension.size for k, x in options.items() if k != "direct" and x is not None
+        }
     if reading.axes is None and isinstance(variables.get("axes"), str):
         reading.axes = variables["axes"]
     reading.streams = streams if reading.streams is None else reading.streams
@@ -144,6 +158,7 @@ def read_channels(variables: Mapping[str, Any], path: Path, reading: Reading) ->
                 array.shape + (1,) * (len(parse_axes(reading.axes or "rx,tx")) - array.ndim)
             )
         channels = _from_array(arrange(array, reading, options["direct"] is None, known), options)
+    channels = with_extension(channels, extension) if extension else channels
     vars(channels)["origin"] = reading.how
     return channels
 
@@ -152,7 +167,14 @@ def _from_solution(fields: Mapping[str, Any], path: Path, reading: Reading) -> C
     from iagraph.formats.results.solution_files import read_solution  # it loads the solvers
 
     reading.refuse(
-        "a solution", "axes", "select", "variable", "direct", "tx_antennas", "rx_antennas"
+        "a solution",
+        "axes",
+        "select",
+        "variable",
+        "direct",
+        "tx_antennas",
+        "rx_antennas",
+        "extension",
     )
     solution = read_solution(fields, binary=path.suffix.lower() in ARRAY_ENDINGS)
     reading.streams = list(solution.streams) if reading.streams is None else reading.streams

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from iagraph.formats.channels.axes import CORE
-from iagraph.formats.containers import versioned_json
 from iagraph.formats.containers.array_reader import ARRAY_ENDINGS
 from iagraph.formats.containers.array_writer import cell_array, save_variables
 from iagraph.formats.containers.safe_files import PathLike, replacing, require_ending
+from iagraph.formats.topology.iabox import extension_variables
 from iagraph.model.channels import Channels
 from iagraph.solvers.problem import stream_network
 from iagraph.support.errors import InputError
@@ -27,11 +27,14 @@ def save_channels(channels: Channels, path: PathLike, streams: Any = None) -> No
     ends = np.column_stack(channels.direct.ends)
     if suffix == ".npy":
         even = np.ptp(channels.tx_antennas) == np.ptp(channels.rx_antennas) == 0
-        if not even or ends.tolist() != [
-            [k, k] for k in range(max(channels.num_tx, channels.num_rx))
-        ]:
+        if (
+            not even
+            or channels.extension
+            or ends.tolist() != [[k, k] for k in range(max(channels.num_tx, channels.num_rx))]
+        ):
             raise InputError(
-                f"{path}: a .npy file cannot hold unequal antennas or cells; use .npz or .mat"
+                f"{path}: a .npy file cannot hold unequal antennas, cells or an extension; "
+                "use .npz or .mat"
             )
         with replacing(path) as file:
             np.save(file, channels.to_array().astype(dtype))
@@ -45,12 +48,15 @@ def save_channels(channels: Channels, path: PathLike, streams: Any = None) -> No
             matrices[key] = matrix.astype(dtype)
     else:
         matrices = channels.to_array().astype(dtype)
-    sizes = {"nT": channels.tx_antennas.astype(float), "nR": channels.rx_antennas.astype(float)}
+    sizes = {
+        "nT": channels.tx_antennas / channels.extension.size,
+        "nR": channels.rx_antennas / channels.extension.size,
+    }
     if streams is not None:
         sizes["d"] = stream_network(channels, streams).streams.astype(float)
     about_it = {
         "direct_tx_rx": ends,
         "axes": ",".join(CORE),
-        "iagraph_version": versioned_json.VERSION,
+        **extension_variables(channels.extension),
     }
     save_variables({"H": matrices} | sizes | about_it, path)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from iagraph.formats.containers.safe_files import PathLike
+from iagraph.model.extension import Extension
 from iagraph.model.links import Links
 from iagraph.support.errors import InputError
 
@@ -24,6 +25,7 @@ class Reading:
     select: Mapping[str, int] | None = None
     variable: str | None = None
     direct: Links | None = None
+    extension: Extension | None = None
     said: list[str] = field(default_factory=list)
     guesses: list[str] = field(default_factory=list)
     extra_axes: dict[str, int] = field(default_factory=dict)
@@ -37,13 +39,15 @@ class Reading:
             raise InputError(
                 f"it gives links but not all antennas and streams; add {' and '.join(missing)}"
             )
-        return sizes
+        return sizes | ({"extension": self.extension} if self.extension is not None else {})
 
     def refuse(self, kind: str, *options: str) -> None:
         """An option that cannot apply is an error, so that none is silently ignored."""
         for option in options:
             if getattr(self, option) is not None:
-                flag = "cells" if option == "direct" else option.replace("_", "-")
+                flag = {"direct": "cells", "extension": "extensions"}.get(
+                    option, option.replace("_", "-")
+                )
                 raise InputError(f"--{flag} does not apply to {kind}")
 
     @property

@@ -21,7 +21,7 @@ Document: TypeAlias = dict[str, Any]
 VERSION = 1
 """The version that every format starts at."""
 
-NEWEST = {"iagraph-feasibility": 2, "iagraph-network": 2}
+NEWEST = {f"iagraph-{kind}": 2 for kind in ("feasibility", "network", "solution", "variables")}
 """The newest version of each format that has more than one. A file is written in the oldest version
 that can hold it, so that older releases read all that they can."""
 

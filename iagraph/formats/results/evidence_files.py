@@ -30,6 +30,8 @@ def load_certificate(
     with about(path):
         if question is not None:
             return choose("certificate", question, found)
+        if not found:
+            raise InputError("it holds no certificate")
         if len(found) > 1:
             raise InputError("it holds two certificates; ask for 'properness' or 'feasibility'")
     return next(iter(found.values()))
@@ -46,11 +48,12 @@ def load_evidence(path: PathLike) -> SavedEvidence:
         versioned_json.require_version(document)
         answers = {key: document.get(key) for key in _ANSWERS}
         answers |= {key: document[key] for key in _STRENGTH if key in document}
-        names = versioned_json.read_names(document, ["violating_nodes"])
-        answers["violating_nodes"] = names.get("violating_nodes")
+        counted = document.get("proper") is not None or _CERTIFICATES[0] in document
+        names = versioned_json.read_names(document, ["violating_nodes"] * counted)
+        answers["violating_nodes"] = (names if counted else document).get("violating_nodes")
         feasibility, part = (document.get(x) for x in (_CERTIFICATES[1], "infeasible_part"))
         return SavedEvidence(
-            read_properness(document.get(_CERTIFICATES[0], {})),
+            read_properness(document.get(_CERTIFICATES[0], {})) if counted else None,
             None if feasibility is None else read_feasibility(feasibility),
             answers,
             None if part is None else _read_part(part),

@@ -23,13 +23,22 @@ from iagraph.support.errors import InputError, choose
 from iagraph.support.limits import MAX_WEIGHT
 
 _FILTERS = "precoders", "decorrelators"
+_NEWER_RULES = (
+    "rank one",
+    "overloaded link",
+    "three pairs over slots",
+    "slots apart",
+    "solution on the matrices",
+)
 _CHOICES = "passing", "patterns", "loads"
 _COLUMNS = {"budgets": 3, "cuts": 2, "transfers": 4}
 
 
 def write_feasibility(certificate: FeasibilityCertificate) -> Document:
     structure = {"structure": certificate.structure} if certificate.structure else {}
-    newer = any(x.obstruction or x.refutation or x.rule == "rank one" for x in certificate.findings)
+    newer = any(
+        x.obstruction or x.refutation or x.rule in _NEWER_RULES for x in certificate.findings
+    )
     return (
         versioned_json.header("feasibility", 1 + (newer or bool(structure)))
         | structure

@@ -21,27 +21,36 @@ if TYPE_CHECKING:
 
 
 def write_check(
-    properness: PropernessResult,
+    properness: PropernessResult | None,
     feasibility: FeasibilityResult | None = None,
     part: InfeasiblePart | None = None,
 ) -> Document:
-    document = versioned_json.header("check") | {
-        "proper": properness.proper,
-        "deficit": properness.deficit,
-        "violating_nodes": list(map(name_key, properness.violating_nodes)),
+    document = versioned_json.header("check") | dict.fromkeys(
+        ["proper", "deficit", "violating_nodes"]
+    )
+    document |= {
         "verdict": "undecided",
         "reason": WEIGHTS_ONLY,
         "evidence": "none",
         "error_bound": None,
-        "properness_certificate": write_properness(properness.certificate),
     }
-    if properness.trace:
-        document["trace"] = list(map(str, properness.trace))
+    if properness is not None:
+        document |= {
+            "proper": properness.proper,
+            "deficit": properness.deficit,
+            "violating_nodes": list(map(name_key, properness.violating_nodes)),
+            "properness_certificate": write_properness(properness.certificate),
+        }
+        document |= {"trace": list(map(str, properness.trace))} if properness.trace else {}
     if feasibility is not None:
         document |= {
             key: str(getattr(feasibility, key)) for key in ("verdict", "reason", "evidence")
         }
         document["error_bound"] = feasibility.error_bound
+        if found := feasibility.network.coincidences.found or feasibility.certificate.structure:
+            document["structure"] = found
+        if extension := feasibility.network.extension:
+            document["dof"] = int(feasibility.network.streams.sum()) / extension.size
         if feasibility.verdict != "undecided":
             document["explanation"] = feasibility.explain()
             document["feasibility_certificate"] = write_feasibility(feasibility.certificate)

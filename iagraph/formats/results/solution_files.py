@@ -14,6 +14,7 @@ from iagraph.formats.containers.array_writer import save_variables
 from iagraph.formats.containers.safe_files import PathLike, about, require_ending
 from iagraph.formats.containers.versioned_json import Document
 from iagraph.model.channels import Channels
+from iagraph.model.extension import Extension
 from iagraph.model.subspaces.subspace import complex_matrix
 from iagraph.solvers.loop import StopReason
 from iagraph.solvers.solution import Solution, evaluate
@@ -37,7 +38,11 @@ _NEEDED = (
 
 def solution_fields(solution: Solution, *, with_channels: bool) -> dict[str, Any]:
     """Numbers, text, arrays, and lists of matrices. Without channels it is only a report."""
-    fields = versioned_json.header("solution" if with_channels else "alignment") | {
+    version, extension = (
+        1 + (with_channels and solution.channels.structured),
+        solution.channels.extension,
+    )
+    fields = versioned_json.header("solution" if with_channels else "alignment", version) | {
         key: getattr(solution, key)
         for key in (
             "total_streams",
@@ -56,6 +61,13 @@ def solution_fields(solution: Solution, *, with_channels: bool) -> dict[str, Any
         for key in ("bound", "optimal")
         if hasattr(solution, key) and not with_channels
     }
+    if extension:
+        fields |= {
+            "slots": extension.slots,
+            "kind_of_slots": extension.kind,
+            "real": int(extension.real),
+        }
+        fields |= {"dof": solution.dof, "sum_rate_per_slot": solution.sum_rate_per_slot}
     fields["rates"] = None if solution.snr_db is None else solution.rates()
     for key in ("streams", "verified_streams", "residuals", "conditioning"):
         fields[key] = np.array(getattr(solution, key))
@@ -110,7 +122,9 @@ def read_solution(fields: Mapping[str, Any], binary: bool) -> Solution:
             fields, "alignment"
         )
         raise InputError(f"it is not a solution that iagraph saved{report}")
-    versioned_json.require_version({"version": _scalar(fields.get("version", 1))})
+    versioned_json.require_version(
+        {"format": fields["format"], "version": _scalar(fields.get("version", 1))}
+    )
     fields = dict(fields)
     if binary:
         fields = _regrouped(fields)
@@ -152,7 +166,15 @@ def _solution(fields: dict[str, Any]) -> Solution:
     )
     direct = versioned_json.read_links(fields, "direct_tx_rx")
     channels = Channels(
-        matrices, direct=direct, tx_antennas=flat("tx_antennas"), rx_antennas=flat("rx_antennas")
+        matrices,
+        direct=direct,
+        tx_antennas=flat("tx_antennas"),
+        rx_antennas=flat("rx_antennas"),
+        extension=Extension(
+            _scalar(fields.get("slots", 1)),
+            fields.get("kind_of_slots", "independent"),
+            _scalar(fields.get("real")) == 1,
+        ),
     )
     vars(channels)["single_precision"] = _scalar(fields.get("single_precision")) == 1
     filters, reason = (fields["precoders"], fields["decorrelators"]), fields.get("stop_reason")

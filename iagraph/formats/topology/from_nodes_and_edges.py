@@ -14,7 +14,7 @@ from iagraph.formats.containers.text import decimal, flag, trimmed, whole_number
 from iagraph.formats.containers.versioned_json import read_names, require_version
 from iagraph.formats.topology.labels import pair_numbers, with_checked_keys
 from iagraph.model.builders import ranks_of
-from iagraph.model.links import Links, cell_of_nodes, full_ranks, link_keys
+from iagraph.model.links import Links, full_ranks, link_keys
 from iagraph.model.network import Network
 from iagraph.model.weighted.graph import ConstraintGraph
 from iagraph.support.arrays import Ints, count, real
@@ -188,6 +188,8 @@ def assemble(
         weighted = (constraints >= 0).any() or any("freedoms" in node for node in every)
         reading.said += ["its weights give way to the antennas and streams"] * bool(weighted)
         return network
+    if network.structured:
+        return network
     if graph is None:
         _require_own_weights(network, every, links.with_rank(constraints).take(crossing))
     elif _weights(graph) != _weights(network.constraint_graph()):
@@ -318,8 +320,7 @@ def _network(
                 )
 
     rank = np.where(links.rank == _UNSET, full_ranks(bare, links), links.rank)
-    tx_cell, rx_cell = cell_of_nodes(direct, bare.num_tx, bare.num_rx)
-    links, own = links.with_rank(rank), tx_cell[links.tx] == rx_cell[links.rx]
+    links, own = links.with_rank(rank), np.isin(link_keys(links), link_keys(direct))
     listed = dict(zip(links.take(own).rx_tx(), rank[own].tolist(), strict=True))
     direct_rank = [
         next(

@@ -9,12 +9,14 @@ import numpy as np
 from iagraph.formats.containers import versioned_json
 from iagraph.formats.containers.read_options import Reading
 from iagraph.model.builders import nonzero_entries, ranks_of
-from iagraph.model.links import Links, full_ranks, link_keys
+from iagraph.model.extension import Extension
+from iagraph.model.links import Links, full_ranks, is_crossed, link_keys
 from iagraph.model.network import Network
-from iagraph.support.arrays import counts, real
+from iagraph.support.arrays import count, counts, real
 from iagraph.support.errors import InputError
 
 IABOX_NAMES = {"A", "D", "d", "nT", "nR", "ranks", "names", "direct_tx_rx", "iagraph_version"}
+IABOX_NAMES |= {"NumExtensions", "ConstantExtensions", "ACS", "IndependentExtensions"}
 _DENSE_UP_TO = 2000
 
 
@@ -49,8 +51,37 @@ def streams_of(variables: Mapping[str, Any]) -> tuple[Any, Links | None]:
     return links.rank, links.with_rank(None)
 
 
+def extension_of(variables: Mapping[str, Any], reading: Reading) -> Extension | None:
+    """The option, or else the file's. IAbox scales one matrix in each slot unless it is
+    constant."""
+    names = "NumExtensions", "ConstantExtensions", "IndependentExtensions", "ACS"
+    slots, constant, independent, real = (listed_counts(variables, name) for name in names)
+    if reading.extension is not None or (slots is None and real is None):
+        return reading.extension
+    for name, value in zip(names[1:], (constant, independent, real), strict=True):
+        count(0 if value is None else value, name, high=1)
+    kind = "constant" if constant else "independent" if independent else "scaled"
+    extension = Extension(1 if slots is None else slots, kind, bool(real))
+    reading.said += [str(extension)] * bool(extension)
+    return extension
+
+
+def extension_variables(extension: Extension) -> dict[str, Any]:
+    """With the version that a reader needs."""
+    if not extension:
+        return {"iagraph_version": versioned_json.VERSION}
+    return {
+        "NumExtensions": float(extension.slots),
+        "ConstantExtensions": float(extension.kind == "constant"),
+        "IndependentExtensions": float(extension.kind == "independent"),
+        "ACS": float(extension.real),
+        "iagraph_version": 2,
+    }
+
+
 def require_version(variables: Mapping[str, Any]) -> None:
-    versioned_json.require_version({"version": listed_counts(variables, "iagraph_version") or 1})
+    version = listed_counts(variables, "iagraph_version") or 1
+    versioned_json.require_version({"format": "iagraph-variables", "version": version})
 
 
 def _is_table(value: Any) -> bool:
@@ -61,6 +92,7 @@ def _is_table(value: Any) -> bool:
 def read_iabox(variables: Mapping[str, Any], reading: Reading, **names: Any) -> Network:
     require_version(variables)
     streams, direct = streams_of(variables)
+    reading.extension = extension_of(variables, reading)
     if (ends := lookup(variables, "direct_tx_rx")) is not None:
         direct = versioned_json.read_links({"direct_tx_rx": ends}, "direct_tx_rx")
     found = {
@@ -155,10 +187,12 @@ def iabox_variables(network: Network) -> dict[str, Any]:
     variables["D"] = (
         matrix(network.streams, *network.direct.ends) if plain else network.streams.astype(float)
     )
+    if is_crossed(direct) and network.streams.all() and (np.diff(link_keys(direct)) > 0).all():
+        variables["D"] = matrix(network.streams, *direct.ends)  # as IAbox has it
     variables["A"] = matrix(np.ones(len(tx)), tx, rx)
     more: dict[str, Any] = {} if plain else {"direct_tx_rx": np.column_stack(network.direct.ends)}
     if (rank != full_ranks(network, Links(tx, rx))).any():
         more["ranks"] = matrix(rank, tx, rx)
     if names := versioned_json.write_names(network.tx_names, network.rx_names):
         more["names"] = json.dumps(names)
-    return variables | more | {"iagraph_version": versioned_json.VERSION}
+    return variables | more | extension_variables(network.extension)

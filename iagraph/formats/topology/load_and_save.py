@@ -29,6 +29,7 @@ from iagraph.formats.topology.network_json import (
     write_network,
 )
 from iagraph.formats.topology.node_link import read_node_link, write_node_link
+from iagraph.model.extension import Extension, as_extension
 from iagraph.model.network import Network
 from iagraph.support.errors import InputError, unknown
 
@@ -53,6 +54,7 @@ def load_network(
     threshold_db: float | None = None,
     encoding: str | None = None,
     variable: str | None = None,
+    extension: Extension | int | None = None,
 ) -> Topology:
     """Read a network in any of our formats, or a constraint graph if the file has only weights.
 
@@ -63,10 +65,12 @@ def load_network(
     threshold_db : a matrix or column of gains in dB becomes the links from this gain on
     encoding : of a text file that is not Unicode; a guess gives a warning
     variable : the matrix of links in a `.mat` or `.npz` file, if it is not `A`
+    extension : symbol extensions, where the file has none or to replace its own
     """
     reading = Reading(
         tx_antennas, rx_antennas, streams, node_table, threshold_db, encoding, variable=variable
     )
+    reading.extension = None if extension is None else as_extension(extension)
     with about(path) as file:
         model: Topology
         if file.suffix.lower() in ARRAY_ENDINGS:
@@ -111,20 +115,25 @@ def parse_topology(text: str, path: Path | None, reading: Reading) -> Topology:
     if start == "<" or suffix == ".graphml":
         model = read_graphml(text, reading)
     elif start != "{" and suffix != ".json":
-        model = Network.parse(text)
+        model = Network.parse(text, reading.extension)
         reading.said += ["notation"] * bool(path)
     elif "nodes" in (document := parse_document(text)):
         model = read_node_link(document, reading)
     else:
         weights = has_format(document, "graph") or "tx_freedoms" in document
-        model = (read_graph if weights else read_cells if "cells" in document else read_network)(
-            document
-        )
+        if weights or "cells" in document:
+            model = (read_graph if weights else read_cells)(document)
+        else:
+            model = read_network(document, reading.extension)
         reading.said.append("iagraph's JSON")
     if not isinstance(model, Network):
-        reading.refuse("a graph that holds only weights", "tx_antennas", "rx_antennas", "streams")
+        reading.refuse(
+            "a graph that holds only weights", "tx_antennas", "rx_antennas", "streams", "extension"
+        )
         return model
-    given = {key: getattr(reading, key) for key in ("tx_antennas", "rx_antennas", "streams")}
+    given = {
+        key: getattr(reading, key) for key in ("tx_antennas", "rx_antennas", "streams", "extension")
+    }
     given = {key: value for key, value in given.items() if value is not None}
     return model.replace(**given) if given else model
 
@@ -133,6 +142,7 @@ def _losses(model: Topology, kind: str) -> list[str]:
     if kind == "json" or not isinstance(model, Network):
         return []
     losses = ["explicit null spaces"] * bool(model.null_spaces or model.left_null_spaces)
+    losses += ["channels' own structure"] * bool(model.coincidences.found)
     losses += ["positions"] * (
         model.positions is not None and kind in ("mat", "m", "matrix", "notation")
     )
@@ -146,6 +156,8 @@ def save_topology(model: Topology, path: PathLike, kind: str | None, lossy: bool
             raise unknown("ending for a topology", file.suffix, _BY_ENDING)
         if (kind := kind or _BY_ENDING[file.suffix.lower()]) not in FORMATS:
             raise unknown("format", kind, FORMATS)
+        if getattr(model, "structured", False) and kind not in ("json", "mat", "m"):
+            raise InputError("only .json, .mat and .m files can hold an extension or an X network")
         if (losses := _losses(model, kind)) and not lossy:
             raise InputError(
                 f"the format {kind!r} would lose the {' and '.join(losses)}; use .json, or --lossy"

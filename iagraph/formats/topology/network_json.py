@@ -4,8 +4,10 @@ from typing import Any
 
 from iagraph.formats.containers import versioned_json
 from iagraph.formats.containers.versioned_json import Document
+from iagraph.model.extension import Extension
 from iagraph.model.links import Links, full_ranks
 from iagraph.model.network import Network
+from iagraph.model.network_export import special_matrices
 from iagraph.model.null_spaces import hides_more
 from iagraph.model.subspaces.subspace import RTOL, Subspace
 from iagraph.model.weighted.graph import ConstraintGraph
@@ -21,6 +23,7 @@ _NAMES = "tx_names", "rx_names"
 def write_network(network: Network) -> Document:
     spaces = network.null_spaces, network.left_null_spaces
     newer = hides_more(network.links, *spaces) or hides_more(network.direct, *spaces)
+    newer = newer or network.structured or bool(special_matrices(network))
     document = versioned_json.header("network", 1 + newer) | {
         key: getattr(network, key).tolist() for key in _SIZES
     }
@@ -32,15 +35,24 @@ def write_network(network: Network) -> Document:
     for key in _SPACES:
         if side := getattr(network, key):
             document[key] = [{"tx": t, "rx": r} | _write_space(x) for (r, t), x in side.items()]
+    if network.extension:
+        document["extension"] = vars(network.extension).copy()
+    if matrices := special_matrices(network).items():
+        document["matrices"] = [
+            {"tx": t, "rx": r, "H": versioned_json.write_matrix(x)} for (r, t), x in matrices
+        ]
     if network.positions is not None:
         document["positions"] = [side.tolist() for side in network.positions]
     return document | versioned_json.write_names(network.tx_names, network.rx_names)
 
 
-def read_network(document: Document) -> Network:
+def read_network(document: Document, extension: Extension | None = None) -> Network:
     link_keys = [key for keys in _LINK_KEYS.values() for key in keys]
     versioned_json.require_format(
-        document, "network", _SIZES, [*link_keys, *_SPACES, *_NAMES, "positions"]
+        document,
+        "network",
+        _SIZES,
+        [*link_keys, *_SPACES, *_NAMES, "positions", "extension", "matrices"],
     )
     arguments = {key: document[key] for key in _SIZES} | versioned_json.read_names(document)
     for name, (ends_key, ranks_key) in _LINK_KEYS.items():
@@ -52,7 +64,23 @@ def read_network(document: Document) -> Network:
             raise InputError(f"{ranks_key} needs {ends_key}, to say which link has which rank")
     for key in _SPACES:
         arguments[key] = _read_spaces(versioned_json.listed(document, key), key)
-    return Network(**arguments, positions=document.get("positions"))
+    for entry in versioned_json.listed(document, "matrices"):
+        versioned_json.require_keys(entry, ["tx", "rx", "H"])
+        link = count(entry["rx"], "rx"), count(entry["tx"], "tx")
+        arguments.setdefault("matrices", {})[link] = versioned_json.read_matrix(entry["H"], "H")
+    if extension is None:
+        extension = read_extension(document.get("extension", 1))
+    network = Network(**arguments, positions=document.get("positions"), extension=extension)
+    if len(network.matrices) != len(arguments.get("matrices", ())):
+        raise InputError("matrices must have one entry for each link, the direct ones included")
+    return network
+
+
+def read_extension(entry: Any) -> Extension:
+    if not isinstance(entry, dict):
+        return Extension(entry)
+    versioned_json.require_keys(entry, [], ["slots", "kind", "real"])
+    return Extension(**entry)
 
 
 def read_cells(document: Document) -> Network:

@@ -5,6 +5,7 @@ from collections import deque
 import numpy as np
 from numpy.typing import ArrayLike
 
+from iagraph.feasibility.structured import is_special, modelled
 from iagraph.model.conversions import as_network
 from iagraph.model.links import full_ranks
 from iagraph.model.network import Network
@@ -13,6 +14,11 @@ from iagraph.planning.design.optimiser import Space, optimise
 from iagraph.planning.design.options import Options, node_options
 from iagraph.planning.design.result import Design
 from iagraph.planning.design.stream_program import StreamProgram
+from iagraph.planning.design.structured_programs import (
+    structured_antenna_program,
+    structured_antenna_range,
+    structured_stream_program,
+)
 from iagraph.properness.check import check_properness
 from iagraph.support.arrays import Ints, Seed, vector
 from iagraph.support.deadline import Deadline
@@ -31,18 +37,26 @@ def most_streams(
     >>> most_streams(Network.parse("(3x3,1)^2")).value
     3
     """
-    caps = as_network(network, "design").direct.rank
+    network = as_network(network, "design", structured=True)
+    caps = network.direct.rank * network.extension.size
     if max_streams is not None:
         caps = np.minimum(caps, vector(max_streams, "max_streams", network.num_pairs))
     deadline = Deadline(time_limit)
+    if is_special(network):
+        return optimise("streams", stream_space(network, None, 0 * caps, caps), deadline, rng)
     space = stream_space(network, node_options(network, caps, deadline.part(0.3)), 0 * caps, caps)
     return optimise("streams", space, deadline, rng, _evenly(network, caps))
 
 
 def stream_space(
-    network: Network, options: list[Options], low: Ints, high: Ints, weights: Ints | int = 1
+    network: Network, options: list[Options] | None, low: Ints, high: Ints, weights: Ints | int = 1
 ) -> Space:
-    program = StreamProgram(network, options, low, high, weights)
+    """Without `options`, no count of freedoms is used."""
+    program = (
+        structured_stream_program(network, low, high, weights)
+        if options is None
+        else StreamProgram(network, options, low, high, weights)
+    )
     ends = np.c_[network.direct.tx, network.direct.rx + network.num_tx]
     return Space(program, lambda x: network.replace(streams=x), ends)
 
@@ -77,10 +91,11 @@ def fewest_antennas(
     >>> fewest_antennas(Network.parse("(9x9,1)^3")).value
     12
     """
-    if as_network(network, "design").null_spaces or network.left_null_spaces:
+    network = modelled(as_network(network, "design", structured=True))
+    if network.null_spaces or network.left_null_spaces or network.coincidences.found:
         raise InputError("explicit null spaces fix the antennas, so these cannot be designed")
     deficient = network.direct.rank < full_ranks(network, network.direct)
-    if (deficient & (network.direct.rank < network.streams)).any():
+    if (deficient & (network.direct.rank * network.extension.size < network.streams)).any():
         raise InputError("a direct link has less rank than streams, which no antenna can mend")
 
     def build(antennas: Ints) -> Network:
@@ -89,6 +104,8 @@ def fewest_antennas(
         )
 
     nodes = np.arange(network.num_tx + network.num_rx)[:, None]
-    return optimise(
-        "antennas", Space(antenna_program(network), build, nodes), Deadline(time_limit), rng
-    )
+    if network.structured:
+        program = structured_antenna_program(network, *structured_antenna_range(network), 1)
+    else:
+        program = antenna_program(network)
+    return optimise("antennas", Space(program, build, nodes), Deadline(time_limit), rng)

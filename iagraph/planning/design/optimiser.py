@@ -15,6 +15,7 @@ import numpy as np
 from iagraph.feasibility.certificate import Evidence, Verdict
 from iagraph.feasibility.check import check_feasibility
 from iagraph.feasibility.result import FeasibilityResult
+from iagraph.feasibility.structured import is_special
 from iagraph.model.network import Network
 from iagraph.planning.design.product_cuts import relaxed_bounds
 from iagraph.planning.design.result import Design
@@ -99,8 +100,10 @@ class _Search:
         self.unproved_rows: set[int] = set()
 
     def judge(self, values: Ints) -> FeasibilityResult:
-        seconds = None if self.deadline.seconds == math.inf else self.deadline.remaining / 4
-        return check_feasibility(self.space.build(values), rng=self.rng, time_limit=seconds)
+        network = self.space.build(values)
+        part = 20 if is_special(network) else 4  # there, only time ends the search for a solution
+        seconds = None if self.deadline.seconds == math.inf else self.deadline.remaining / part
+        return check_feasibility(network, rng=self.rng, time_limit=seconds)
 
     def offer(self, values: Ints, result: FeasibilityResult) -> bool:
         """Whether the design is feasible. It is kept if it is also the best."""
@@ -119,7 +122,7 @@ class _Search:
             return result is found
 
         if result.verdict is Verdict.INFEASIBLE:
-            (blamed,) = result.certificate.findings
+            (blamed, *_) = result.certificate.findings
             nodes = np.r_[blamed.tx, blamed.rx + result.network.num_tx]
             take(np.where(np.isin(self.space.nodes, nodes).any(axis=1), values, easiest))
             for k in np.flatnonzero(values != easiest):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from iagraph.feasibility.certificate import Evidence
 from iagraph.feasibility.result import FeasibilityResult
+from iagraph.feasibility.structured import is_special
 from iagraph.model.network import Network
 from iagraph.support.printing import Report, listing
 
@@ -48,6 +49,9 @@ class Design(Report):
     def __str__(self) -> str:
         most, network = self.goal == "streams", self.network
         counted = "" if network.full_rank else " (codimension count)"
+        counted = f"; from properness alone{counted}, {self.proper_bound}" * (
+            not is_special(network)
+        )
         lists = {"Streams": network.streams}
         if not most:
             lists = {
@@ -57,8 +61,7 @@ class Design(Report):
         return "\n".join(
             [
                 f"{'Most' if most else 'Fewest'} {self.goal}: {self.value}, {self.standing}.",
-                f"{'Upper' if most else 'Lower'} bound: {self.bound}; "
-                f"from properness alone{counted}, {self.proper_bound}.",
+                f"{'Upper' if most else 'Lower'} bound: {self.bound}{counted}.",
                 *(f"{name}: {listing(values.tolist(), most=64)}" for name, values in lists.items()),
                 str(self.feasibility),
             ]

@@ -113,7 +113,7 @@ def stage_one(
     >>> stage_one(five_pair_network()).streams
     (1, 1, 0, 1, 1)
     """
-    as_network(network, "planning")
+    network = as_network(network, "Ruan and Lau's planner")
     if not callable(checker):
         choose("checker", checker, METHODS)
     tx_rule, rx_rule = choose("rule for dimensions", dimensions, DIMENSION_RULES)

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from iagraph.solvers.algorithms.three_pairs_over_slots import over_slots, over_slots_applies
 from iagraph.solvers.loop import Iterate, Solver
 from iagraph.solvers.problem import Problem
 from iagraph.support.arrays import Complexes, adjoint
@@ -14,11 +15,15 @@ from iagraph.support.errors import InputError
 
 _NEEDS = (
     "solver 'closed-form' needs three fully connected pairs with full-rank links, "
-    "the same number of streams d, and at least 2d antennas a node"
+    "the same number of streams d, and at least 2d antennas a node; or one antenna, 2n + 1 "
+    "slots that vary, and n + 1, n and n streams"
 )
 
 
 def _iterate(problem: Problem, tx: Complexes, rx: Complexes) -> Iterator[Iterate]:
+    if over_slots_applies(problem):
+        yield over_slots(problem)
+        return
     streams, size = int(problem.streams[0]), int(min(*problem.tx.dims, *problem.rx.dims))
     shape = len(problem.streams), len(tx), len(rx), len(problem.gains)
     if shape != (3, 3, 3, 6) or (problem.streams != streams).any() or size < 2 * streams:

@@ -1,0 +1,110 @@
+"""Symbol extensions, X networks and channel matrices that are not generic.
+
+Here a direct link is not independent of the interfering ones, so zero leakage says nothing about
+its rank, and no count of freedoms holds. These few rules hold for any such channels. Where none
+decides, only a solution can.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from iagraph.feasibility.certificate import Finding
+from iagraph.model.links import is_crossed
+from iagraph.model.network import Network
+from iagraph.model.random_matrices import slot_arguments
+from iagraph.support.arrays import Ints
+from iagraph.support.printing import plural, printable
+
+
+def is_special(network: Network) -> bool:
+    return network.structured or bool(network.coincidences.found)
+
+
+def modelled(network: Network) -> Network:
+    """The network that a verdict is about: the topology of an extension if the matrices are generic
+    ones of it, and otherwise the network as it is."""
+    extension = network.coincidences.extension
+    return network.replace(**slot_arguments(network, extension)) if extension else network
+
+
+def overloaded_link(network: Network) -> Finding | None:
+    """A direct link with too little rank, or a link whose ends have too many streams between them.
+
+    See `competing_pairs` for the bound.
+    """
+    size, direct, cross = network.extension.size, network.direct, network.links
+    tx, rx, rank = (
+        np.r_[a, b]
+        for a, b in zip((*direct.ends, direct.rank), (*cross.ends, cross.rank), strict=True)
+    )
+    own = np.r_[network.streams, 0 * cross.rank]
+    streams = network.tx_streams[tx] + network.rx_streams[rx] - own
+    room = network.tx_antennas[tx] + network.rx_antennas[rx] - rank
+    for k in np.flatnonzero((own > rank * size) | (streams > room * size))[:1]:
+        ends = printable(network.tx_names[tx[k]]), printable(network.rx_names[rx[k]])
+        if own[k] > rank[k] * size:
+            reason = (
+                f"the direct link from {ends[0]} to {ends[1]} has rank {rank[k] * size} "
+                f"and {plural(own[k], 'stream')}"
+            )
+        else:
+            reason = (
+                f"Jafar and Shamai's bound: {streams[k]} streams are sent by {ends[0]} or wanted "
+                f"by {ends[1]}, and the link between them leaves room for {room[k] * size}"
+            )
+        return Finding("overloaded link", False, tx[[k]], rx[[k]], reason)
+    return None
+
+
+def cadambe_jafar(network: Network) -> Finding | None:
+    """Three pairs have n + 1, n and n streams over 2n + 1 slots that vary, with one antenna
+    each."""
+    extension, (_, middle, most) = network.extension, np.resize(np.sort(network.streams), 3)
+    n = (extension.slots - 1) // 2
+    if (
+        network.num_pairs == network.num_tx == network.num_rx == 3
+        and not is_crossed(network.direct)
+        and len({*network.direct.tx}) == len({*network.direct.rx}) == 3
+        and (network.direct.rank > 0).all()
+        and extension.kind != "constant"
+        and n > 0
+        and not network.coincidences.found
+        and (middle <= n * (1 + extension.real) and most <= (n + 1) * (1 + extension.real))
+        and not (extension.real and extension.kind == "scaled")
+    ):
+        reason = (
+            f"Cadambe and Jafar's closed form gives three pairs {n + 1}, {n} and {n} complex "
+            f"streams over {2 * n + 1} slots"
+        )
+        return _whole(network, "three pairs over slots", reason)
+    return None
+
+
+def slot_plans(network: Network) -> list[Network]:
+    """Networks of one slot that share out the streams as evenly as can be. If they are feasible,
+    the slots can be used apart. A complex stream carries two real ones."""
+    extension = network.extension
+    if not extension or is_crossed(network.direct) or network.coincidences.found:
+        return []
+    streams = -(-network.streams // (1 + extension.real))
+    each, extra = np.divmod(streams, extension.slots)
+    turn = (np.arange(extension.slots)[:, None] - (np.cumsum(extra) - extra)) % extension.slots
+    plans: Ints = np.unique(each + (turn < extra), axis=0)
+    for ends, antennas in zip(
+        network.direct.ends, (network.tx_antennas, network.rx_antennas), strict=True
+    ):
+        if any((np.bincount(ends, x, len(antennas)) > antennas).any() for x in plans):
+            return []
+    return [network.replace(extension=None, streams=plan) for plan in plans]
+
+
+def slots_apart(network: Network, is_proved_feasible: Callable[[Network], bool]) -> Finding | None:
+    if not (plans := slot_plans(network)) or not all(map(is_proved_feasible, plans)):
+        return None
+    reason = "the streams can be shared out over the slots so that each slot alone is feasible"
+    return _whole(network, "slots apart", reason)
+
+
+def _whole(network: Network, rule: str, reason: str) -> Finding:
+    return Finding(rule, True, np.arange(network.num_tx), np.arange(network.num_rx), reason)

@@ -1,0 +1,53 @@
+"""The planner for extensions, X networks and channels that are not generic."""
+
+import numpy as np
+
+from iagraph.planning.design.structured_programs import structured_stream_program
+from iagraph.planning.search.planner import Search
+from iagraph.solvers.algorithms.rank_minimisation import RANK_MINIMISATION
+from iagraph.solvers.more_streams import grown, is_sound
+from iagraph.solvers.problem import Problem
+from iagraph.solvers.solution import Solution
+from iagraph.solvers.solve import holding_solution, solve_from
+from iagraph.support.arrays import Ints
+from iagraph.support.deadline import Deadline
+from iagraph.support.programs.exact_bound import priced_bound
+from iagraph.support.programs.relaxation import Relaxation
+
+_STARTS, _ATTEMPTS = 4, 30  # for one plan; and in all, at a budget of 1
+
+
+def structured_search(search: Search) -> int:
+    """Try the claims as they are. Otherwise let rank minimisation choose streams, and add more one
+    at a time. Returns the bound that the room on the links gives."""
+    demand, spent = search.demand, 0
+    program = structured_stream_program(search.network, 0 * demand.most, demand.most, 1)
+    prices = Relaxation(program).solve(np.zeros(0), np.zeros(0), Deadline()).prices
+    bound = int(min(demand.most.sum(), -priced_bound(program, prices)))
+    search.ceiling = lambda: bound
+    problem = Problem.build(search.channels, demand.most, snr_db=search.snr_db, cut=search.cut)
+
+    def keep(solution: Solution) -> Solution:
+        if (
+            solution.aligned
+            and is_sound(solution)
+            and demand.score(solution.streams) > search.score
+        ):
+            search.found.append(solution)
+        return solution
+
+    def attempt(streams: Ints) -> Solution | None:
+        nonlocal spent
+        if (spent := spent + 1) > search.budget * _ATTEMPTS or not search.can_gain():
+            return None
+        search.tell(f"solving for {streams.sum()}")
+        return keep(holding_solution(problem.with_streams(streams), search.rng, _STARTS))
+
+    if demand.most.sum() == bound:
+        attempt(demand.most)
+    if demand.least.any():
+        attempt(demand.least)
+    if search.can_gain():
+        keep(solve_from(problem, RANK_MINIMISATION, *problem.random_start(search.rng)))
+    grown(search.found[-1], problem, attempt)
+    return bound

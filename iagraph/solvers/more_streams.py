@@ -1,0 +1,63 @@
+"""Add streams to a solution for as long as a solver finds room for them."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from iagraph.model.links import competing_pairs
+from iagraph.solvers.problem import Problem
+from iagraph.solvers.solution import Solution
+from iagraph.support.arrays import Ints
+
+_PLANS = 4  # that are tried for each further stream
+
+
+def grown(
+    solution: Solution, problem: Problem, attempt: Callable[[Ints], Solution | None]
+) -> Solution:
+    """`problem` has the most streams that may be wanted. `attempt` solves for given streams, and
+    returns None when its budget is spent."""
+    while True:
+        for _, streams in zip(range(_PLANS), _larger_plans(solution, problem), strict=False):
+            if (found := attempt(streams)) is None:
+                return solution
+            if found.aligned and is_sound(found):
+                solution = found
+                break
+        else:
+            return solution
+
+
+def is_sound(solution: Solution) -> bool:
+    """Near a point where direct links vanish, streams can pass the bounds and carry nothing."""
+    served = np.array(solution.streams) > 0
+    return bool((solution.conditioning[served] > 1e9 * solution.residuals[served]).all())
+
+
+def _larger_plans(solution: Solution, problem: Problem) -> Iterator[Ints]:
+    """Plans with one stream more that every link has room for: the most even, and then others."""
+    channels, caps, now = problem.cut_channels, problem.streams, np.array(solution.streams)
+    links, steps = channels.nonzero, np.eye(len(caps), dtype=np.int64)
+    room = channels.tx_antennas[links.tx] + channels.rx_antennas[links.rx]
+    room = room - np.linalg.matrix_rank(channels.stack, 1e-6 * channels.norms)
+    competing = competing_pairs(links, channels.direct).astype(np.int64)
+
+    def one_more(streams: Ints) -> list[Ints]:
+        trials = (streams + steps[p] for p in np.argsort(streams, kind="stable"))
+        return [
+            x for x in trials if (x <= caps).all() and (competing @ x <= room).all() and fits(x)
+        ]
+
+    def fits(streams: Ints) -> bool:
+        sides = zip(channels.direct.ends, (problem.tx, problem.rx), strict=True)
+        return all((np.bincount(ends, streams, len(x.dims)) <= x.dims).all() for ends, x in sides)
+
+    even = 0 * now
+    while even.sum() <= now.sum() and (more := one_more(even)):
+        even = more[0]
+    yield from [even] * bool(even.sum() > now.sum())
+    yield from (x for x in one_more(now) if (x != even).any())
+    for pair in np.argsort(-now, kind="stable")[: np.count_nonzero(now)]:  # move one, and add one
+        yield from (
+            y for x in one_more(now - steps[pair]) for y in one_more(x) if y[pair] < now[pair]
+        )
