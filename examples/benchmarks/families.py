@@ -20,6 +20,16 @@ def geometric(pairs: int, antennas: int, interferers: int = 16, seed: int = 0) -
     return weigh(antennas, rng.integers(1, 3, pairs), nearest.ravel(), rx)
 
 
+def within_radius(pairs: int, antennas: int, interferers: float = 16, seed: int = 0) -> Arrays:
+    """Pairs uniform on a torus; each receiver hears all within a fixed radius, a Poisson number."""
+    rng = np.random.default_rng(seed)
+    tree = KDTree(rng.random((pairs, 2)), boxsize=1)
+    near = tree.query_pairs(np.sqrt(interferers / (np.pi * pairs)), output_type="ndarray")
+    rx, tx = np.r_[near, near[:, ::-1]].T
+    order = np.lexsort((tx, rx))
+    return weigh(antennas, rng.integers(1, 3, pairs), tx[order], rx[order])
+
+
 def ring(pairs: int, reach: int = 8) -> Arrays:
     """Each receiver hears `reach` pairs to either side, and no freedom is to spare."""
     rx = np.repeat(np.arange(pairs), 2 * reach)
@@ -52,6 +62,8 @@ FAMILIES = {
     "geometric, 14 antennas": lambda: geometric(100_000, 14),
     "geometric, 16 antennas": lambda: geometric(100_000, 16),
     "geometric, 22 antennas": lambda: geometric(100_000, 22),
+    "fixed radius, 14 antennas": lambda: within_radius(100_000, 14),
+    "fixed radius, 16 antennas": lambda: within_radius(100_000, 16),
     "tight ring": lambda: ring(100_000),
     "tight, fully connected": lambda: full(1_001),
 }

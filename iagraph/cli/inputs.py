@@ -15,7 +15,7 @@ from iagraph.cli.output import collecting, note, show, show_json
 from iagraph.support.errors import InputError
 
 if TYPE_CHECKING:
-    from iagraph.formats.containers.read_options import Reading
+    from iagraph.model.reading.options import Reading
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Seed = Annotated[int, typer.Option(min=0, help="Seed of every random choice.")]
@@ -86,7 +86,10 @@ class Input:
     ] = None
     axes: Annotated[
         str | None,
-        typer.Option(help="Of channels: e.g. rx_ant,tx_ant,rx,tx, tx,rx, sionna-rt or sionna-phy."),
+        typer.Option(
+            help="The axes of a channel array, such as rx_ant,tx_ant,rx,tx. For Sionna: "
+            "sionna-rt, sionna-phy or sionna-cir."
+        ),
     ] = None
     select: Annotated[
         list[str] | None,
@@ -116,8 +119,8 @@ class Input:
     ] = False
 
     def reading(self) -> "Reading":
-        from iagraph.formats.containers.read_options import Reading
         from iagraph.model.links import cell_links
+        from iagraph.model.reading.options import Reading
 
         select = {}
         for item in self.select or ():
@@ -163,6 +166,8 @@ class Input:
             from iagraph.formats.topology_or_channels import read_any
 
             found = read_any(self.source, reading)
+        if not found.num_tx + found.num_rx:
+            raise InputError(f"{self.source} has no nodes")
         if reading.how:
             note(f"Read {self.source}: {reading.how}.")
         return found, reading

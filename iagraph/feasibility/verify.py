@@ -3,7 +3,7 @@
 from iagraph.feasibility.certificate import FeasibilityCertificate
 from iagraph.feasibility.effort import MAX_ENTRIES, Effort
 from iagraph.feasibility.verifier.findings import feasibility_flaw
-from iagraph.model.conversions import GraphLike, as_constraint_graph
+from iagraph.model.conversions import GraphLike, as_constraint_graph, as_network, has_sizes
 from iagraph.model.network import Network
 from iagraph.model.network_export import NO_COUNT
 from iagraph.properness.certificate import PropernessCertificate
@@ -26,16 +26,15 @@ def find_flaw(
     if isinstance(certificate, PropernessCertificate):
         if isinstance(network, Network) and network.structured:
             return NO_COUNT
-        return properness_flaw(
-            as_constraint_graph(network, certificate.constraint_count), certificate
-        )
+        counted = certificate.constraint_count if has_sizes(network) else "paper"
+        return properness_flaw(as_constraint_graph(network, counted), certificate)
     if not isinstance(certificate, FeasibilityCertificate):
         raise InputError(f"expected a result's certificate, not {type(certificate).__name__}")
-    if not isinstance(network, Network):
+    if not has_sizes(network):
         as_constraint_graph(network)  # what is no graph either is bad input, not a refutation
         return "it is about feasibility, which a graph of weights does not determine"
     effort = Effort(generator(rng), max_entries=count(max_entries, "max_entries"))
-    return feasibility_flaw(network, certificate, effort)
+    return feasibility_flaw(as_network(network, "verify", structured=True), certificate, effort)
 
 
 def verify(

@@ -10,7 +10,7 @@ from iagraph.formats.containers.versioned_json import (
 from iagraph.formats.results.feasibility_json import write_feasibility
 from iagraph.formats.results.properness_json import write_properness
 from iagraph.model.channels import Channels
-from iagraph.model.conversions import as_constraint_graph
+from iagraph.model.conversions import as_constraint_graph, as_network, has_only_sizes
 from iagraph.model.network import Network
 from iagraph.properness.certificate import PropernessCertificate
 from iagraph.support.errors import InputError
@@ -27,7 +27,12 @@ def save(value: Any, path: PathLike, *, format: str | None = None, lossy: bool =
         from iagraph.formats.topology.load_and_save import save_topology
 
         return save_topology(
-            value if isinstance(value, Network) else as_constraint_graph(value), path, format, lossy
+            as_network(value, "saving", structured=True)
+            if isinstance(value, Network) or has_only_sizes(value)
+            else as_constraint_graph(value),
+            path,
+            format,
+            lossy,
         )
     if format is not None:
         raise InputError(

@@ -4,13 +4,13 @@ import numpy as np
 
 from iagraph.formats.channels.reader import candidates, read_channels
 from iagraph.formats.containers.array_reader import ARRAY_ENDINGS, read_variables
-from iagraph.formats.containers.read_options import Reading
 from iagraph.formats.containers.safe_files import PathLike, about
 from iagraph.formats.containers.text import read_text
 from iagraph.formats.containers.versioned_json import has_format, parse_document
-from iagraph.formats.topology.from_nodes_and_edges import Topology
+from iagraph.formats.topology.graph_files import Topology
 from iagraph.formats.topology.load_and_save import parse_topology, topology_in
 from iagraph.model.channels import Channels
+from iagraph.model.reading.options import Reading
 
 
 def read_any(path: PathLike, reading: Reading) -> Topology | Channels:

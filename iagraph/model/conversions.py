@@ -11,10 +11,14 @@ from iagraph.support.errors import InputError
 if TYPE_CHECKING:
     import networkx as nx
 
+_SIZES = {"antennas", "tx_antennas", "M", "nT"}
+
 
 def as_network(model: Any, job: str, *, structured: bool = False) -> Network:
     """`model`, if it has the antennas and streams that `job` needs. Only a `structured` job takes
     extensions and X networks."""
+    if hasattr(model, "nodes") and hasattr(model, "edges"):
+        model = Network.from_networkx(model)
     if not isinstance(model, Network):
         raise InputError(f"{job} needs a Network, with antennas and streams, not {_kind(model)}")
     if model.structured and not structured:
@@ -22,11 +26,30 @@ def as_network(model: Any, job: str, *, structured: bool = False) -> Network:
     return model
 
 
+def has_only_sizes(graph: Any) -> bool:
+    """Whether it is a networkx graph whose weights must be worked out from antennas and streams."""
+    nodes = graph.nodes.values() if hasattr(graph, "is_directed") else ()
+    return (
+        bool(nodes)
+        and not any("freedoms" in x for x in nodes)
+        and any(x.keys() & _SIZES for x in nodes)
+    )
+
+
 def _kind(model: Any) -> str:
     return type(model).__name__ + "; Network.parse reads notation" * isinstance(model, str)
 
 
+NetworkLike: TypeAlias = "Network | nx.Graph"
 GraphLike: TypeAlias = "Network | ConstraintGraph | nx.Graph"
+
+
+def has_sizes(model: Any) -> bool:
+    """Whether `as_network` can take it."""
+    graph = hasattr(model, "is_directed") and "explicit_null_spaces" not in model.graph
+    return isinstance(model, Network) or (
+        graph and any(x.keys() & _SIZES for x in model.nodes.values())
+    )
 
 
 def as_constraint_graph(model: GraphLike, constraint_count: str = "paper") -> ConstraintGraph:
@@ -36,6 +59,8 @@ def as_constraint_graph(model: GraphLike, constraint_count: str = "paper") -> Co
     if isinstance(model, ConstraintGraph):
         return model
     if hasattr(model, "nodes") and hasattr(model, "edges"):
+        if has_only_sizes(model) or constraint_count != "paper":
+            return Network.from_networkx(model).constraint_graph(constraint_count)
         return ConstraintGraph.from_networkx(model)
     raise InputError(
         f"expected a Network, a ConstraintGraph or a networkx graph, not {_kind(model)}"

@@ -38,6 +38,7 @@ from iagraph.model.network_export import (
 from iagraph.model.notation import parse_notation
 from iagraph.model.null_spaces import NullSpaces, checked_spaces, settle_ranks
 from iagraph.model.random_matrices import coincidences_of
+from iagraph.model.reading.other_tools import network_of_graph
 from iagraph.model.subspaces.subspace import RTOL
 from iagraph.model.weighted.graph import LARGEST_PRINTED, ConstraintGraph, names_of
 from iagraph.model.weighted.node_names import Names, node_names
@@ -191,6 +192,17 @@ class Network(PrintsAsRepr):
         """
         sizes = station_antennas, user_antennas, streams
         return cls(**builders.from_cells(cells, users, sizes, uplink, interference))
+
+    @classmethod
+    def from_networkx(cls, graph: nx.Graph, **sizes: Any) -> Network:
+        """From a graph with `antennas` and `streams` on its nodes, such as that of `to_networkx`.
+
+        Either each node has a side, `bipartite` 0 or 1, or each is a pair and an arrow goes from
+        the pair that interferes to the one that hears it. `sizes` are `tx_antennas`, `rx_antennas`
+        and `streams`, for a graph that lacks them.
+        """
+        network: Network = network_of_graph(cls, graph, **sizes)
+        return network
 
     @classmethod
     def from_messages(

@@ -23,10 +23,8 @@ def subnetwork(network: Network, pair_indices: Any = None, link_indices: Any = N
 
     Nodes keep their names, so `tx3` is still `tx3`.
     """
-    pairs, cross = (
-        np.arange(as_network(network, "a subnetwork", structured=True).num_pairs),
-        network.links,
-    )
+    network = as_network(network, "a subnetwork", structured=True)
+    pairs, cross = np.arange(network.num_pairs), network.links
     if pair_indices is not None:
         pairs = indices(pair_indices, "pair_indices", network.num_pairs)
     if link_indices is not None:

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from iagraph.model.conversions import GraphLike, as_constraint_graph
-from iagraph.model.network import Network
+from iagraph.model.conversions import GraphLike, as_constraint_graph, has_sizes
 from iagraph.model.weighted.graph import ConstraintGraph
 from iagraph.properness.auto.checker import auto
 from iagraph.properness.certificate import PropernessCertificate
@@ -69,7 +68,7 @@ def check_properness(
     L. Ruan and V. K. N. Lau, arXiv:1105.0286.
     """
     checker = choose("method", method, METHODS)
-    if constraint_count != "paper" and not isinstance(network, Network):
+    if constraint_count != "paper" and not has_sizes(network):
         raise InputError(
             "constraint_count applies to a Network; a weighted graph has been counted already"
         )

@@ -1,6 +1,7 @@
 """Array types, and the checks that turn user input into them."""
 
 import math
+from itertools import chain
 from numbers import Integral, Real
 from typing import Any, TypeAlias, TypeVar
 
@@ -78,6 +79,7 @@ def counts(
     dtype: type[np.signedinteger[Any]] = np.int64,
 ) -> Ints:
     """A read-only copy of `values`, of any shape, each entry checked as by `count`."""
+    values = _plain_table(values)
     try:
         array = np.asarray(values)
     except ValueError:
@@ -98,6 +100,21 @@ def counts(
                 place = _place(name, array.shape, position)
                 raise type(error)(place + str(error).removeprefix(name)) from None
     return frozen(array.astype(dtype, order="C"))
+
+
+def _plain_table(values: Any) -> Any:
+    """A long list of integers, or of equal lists of them, as an array; all else as it is. NumPy
+    takes several times as long to find that out."""
+    if type(values) is not list or len(values) < 100:
+        return values
+    flat, shape = values, [len(values)]
+    if (kinds := set(map(type, values))) == {list} and len(widths := set(map(len, values))) == 1:
+        flat, shape = list(chain.from_iterable(values)), [len(values), *widths]
+        kinds = set(map(type, flat))
+    try:
+        return np.fromiter(flat, np.int64, len(flat)).reshape(shape) if kinds == {int} else values
+    except OverflowError:
+        return values
 
 
 def _holds_a_boolean(values: Any, array: Any) -> bool:

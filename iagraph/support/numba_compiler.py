@@ -1,6 +1,7 @@
 """Compile a plain Python loop with Numba, on first use."""
 
 import hashlib
+import pickle
 import types
 from collections.abc import Callable
 from functools import cache
@@ -27,10 +28,18 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     digest = hashlib.sha256(b"".join(map(_content, sources))).hexdigest()[:8]
     copy.__qualname__ = f"{function.__qualname__}_{digest}"
     try:
-        jitted: Callable[..., Any] = numba.njit(copy, cache=True, **_OPTIONS)
+        jitted: Any = numba.njit(copy, cache=True, **_OPTIONS)
     except RuntimeError:  # no folder for the cache is writable
-        jitted = numba.njit(copy, **_OPTIONS)
-    return jitted
+        return numba.njit(copy, **_OPTIONS)  # type: ignore[no-any-return]
+
+    def call(*arguments: Any) -> Any:
+        try:
+            return jitted(*arguments)
+        except (EOFError, pickle.UnpicklingError):  # a file in the cache is cut off
+            jitted.recompile()  # this empties it
+            return jitted(*arguments)
+
+    return call
 
 
 @cache

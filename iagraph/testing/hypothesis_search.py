@@ -1,13 +1,15 @@
 """The one place that imports Hypothesis, and the search that runs on it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from tempfile import TemporaryDirectory
 from typing import TypeVar
 
 from iagraph.support.extras import needs_extra
 
 with needs_extra("hypothesis", "hypothesis"):
     import hypothesis
-    from hypothesis import reject, strategies
+    from hypothesis import configuration, reject, strategies
     from hypothesis.errors import Flaky, Unsatisfiable, UnsatisfiedAssumption
 
 from iagraph.support.errors import InputError
@@ -19,6 +21,18 @@ T = TypeVar("T")
 
 class _Found(Exception):
     pass
+
+
+@contextmanager
+def _storing_elsewhere() -> Iterator[None]:
+    """Even without a database, Hypothesis keeps a cache in the current folder."""
+    before = vars(configuration).get("__hypothesis_home_directory")
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        configuration.set_hypothesis_home_dir(folder)
+        try:
+            yield
+        finally:
+            configuration.set_hypothesis_home_dir(before)
 
 
 def smallest_failure(
@@ -44,7 +58,8 @@ def smallest_failure(
             raise _Found
 
     try:
-        search()
+        with _storing_elsewhere():
+            search()
     except Unsatisfiable:
         raise InputError("no example fits these bounds and assumptions") from None
     except (_Found, Flaky):  # a failure that comes and goes is a failure all the same

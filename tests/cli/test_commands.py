@@ -8,6 +8,8 @@ import pytest
 import iagraph as ia
 from tests.helpers import DATA
 
+pytestmark = pytest.mark.lowest
+
 
 def test_demo(cli):
     assert "Removal gains: 3, 3, 6, 3, 3" in cli("demo").out

@@ -9,6 +9,8 @@ from iagraph.feasibility.exact import modular, sparse
 from iagraph.feasibility.exact.modular import PRIME
 from iagraph.feasibility.generic.quiver import Quiver
 
+pytestmark = pytest.mark.lowest
+
 
 def exact(matrix):
     return flint.nmod_mat(*matrix.shape, matrix.astype(int).ravel().tolist(), PRIME)

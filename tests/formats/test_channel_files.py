@@ -15,6 +15,8 @@ import iagraph as ia
 from iagraph.testing import strategies
 from tests.helpers import DATA, verified_by_definition
 
+pytestmark = pytest.mark.lowest
+
 H = np.random.default_rng(0).standard_normal((3, 3, 2, 4))
 AXES = "rx", "tx", "rx_ant", "tx_ant"
 
@@ -92,9 +94,9 @@ def test_blocks_dropped_axes_and_several_variables(tmp_path):
     scipy.io.savemat(tmp_path / "h.mat", {"first": H, "second": H[..., 0], "blocks": blocks})
     with pytest.raises(ia.InputError, match=r"first \(3, 3, 2, 4\), second"):
         ia.load_channels(tmp_path / "h.mat")
-    assert np.array_equal(
-        ia.load_channels(tmp_path / "h.mat", variable="second").to_array(), H[..., :1]
-    )
+    with pytest.warns(UserWarning, match="if it counts draws"):
+        second = ia.load_channels(tmp_path / "h.mat", variable="second")
+    assert np.array_equal(second.to_array(), H[..., :1])
     assert same(
         ia.load_channels(
             tmp_path / "h.mat", variable="blocks", tx_antennas=4, rx_antennas=[2, 2, 2]

@@ -9,6 +9,8 @@ import iagraph as ia
 from iagraph import InputError, Subspace
 from iagraph.testing.strategies import subspaces
 
+pytestmark = pytest.mark.lowest
+
 
 @given(subspaces(4, exact=True), subspaces(4, exact=True))
 def test_exact_and_floating_point_agree_with_sympy_ranks(a, b):

@@ -3,10 +3,13 @@ import json
 from dataclasses import replace
 
 import numpy as np
+import pytest
 from hypothesis import assume, given, settings
 
 import iagraph as ia
 from iagraph.testing import strategies
+
+pytestmark = pytest.mark.lowest
 
 fewer = settings(max_examples=max(settings().max_examples // 3, 1))
 

@@ -8,6 +8,8 @@ from iagraph import plotting
 from iagraph.plotting.canvas import blank
 from tests.helpers import ROOT
 
+pytestmark = pytest.mark.lowest
+
 AWKWARD = ["=1+1", "[red]x", "$x^$", "<b>"]
 
 

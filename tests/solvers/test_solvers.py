@@ -6,6 +6,8 @@ import iagraph as ia
 from iagraph.testing import strategies
 from tests.helpers import sum_rate_by_definition, verified_by_definition
 
+pytestmark = pytest.mark.lowest
+
 both_solvers = pytest.mark.parametrize("solver", ["gauss-newton", "min-leakage"])
 
 

@@ -15,6 +15,8 @@ from iagraph.support.programs.exact_bound import proves_at_least
 from iagraph.support.programs.job import Job
 from iagraph.support.programs.program import Program
 
+pytestmark = pytest.mark.lowest
+
 
 @given(st.integers(0, 10**6))
 def test_exactly_the_true_bound_is_proved(seed):

@@ -33,7 +33,7 @@ def count_solutions(network: Network) -> int:
     >>> count_solutions(Network.parse("(2x2,1)^3"))
     2
     """
-    system = System.of(as_network(network, "counting"))
+    system = System.of(network := as_network(network, "counting"))
     generic = has_generic_direct_links(network) and not pinned(network, network.links).any()
     if not (generic and system.full_rank):
         raise InputError("solutions can be counted only for generic links of full rank")

@@ -3,61 +3,94 @@
 from collections.abc import Mapping
 from typing import Any
 
-from iagraph.formats.containers.read_options import Reading
+import numpy as np
+
+from iagraph.model.links import Links
+from iagraph.model.reading.options import Reading
 from iagraph.support.arrays import count
 from iagraph.support.errors import InputError, unknown
 
 CORE = "rx", "tx", "rx_ant", "tx_ant"
 EXTRA = "batch", "time", "freq"
+COMBINED = "part", "paths"  # real and imaginary parts are joined, and paths are added up
 PRESETS = {
     "sionna-rt": ("rx", "rx_ant", "tx", "tx_ant", "time", "freq"),
     "sionna-phy": ("batch", "rx", "rx_ant", "tx", "tx_ant", "time", "freq"),
+    "sionna-cir": ("rx", "rx_ant", "tx", "tx_ant", "paths", "time"),
 }
-_USUAL = CORE, ("rx_ant", "tx_ant", "rx", "tx"), ("rx", "rx_ant", "tx", "tx_ant"), *PRESETS.values()
+_USUAL = CORE, ("rx_ant", "tx_ant", "rx", "tx"), ("rx", "rx_ant", "tx", "tx_ant")
+_USUAL += PRESETS["sionna-rt"], PRESETS["sionna-phy"]  # type: ignore[assignment]
+_MOST_GUESSED_ANTENNAS = 16  # on the last axis of three, which more often counts draws
 
 
-def arrange(array: Any, reading: Reading, paired: bool, known: Mapping[str, int]) -> Any:
-    """A view `[rx, tx, rx_ant, tx_ant]` of `array`.
+def arrange(
+    array: Any, reading: Reading, direct: Links | None, known: Mapping[str, int], matlab: bool
+) -> Any:
+    """The array `[rx, tx, rx_ant, tx_ant]`.
 
-    `paired` says that there must be as many receivers as transmitters, and `known` gives the
-    lengths of axes that other variables or options have settled.
+    `known` gives the lengths of axes that other variables or options have settled. MATLAB drops
+    trailing axes of length 1.
     """
+    axes, select, shape = reading.axes, reading.select or {}, array.shape
+    split = array.dtype.kind == "f" and shape[:1] == (2,) and "batch" not in select
 
-    axes, select = reading.axes, reading.select or {}
+    def fitted(names: tuple[str, ...], exactly: bool = False) -> tuple[str, ...] | None:
+        if split and len(shape) == len(names) + 1 and len(names) > 4:
+            names = "part", *names  # as Sionna returns them by default
+        if len(shape) != len(names) and not (
+            matlab and len(shape) < len(names) and (axes or len(names) == 4)
+        ):
+            return None
+        sizes = dict.fromkeys((*CORE, *names), 1) | dict(zip(names, shape, strict=False))
+        if direct is None:
+            nodes = sizes["rx"] == sizes["tx"]
+        else:
+            spare = [
+                sizes[name] - np.max(x, initial=-1) - 1
+                for name, x in zip(("tx", "rx"), direct.ends, strict=True)
+            ]
+            nodes = min(spare) >= 0 and not (exactly and max(spare))
+        return names if nodes and all(sizes[name] == size for name, size in known.items()) else None
 
-    def fits(names: tuple[str, ...]) -> bool:
-        sizes = dict(zip(names, array.shape, strict=False))
-        matches = all(sizes.get(name) == size for name, size in known.items())
-        return len(names) == array.ndim and matches and (not paired or sizes["rx"] == sizes["tx"])
-
-    fitting = [names for names in _USUAL if fits(names)]
+    fitting = [*filter(None, (fitted(x, True) for x in _USUAL))] or [
+        *filter(None, map(fitted, _USUAL))
+    ]
+    fitting = [x for x in fitting if "part" in x] or fitting
     if axes is None:
-        if not fitting:
-            raise InputError(
-                f"no usual order of axes fits the shape {array.shape}; name them with --axes, "
-                f"from {', '.join(CORE + EXTRA)}"
-            )
-        names = fitting[0]
-        why = "the one usual order that fits" if len(fitting) == 1 else "the default; see --axes"
+        names, why = _guessed(fitting, shape, reading, bool(known.keys() - {"rx", "tx"}))
+    elif (given := fitted(parse_axes(axes))) is not None:
+        names, why = given, "as given"
     else:
-        names, why = parse_axes(axes), "as given"
-        if not fits(names):
-            hint = " or ".join(f"--axes {_spelling(names)}" for names in fitting)
-            lack = (
-                "as many rx and tx as there are pairs"
-                if len(names) == array.ndim
-                else f"{len(names)} axes"
-            )
-            raise InputError(
-                f"--axes {axes} needs {lack}, but the shape is {array.shape}"
-                + f"; {hint} would fit" * bool(hint)
-            )
+        hint = " or ".join(
+            f"--axes {_spelling(names)}" for names in fitting if len(names) == len(shape)
+        )
+        count_ = len(parse_axes(axes))
+        lack = (
+            f"{count_} axes"
+            if count_ != len(shape)
+            else "as many rx and tx as there are pairs"
+            if direct is None
+            else "as many rx and tx as --cells has"
+        )
+        raise InputError(
+            f"--axes {axes} needs {lack}, but the shape is {shape}"
+            + f"; {hint} would fit" * bool(hint)
+        )
 
+    names += tuple(name for name in CORE if name not in names)
+    array = array.reshape(shape + (1,) * (len(names) - len(shape)))
     sizes = dict(zip(names, array.shape, strict=True))
     extra = [name for name in names if name in EXTRA]
     for name in select:
         if name not in extra:
             raise InputError(f"there is no extra axis {name!r} to select from in {','.join(names)}")
+    if "part" in sizes and (sizes["part"] != 2 or array.dtype.kind == "c"):
+        raise InputError("the axis 'part' must hold a real and an imaginary part")
+    if names[0] == "batch" and array.dtype.kind == "f" and shape[0] == 2 and len(shape) == 7:
+        parts = "its first axis may be the pair (real, imaginary), which --axes sionna-rt joins"
+        if "batch" not in select:
+            raise InputError(f"{parts}; if it is a batch, pick with --select batch=all")
+        reading.doubts.append(parts)
     index = {}
     for name in extra:
         if sizes[name] != 1 and name not in select:
@@ -65,13 +98,49 @@ def arrange(array: Any, reading: Reading, paired: bool, known: Mapping[str, int]
                 f"the axis {name!r} has {sizes[name]} entries; pick with --select {name}=0 or =all"
             )
         index[name] = count(select.get(name, 0), f"the index of {name!r}", high=sizes[name] - 1)
+    kept = [name for name in names if name not in EXTRA]
     picked = array[tuple(index.get(name, slice(None)) for name in names)]
-    kept = [name for name in names if name in CORE]
+    picked = picked.transpose([kept.index(name) for name in COMBINED + CORE if name in kept])
+    picked = picked[0] + 1j * picked[1] if "part" in kept else picked
     said = ", ".join(f"{name}={size}" for name, size in sizes.items())
     said += f" ({why})" + "".join(f", at {name} {index[name]}" for name in select)
-    reading.said.append(f"{array.dtype.name}, {said}")
+    said += "; the real and imaginary parts are joined" * ("part" in kept)
+    reading.said.append(
+        f"{array.dtype.name}, {said}" + "; the paths are added up" * ("paths" in kept)
+    )
     reading.extra_axes = {name: sizes[name] for name in extra}
-    return picked.transpose([kept.index(name) for name in CORE])
+    return picked.sum(axis=0) if "paths" in kept else picked
+
+
+def _guessed(
+    fitting: list[tuple[str, ...]], shape: tuple[int, ...], reading: Reading, sized: bool
+) -> tuple[tuple[str, ...], str]:
+    """The axes of an array for which none were named, and why these."""
+    if not fitting or (len(shape) == 3 and shape[2] > _MOST_GUESSED_ANTENNAS and not sized):
+        said = (
+            "it is not clear which axis is which in" if fitting else "no usual order of axes fits"
+        )
+        raise InputError(
+            f"{said} the shape {shape}; name them with --axes, from "
+            f"{', '.join(CORE + EXTRA + COMBINED)}. An axis that is left out has length 1"
+        )
+    names = fitting[0]
+    if len(shape) == 3 and not sized:
+        reading.doubts.append(
+            f"its last axis is taken for {names[2]}; if it counts draws, give --axes"
+        )
+    if "time" in names and shape[names.index("time")] > 1:
+        either = (
+            "the last axis but one is paths in the result of Sionna's cir(), which "
+            "--axes sionna-cir adds up, and time in that of cfr(), for which give "
+            f"--axes {_spelling(names)}"
+        )
+        if "time" not in (reading.select or {}):
+            raise InputError(either)
+        reading.doubts.append(either)
+    return names, "the one usual order that fits" if len(
+        fitting
+    ) == 1 else "the default; see --axes"
 
 
 def parse_axes(axes: str) -> tuple[str, ...]:
@@ -82,14 +151,16 @@ def parse_axes(axes: str) -> tuple[str, ...]:
         return PRESETS[text]
     names = tuple(name.strip() for name in text.strip("[]()").split(","))
     for name in names:
-        if name not in CORE + EXTRA:
-            raise unknown("axis", name, [*CORE, *EXTRA, *PRESETS])
+        if name not in CORE + EXTRA + COMBINED:
+            raise unknown("axis", name, [*CORE, *EXTRA, *COMBINED, *PRESETS])
     if sorted(names) == ["rx", "tx"]:
         names += CORE[2:]
-    if len(set(names)) != len(names) or not set(CORE) <= set(names):
-        raise InputError(f"the axes {axes!r} must name each of {', '.join(CORE)} once")
+    if len(set(names)) != len(names):
+        raise InputError(f"the axes {axes!r} must name no axis twice")
     return names
 
 
 def _spelling(names: tuple[str, ...]) -> str:
-    return next((name for name, preset in PRESETS.items() if preset == names), ",".join(names))
+    return next(
+        (name for name, x in PRESETS.items() if names in (x, ("part", *x))), ",".join(names)
+    )

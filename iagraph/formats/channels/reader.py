@@ -1,29 +1,30 @@
 """Read channel matrices from `.npy`, `.npz` and `.mat` files."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from iagraph.formats.channels.axes import CORE, arrange, parse_axes
+from iagraph.formats.channels.layouts import from_array, from_blocks, from_cells
 from iagraph.formats.containers import versioned_json
 from iagraph.formats.containers.array_reader import ARRAY_ENDINGS, read_variables
-from iagraph.formats.containers.read_options import Reading
 from iagraph.formats.containers.safe_files import PathLike, about
 from iagraph.formats.topology.iabox import (
     IABOX_NAMES,
     extension_of,
     listed_counts,
+    note_unused,
     require_version,
     streams_of,
 )
 from iagraph.model.channels import Channels, with_extension
 from iagraph.model.extension import Extension, as_extension
 from iagraph.model.links import Links
-from iagraph.support.arrays import vector
+from iagraph.model.reading.options import Reading
 from iagraph.support.errors import InputError, unknown
-from iagraph.support.limits import MAX_CHANNEL_ENTRIES, require_at_most
 
 _ABOUT_CHANNELS = {*IABOX_NAMES, "tx_antennas", "rx_antennas"}
 
@@ -46,7 +47,8 @@ def load_channels(
     Parameters
     ----------
     axes : the axes in order, such as "rx_ant,tx_ant,rx,tx"; "tx,rx" for cells `H{tx,rx}`; or
-        "sionna-rt" or "sionna-phy". Without it, the first usual order that fits the shapes.
+        "sionna-rt", "sionna-phy" or "sionna-cir". An axis that is left out has length 1. Without
+        it, the first usual order that fits the shapes.
     select : an index for each of the axes batch, time and freq that has several entries
     variable : which one holds the channels, if several could
     tx_antennas, rx_antennas : the sizes of a block matrix's blocks
@@ -59,7 +61,7 @@ def load_channels(
     reading.extension = None if extension is None else as_extension(extension)
     if not isinstance(select, Mapping | None):
         raise InputError(f"select must be a dictionary such as {{'freq': 0}}, not {select!r:.40}")
-    with about(path) as file:
+    with reading.in_python(path), about(path) as file:
         text = file.suffix.lower() == ".json"
         return read_channels(
             versioned_json.read_document(file) if text else read_variables(file), file, reading
@@ -76,7 +78,9 @@ def candidates(variables: Mapping[str, Any]) -> list[str]:
         and name.rpartition(".")[2] not in _ABOUT_CHANNELS
     }
     cells = [
-        name for name, x in arrays.items() if x.dtype == object and not isinstance(x.flat[0], str)
+        name
+        for name, x in arrays.items()
+        if x.dtype == object and isinstance(x.flat[0], np.ndarray) and not _is_list(x)
     ]
     numeric = {name: x for name, x in arrays.items() if x.dtype.kind in "biufc"}
     square = [name for name in cells if min(arrays[name].shape[:2], default=0) > 1] or cells
@@ -86,6 +90,12 @@ def candidates(variables: Mapping[str, Any]) -> list[str]:
         if x.ndim == 2 and (x.dtype.kind == "c" or min(x.shape) > 1)
     ]
     return square + [name for name, x in numeric.items() if x.ndim > 2] or plain
+
+
+def _is_list(cells: Any) -> bool:
+    """Real numbers in a row of cells, as a field of a structure array gives, are no channels."""
+    scalars = all(np.size(x) == 1 and np.isrealobj(x) for x in cells.flat)
+    return bool(scalars and cells.size == max(cells.shape) > 1)
 
 
 def _is_matrix(cell: Any) -> bool:
@@ -114,8 +124,6 @@ def read_channels(variables: Mapping[str, Any], path: Path, reading: Reading) ->
         streams, direct = streams_of(variables)
     except InputError:
         reading.said.append("D is ignored, as it does not hold streams")
-    if "A" in variables and names != ["A"]:
-        reading.said.append("A is ignored; a link is absent where its matrix is zero or empty")
     if not isinstance(array, np.ndarray) or not (
         array.dtype.kind in "biufc" or all(map(_is_matrix, array.flat))
     ):
@@ -141,26 +149,51 @@ def read_channels(variables: Mapping[str, Any], path: Path, reading: Reading) ->
     reading.said += [f"variable {names[0]}"] * (path.suffix.lower() != ".npy")
 
     if array.dtype == object:
-        channels = _from_cells(array, options, reading)
-    elif (
-        array.ndim == 2
-        and (reading.axes or "").count(",") < 3
-        and not (reading.axes or "").startswith("sionna")
-    ):
-        channels = _from_blocks(array, options, reading)
+        channels = from_cells(array, options, reading)
+    elif array.ndim == 2 and _in_blocks(reading, options):
+        channels = from_blocks(array, options, reading)
     else:
         lists = {"tx": options["tx_antennas"], "rx": options["rx_antennas"]}
+        known = {f"{side}_ant": int(np.max(x)) for side, x in lists.items() if x is not None}
         if np.ndim(lists["rx"]) == 0 and options["direct"] is None:
             lists["rx"] = reading.streams
-        known = {axis: len(values) for axis, values in lists.items() if np.ndim(values)}
-        if path.suffix.lower() == ".mat":  # MATLAB drops trailing axes of length 1
-            array = array.reshape(
-                array.shape + (1,) * (len(parse_axes(reading.axes or "rx,tx")) - array.ndim)
-            )
-        channels = _from_array(arrange(array, reading, options["direct"] is None, known), options)
+        nodes = {axis: len(values) for axis, values in lists.items() if np.ndim(values)}
+        matlab = path.suffix.lower() == ".mat" or (
+            array.ndim == 2 and reading.axes in ("rx,tx", "tx,rx")
+        )
+        try:  # an array may also be padded beyond the most antennas that a node has
+            trial = replace(reading, said=[], doubts=[])
+            arrange(array, trial, options["direct"], nodes | known, matlab)
+        except InputError:
+            known = {}
+        channels = from_array(
+            arrange(array, reading, options["direct"], nodes | known, matlab), options
+        )
+    _compare_with_links(channels, variables, names[0], reading)
     channels = with_extension(channels, extension) if extension else channels
     vars(channels)["origin"] = reading.how
     return channels
+
+
+def _in_blocks(reading: Reading, options: dict[str, Any]) -> bool:
+    """Whether a plain matrix holds blocks. If only rx and tx are named, each entry is a link."""
+    if reading.axes is None:
+        return True
+    sized = options["tx_antennas"] is not None or options["rx_antennas"] is not None
+    return sized and reading.axes.count(",") == 1 and set(parse_axes(reading.axes)) == set(CORE)
+
+
+def _compare_with_links(
+    channels: Channels, variables: Mapping[str, Any], name: str, reading: Reading
+) -> None:
+    note_unused(variables, [name, "axes", "tx_antennas", "rx_antennas"], reading)
+    for key, links in variables.items():
+        if key != name and key.rpartition(".")[2] == "A":
+            shaped = getattr(links, "shape", ()) == (channels.num_rx, channels.num_tx)
+            rx, tx = channels.nonzero.take(channels.interfering).ends[::-1]
+            differs = shaped and len(rx) and not np.all(links[rx, tx])
+            notes = reading.doubts if differs else reading.said
+            notes.append(f"{key} is ignored; a link is absent where its matrix is zero or empty")
 
 
 def _from_solution(fields: Mapping[str, Any], path: Path, reading: Reading) -> Channels:
@@ -185,92 +218,3 @@ def _from_solution(fields: Mapping[str, Any], path: Path, reading: Reading) -> C
         )
     vars(solution.channels)["origin"] = reading.how
     return solution.channels
-
-
-def _from_array(array: Any, options: dict[str, Any]) -> Channels:
-    """If antenna counts are given, smaller nodes are padded with zeros."""
-    counts = [
-        vector(
-            array.shape[axis + 2] if options[key] is None else options[key],
-            key,
-            array.shape[axis],
-            high=array.shape[axis + 2],
-        )
-        for axis, key in enumerate(("rx_antennas", "tx_antennas"))
-    ]
-    whole = Channels(array, direct=options["direct"])
-    n, m = counts
-    if (n == array.shape[2]).all() and (m == array.shape[3]).all():
-        return whole
-    matrices = {(r, t): array[r, t, : n[r], : m[t]] for r, t in whole.nonzero.rx_tx()}
-    if sum(map(np.count_nonzero, matrices.values())) != np.count_nonzero(whole.stack):
-        raise InputError("the array has entries beyond the antenna counts")
-    return Channels(matrices, direct=options["direct"], tx_antennas=m, rx_antennas=n)
-
-
-def _from_cells(cells: Any, options: dict[str, Any], reading: Reading) -> Channels:
-    reading.refuse("a cell array", "select")
-    if cells.ndim != 2:
-        raise InputError(f"a cell array of channels needs two axes, not the shape {cells.shape}")
-
-    def read(axes: tuple[str, ...]) -> Channels:
-        grid = cells.T if axes[0] == "tx" else cells
-        return Channels(
-            [[x.T if axes[2] == "tx_ant" else x for x in row] for row in grid], **options
-        )
-
-    wanted = None if reading.axes is None else parse_axes(reading.axes)
-    if wanted is not None and (len(wanted) != 4 or set(wanted[:2]) != {"rx", "tx"}):
-        raise InputError(
-            f"--axes {reading.axes} does not fit a cell array, which is rx,tx or tx,rx"
-        )
-    fitting, errors = {}, []
-    for axes in dict.fromkeys(filter(None, (wanted, CORE, ("tx", "rx", *CORE[2:])))):
-        try:
-            fitting[axes] = read(axes)
-        except InputError as error:
-            errors.append(error)
-    if not fitting:
-        raise errors[0]
-    chosen = next(iter(fitting))
-    order = ",".join(chosen[:2])
-    if wanted not in (None, chosen):
-        raise InputError(
-            f"the shapes contradict --axes {reading.axes} ({errors[0]}); --axes {order} would fit"
-        )
-    why = (
-        "as given"
-        if wanted
-        else "settled by the shapes"
-        if len(fitting) == 1
-        else "the default; --axes tx,rx fits too"
-    )
-    reading.said.append(f"{cells.shape[0]} x {cells.shape[1]} cells H{{{order}}} ({why})")
-    return fitting[chosen]
-
-
-def _from_blocks(matrix: Any, options: dict[str, Any], reading: Reading) -> Channels:
-    reading.refuse("a block matrix", "select")
-    if options["tx_antennas"] is None or options["rx_antennas"] is None:
-        raise InputError(
-            f"a {matrix.shape[0]} x {matrix.shape[1]} matrix is read in blocks; give "
-            "--tx-antennas and --rx-antennas"
-        )
-    require_at_most(matrix.size, MAX_CHANNEL_ENTRIES, "channel entries")
-    flipped = reading.axes is not None and parse_axes(reading.axes)[0] == "tx"
-    matrix, edges = matrix.T if flipped else matrix, []
-    for key, size in zip(("rx_antennas", "tx_antennas"), matrix.shape, strict=True):
-        counts = vector(np.atleast_1d(options[key]), key, low=1)
-        options[key] = counts = (
-            np.repeat(counts, max(size // counts[0], 1)) if len(counts) == 1 else counts
-        )
-        if counts.sum() != size:
-            raise InputError(
-                f"{key} add up to {counts.sum()}, but the matrix has {size} for them; rows are "
-                "receive antennas unless --axes tx,rx"
-            )
-        edges.append(np.cumsum(counts)[:-1])
-    reading.said.append(
-        f"{matrix.dtype.name} blocks, with {'transmit' if flipped else 'receive'} antennas as rows"
-    )
-    return Channels([np.hsplit(row, edges[1]) for row in np.vsplit(matrix, edges[0])], **options)

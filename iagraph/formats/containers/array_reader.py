@@ -1,6 +1,7 @@
 """The variables of `.npy`, `.npz` and `.mat` files. Sizes are checked before unpacking."""
 
 import math
+import warnings
 import zipfile
 import zlib
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import IO, Any
 import numpy as np
 
 from iagraph.formats.containers.matlab import read_matlab
-from iagraph.formats.containers.matlab_common import MAX_UNPACKED_BYTES
+from iagraph.formats.containers.matlab_common import MAX_UNPACKED_BYTES, Unread
 from iagraph.support.errors import InputError
 from iagraph.support.limits import MAX_CHANNEL_ENTRIES, require_at_most
 
@@ -36,7 +37,8 @@ def _header(file: IO[bytes], size: int, most: int) -> tuple[tuple[int, ...], Any
     try:
         old = np.lib.format.read_magic(file) == (1, 0)
         read = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
-        shape, fortran, dtype = read(file)
+        with warnings.catch_warnings(action="ignore"):  # such as one about Python 2
+            shape, fortran, dtype = read(file)
     except (ValueError, SyntaxError, TypeError, TokenError, RecursionError):
         raise InputError("not a NumPy .npy file, or its header is cut off") from None
     if dtype.kind not in "biufcU" or min(shape, default=0) < 0 or not dtype.itemsize:
@@ -51,7 +53,7 @@ def _header(file: IO[bytes], size: int, most: int) -> tuple[tuple[int, ...], Any
 
 
 def _read_npz(file: IO[bytes]) -> dict[str, Any]:
-    variables = {}
+    variables: dict[str, Any] = {}
     try:
         with zipfile.ZipFile(file) as archive:
             members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
@@ -63,7 +65,8 @@ def _read_npz(file: IO[bytes]) -> dict[str, Any]:
                     )  # others cannot be bounded
                 with archive.open(member) as stream:
                     if len(members) > 1 and b"'|O'" in stream.read(64):
-                        continue  # a pickled object beside the arrays
+                        variables[member.filename[:-4]] = Unread("pickle")
+                        continue
                     stream.seek(0)
                     shape, order, dtype = _header(stream, member.file_size, MAX_UNPACKED_BYTES)
                     data = stream.read(math.prod(shape) * dtype.itemsize)

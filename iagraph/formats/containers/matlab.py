@@ -1,7 +1,8 @@
 """MATLAB files, versions 5 to 7.3.
 
 Versions 5 to 7 are parsed here because SciPy's reader allocates whatever a header claims.
-A field of a single structure becomes the variable `structure.field`. Objects are passed over.
+A field of a single structure becomes the variable `structure.field`. So does a field of a
+structure array, as a cell array. Objects, such as strings and tables, stay `Unread`.
 """
 
 import math
@@ -13,12 +14,18 @@ from typing import Any
 
 import numpy as np
 
-from iagraph.formats.containers.matlab_common import MAX_DEPTH, MAX_UNPACKED_BYTES, sparse_matrix
+from iagraph.formats.containers.matlab_common import (
+    MAX_DEPTH,
+    MAX_UNPACKED_BYTES,
+    Unread,
+    sparse_matrix,
+)
 from iagraph.support.errors import InputError
 from iagraph.support.limits import require_at_most
 
 _MATRIX, _COMPRESSED = 14, 15
-_CELL, _STRUCT, _CHAR, _SPARSE, _SINGLE = 1, 2, 4, 5, 7
+_CELL, _STRUCT, _OBJECT, _CHAR, _SPARSE, _SINGLE, _HANDLE, _OPAQUE = 1, 2, 3, 4, 5, 7, 16, 17
+_ENCODINGS = {16: "utf-8", 17: "utf-16", 18: "utf-32", 4: "utf-16"}
 _TYPES = {
     1: "i1",
     2: "u1",
@@ -32,7 +39,7 @@ _TYPES = {
     13: "u8",
 }
 _TYPES |= {16: "u1", 17: "u2", 18: "u4"}
-_COMPLEX = 0x800
+_COMPLEX, _LOGICAL = 0x800, 0x200
 
 
 def read_matlab(path: Path) -> dict[str, Any]:
@@ -47,10 +54,11 @@ def read_matlab(path: Path) -> dict[str, Any]:
             "not a MATLAB file of version 5 to 7.3; save it again with: save -v7 FILE.mat"
         )
     order = "<" if head[126:] == b"IM" else ">"
-    try:
-        if struct.unpack_from(f"{order}H", head, 124)[0] == 0x200:
-            from iagraph.formats.containers.matlab_hdf5 import read_hdf5
+    if hdf5 := struct.unpack_from(f"{order}H", head, 124)[0] == 0x200:
+        from iagraph.formats.containers.matlab_hdf5 import read_hdf5  # no fault of the file's
 
+    try:
+        if hdf5:
             return _flat(read_hdf5(path))
         require_at_most(path.stat().st_size, 4 * MAX_UNPACKED_BYTES, "bytes")
         return _flat(_variables(memoryview(path.read_bytes())[128:], order))
@@ -109,6 +117,7 @@ def _variables(data: memoryview, order: str) -> dict[str, Any]:
             )
         if kind == _MATRIX:
             name, variables[name] = _matrix(body, order, 0)
+    variables.pop("", None)  # where MATLAB keeps the content of its objects
     return variables
 
 
@@ -122,16 +131,22 @@ def _matrix(data: memoryview, order: str, depth: int) -> tuple[str, Any]:
         kind, body = next(parts)
         return np.frombuffer(body, order + _TYPES[kind])
 
+    def text() -> str:
+        return bytes(next(parts)[1]).decode("latin-1")
+
     def nested() -> Any:
         return _matrix(next(parts)[1], order, depth + 1)[1]
 
     flags = int(numbers()[0])
     kind = flags & 0xFF
-    if kind > 15 or kind == 3:
-        return "", None
-    shape, name = tuple(numbers().tolist()), bytes(next(parts)[1]).decode("latin-1")
+    if kind == _OPAQUE:
+        name, _, class_name = text(), text(), text()
+        return name, Unread(class_name)
+    shape, name = tuple(numbers().tolist()), text()
+    if kind == _OBJECT or kind >= _HANDLE:
+        return name, Unread(text() if kind == _OBJECT else "function_handle")
     entries = math.prod(shape)
-    if min(shape) < 0 or (kind != _SPARSE and entries > len(data)):
+    if min(shape) < 0 or (kind not in (_SPARSE, _STRUCT, _CHAR) and entries > len(data)):
         raise InputError(
             f"the file is damaged or cut off: {name or 'a cell'} claims the shape {shape}"
         )
@@ -141,15 +156,32 @@ def _matrix(data: memoryview, order: str, depth: int) -> tuple[str, Any]:
         )
     if kind == _STRUCT:
         width, names = int(numbers()[0]), bytes(next(parts)[1])
-        fields = (
+        fields = [
             names[k : k + width].split(b"\0")[0].decode("latin-1")
             for k in range(0, len(names), width or 1)
-        )
-        return name, {field: nested() for field in fields} if entries == 1 else None
+        ]
+        if entries * len(fields) > len(data):
+            raise ValueError
+        cells = np.fromiter((nested() for _ in range(entries * len(fields))), object)
+        columns = {field: cells[k :: len(fields)] for k, field in enumerate(fields)}
+        return name, {
+            field: x[0] if entries == 1 else x.reshape(shape, order="F")
+            for field, x in columns.items()
+        }
     if kind == _CHAR:
-        return name, "".join(map(chr, numbers().tolist())) if entries else ""
+        stored, body = next(parts, (16, memoryview(b"")))
+        ending = {"<": "-le", ">": "-be"}[order] * (stored in (4, 17, 18))
+        letters = bytes(body).decode(_ENCODINGS.get(stored, "latin-1") + ending, "replace")
+        return name, "\n".join(
+            letters[row :: shape[0]] for row in range(min(shape[0], len(letters)))
+        )
     if kind == _SPARSE:
-        return name, sparse_matrix(numbers(), numbers(), numbers(), shape[0])
+        rows, starts, (stored, body) = numbers(), numbers(), next(parts, (2, memoryview(b"")))
+        # MATLAB writes a logical matrix with one byte an entry, under the tag of a double.
+        short = flags & _LOGICAL and len(body) < starts[-1] * np.dtype(_TYPES[stored]).itemsize
+        values = np.frombuffer(body, "u1" if short else order + _TYPES[stored])
+        values = values + 1j * numbers() if flags & _COMPLEX else values
+        return name, sparse_matrix(rows, starts, values, shape[0])
     values = numbers()
     if kind == _SINGLE or flags & _COMPLEX:
         values = values.astype(np.float32 if kind == _SINGLE else np.float64, copy=False)

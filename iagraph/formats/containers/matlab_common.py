@@ -1,5 +1,6 @@
 """What the readers of all MATLAB versions share: size limits, and the layout of a sparse matrix."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -16,8 +17,20 @@ def sparse_matrix(rows: Any, starts: Any, values: Any, height: int) -> Any:
     require_at_most(max(height, len(starts) - 1), MAX_NODES, "rows or columns")
     used, starts = int(starts[-1]), starts.astype(np.int64)
     matrix = csc_array(
-        (values[:used].astype(float), rows[:used].astype(np.int64), starts),
+        (values[:used].astype(np.result_type(values, float)), rows[:used].astype(np.int64), starts),
         (height, len(starts) - 1),
     )
     matrix.check_format(full_check=True)
     return matrix
+
+
+@dataclass(frozen=True)
+class Unread:
+    """A MATLAB object whose content is not read, with its class."""
+
+    kind: str
+
+    @property
+    def harmless(self) -> bool:
+        """Whether it surely holds no part of a network."""
+        return self.kind in ("string", "function_handle", "datetime", "duration", "inline")

@@ -6,7 +6,12 @@ from typing import Any
 import h5py
 import numpy as np
 
-from iagraph.formats.containers.matlab_common import MAX_DEPTH, MAX_UNPACKED_BYTES, sparse_matrix
+from iagraph.formats.containers.matlab_common import (
+    MAX_DEPTH,
+    MAX_UNPACKED_BYTES,
+    Unread,
+    sparse_matrix,
+)
 from iagraph.support.errors import InputError
 from iagraph.support.limits import require_at_most
 
@@ -23,6 +28,10 @@ def read_hdf5(path: Path) -> dict[str, Any]:
 
     def value(item: Any, depth: int) -> Any:
         require_at_most(depth, MAX_DEPTH, "levels of cells and structures")
+        kind = item.attrs.get("MATLAB_class", b"")
+        kind = kind.decode("latin-1") if isinstance(kind, bytes) else str(kind)
+        if "MATLAB_object_decode" in item.attrs or kind == "function_handle":
+            return Unread(kind)
         if isinstance(item, h5py.Group):
             names = [name for name in item if not name.startswith("#")]
             if not all(isinstance(item.get(name, getlink=True), h5py.HardLink) for name in names):
@@ -46,7 +55,7 @@ def read_hdf5(path: Path) -> dict[str, Any]:
             * (_CELL_BYTES if cells else item.dtype.itemsize)
         )
         if not cells and item.dtype.kind not in "biufc" and item.dtype.names != ("real", "imag"):
-            return None
+            return Unread(kind or "value")
         data = np.asarray(item[()]).T
         if cells:
             return np.fromiter((value(item.file[x], depth + 1) for x in data.flat), object).reshape(
@@ -55,8 +64,7 @@ def read_hdf5(path: Path) -> dict[str, Any]:
         if data.dtype.names:
             parts, data = data, data["real"].astype(np.result_type(data["real"], np.complex64))
             data.imag = parts["imag"]
-        text = item.attrs.get("MATLAB_class", b"") in (b"char", "char")
-        return "".join(map(chr, data.ravel().tolist())) if text else data
+        return "".join(map(chr, data.ravel().tolist())) if kind == "char" else data
 
     with h5py.File(path, "r") as file:
         return dict(value(file, 0))

@@ -1,5 +1,6 @@
 """Versioned JSON documents: what all of our formats have in common."""
 
+import gc
 import json
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -7,12 +8,12 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from iagraph.formats.containers.read_options import Reading
 from iagraph.formats.containers.safe_files import PathLike, replacing
 from iagraph.formats.containers.text import read_text
 from iagraph.model.links import Links
+from iagraph.model.reading.options import Reading
 from iagraph.model.subspaces.subspace import complex_matrix
-from iagraph.model.weighted.node_names import Names, is_named, name_key
+from iagraph.model.weighted.node_names import Names, is_named, name_key, names_in
 from iagraph.support.arrays import Complexes, Ints, count, counts
 from iagraph.support.errors import InputError, unknown
 
@@ -24,8 +25,6 @@ VERSION = 1
 NEWEST = {f"iagraph-{kind}": 2 for kind in ("feasibility", "network", "solution", "variables")}
 """The newest version of each format that has more than one. A file is written in the oldest version
 that can hold it, so that older releases read all that they can."""
-
-_MAX_NAME_DEPTH = 16
 
 
 def header(kind: str, version: int = VERSION) -> Document:
@@ -55,6 +54,8 @@ def read_document(path: Path) -> Document:
 
 
 def parse_document(text: str) -> Document:
+    collecting = gc.isenabled()
+    gc.disable()  # it would go through the growing lists again and again, and find nothing
     try:
         document = json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -67,6 +68,9 @@ def parse_document(text: str) -> Document:
         raise
     except ValueError:
         raise InputError("a number has thousands of digits") from None
+    finally:
+        if collecting:
+            gc.enable()
     if not isinstance(document, dict):
         raise InputError("expected a JSON object, {...}")
     return document
@@ -136,14 +140,7 @@ def write_names(tx_names: Names, rx_names: Names) -> Document:
 
 
 def read_names(document: Document, keys: Iterable[str] = ("tx_names", "rx_names")) -> Document:
-    def name(value: Any, key: str, depth: int = 0) -> Any:
-        if isinstance(value, list) and depth < _MAX_NAME_DEPTH:
-            return tuple(name(part, key, depth + 1) for part in value)
-        if depth == 0 or not isinstance(value, str | int | float):
-            raise InputError(f"{key} must be a list of names: text, numbers, or lists of those")
-        return value
-
-    return {key: name(document[key], key) for key in keys if key in document}
+    return {key: names_in(document[key], key) for key in keys if key in document}
 
 
 def write_matrix(matrix: Complexes) -> Document:

@@ -6,51 +6,30 @@ from pathlib import Path
 
 from iagraph.formats.containers import versioned_json
 from iagraph.formats.containers.csv_writer import table_lines, unguarded
-from iagraph.formats.containers.read_options import Reading
 from iagraph.formats.containers.safe_files import about
-from iagraph.formats.containers.text import (
-    DELIMITERS,
-    column_name,
-    decibels,
-    looks_numeric,
-    read_text,
-    rows,
-    whole_number,
+from iagraph.formats.containers.text import DELIMITERS, column_name, read_text, rows
+from iagraph.formats.topology.graph_files import Topology
+from iagraph.formats.topology.numeric_edge_list import read_numeric_edges
+from iagraph.formats.topology.table_columns import (
+    EDGE_ALIASES,
+    EDGE_COLUMNS,
+    NODE_ALIASES,
+    NODE_COLUMNS,
 )
-from iagraph.formats.topology.from_nodes_and_edges import (
-    EDGE_KEYS,
+from iagraph.formats.topology.to_nodes_and_edges import edge_records, labelled
+from iagraph.model.network import Network
+from iagraph.model.reading.from_nodes_and_edges import (
     NODE_KEYS,
-    Attributes,
-    Edge,
-    Node,
-    Topology,
     assemble,
     is_direct,
     number,
     side_of,
 )
-from iagraph.formats.topology.labels import check_keys, pair_numbers, sides_of
-from iagraph.formats.topology.to_nodes_and_edges import edge_records, labelled
+from iagraph.model.reading.labels import Attributes, Edge, Node, check_keys, pair_numbers, sides_of
+from iagraph.model.reading.options import Reading
+from iagraph.model.reading.typed_values import decibels, looks_numeric, whole_number
 from iagraph.support.errors import InputError
 
-_EDGE_ALIASES = dict.fromkeys(["source", "from", "transmitter", "src"], "tx")
-_EDGE_ALIASES |= dict.fromkeys(["target", "to", "receiver", "dst"], "rx") | {
-    "gain": "gain_db",
-    "gain_(db)": "gain_db",
-    "gain_[db]": "gain_db",
-}
-_EDGE_COLUMNS = "tx", "rx", *EDGE_KEYS, "gain_db"
-_NODE_ALIASES = dict.fromkeys(["node", "id"], "name") | dict.fromkeys(
-    ["side", "type", "role"], "bipartite"
-)
-_NODE_ALIASES |= {
-    "m": "tx_antennas",
-    "nt": "tx_antennas",
-    "n": "rx_antennas",
-    "nr": "rx_antennas",
-    "d": "streams",
-}
-_NODE_COLUMNS = "name", *NODE_KEYS, "tx_antennas", "rx_antennas", "iagraph_version"
 _HEADER_ROWS = 30
 
 Table = Callable[[], Iterator[tuple[str, Attributes]]]
@@ -117,24 +96,35 @@ def _records(
         )
 
 
+def _assembled(nodes: list[Node], edges: Iterator[Edge], reading: Reading) -> Topology:
+    topology: Topology = assemble(Network, nodes, edges, reading)
+    return topology
+
+
 def sibling(path: Path) -> Path:
     return path.with_name(f"{path.stem}.nodes{path.suffix}")
 
 
-def read_edge_list(text: str, path: Path, reading: Reading) -> Topology | None:
-    """None if the text has no header with the columns tx and rx."""
-    table = _table(text, _EDGE_ALIASES, _EDGE_COLUMNS, [{"tx", "rx"}], reading)
+def read_edge_list(text: str, path: Path, reading: Reading, quick: bool = True) -> Topology | None:
+    """None if the text has no header with the columns tx and rx. `quick` changes only the speed."""
+    table = _table(text, EDGE_ALIASES, EDGE_COLUMNS, [{"tx", "rx"}], reading)
     if table is None:
         return None
     reading.said.insert(0, "an edge list")
     source = reading.node_table or (sibling(path) if sibling(path).is_file() else None)
+    if (
+        quick
+        and (network := read_numeric_edges(text, Path(source) if source else None, reading))
+        is not None
+    ):
+        return network
     nodes = [] if source is None else _node_table(Path(source), reading)
     if nodes and all("bipartite" in data for _, _, data in nodes):
         names = [label for _, label, _ in nodes]
         if len(set(names)) == len(names) or len(
             {(x, side_of(x, data)) for _, x, data in nodes}
         ) < len(nodes):
-            return assemble(nodes, _edges(table, reading), reading)
+            return _assembled(nodes, _edges(table, reading), reading)
         reading.said.append("a name on both sides is one pair")
         nodes = [
             (place, _end(label, ("tx", "rx")[side_of(label, data)]), data | {"pair": label})
@@ -147,7 +137,7 @@ def read_edge_list(text: str, path: Path, reading: Reading) -> Topology | None:
     edges = (
         (place, _end(u, "tx"), _end(v, "rx"), data) for place, u, v, data in _edges(table, reading)
     )
-    return assemble(nodes, edges, reading)
+    return _assembled(nodes, edges, reading)
 
 
 def _node_table(path: Path, reading: Reading) -> list[Node]:
@@ -159,7 +149,7 @@ def _node_table(path: Path, reading: Reading) -> list[Node]:
             {"pair", "tx_antennas"},
             {"pair", "antennas"},
         ]
-        table = _table(read_text(path, reading), _NODE_ALIASES, _NODE_COLUMNS, needed, reading)
+        table = _table(read_text(path, reading), NODE_ALIASES, NODE_COLUMNS, needed, reading)
         if table is None:
             raise InputError(
                 "a node table needs a header with name and side, or with pair, tx_antennas and "
@@ -246,7 +236,7 @@ def _without_nodes(table: Table, reading: Reading) -> Topology:
     if not numbered and not senders.keys() & hearers.keys():
         if marked:
             sides = enumerate((senders, hearers))
-            return assemble(
+            return _assembled(
                 [("", x, {"bipartite": side}) for side, names in sides for x in names],
                 edges,
                 reading,
@@ -262,7 +252,7 @@ def _without_nodes(table: Table, reading: Reading) -> Topology:
     pairs = sorted({int(_end(label, "tx")[2:]) for label in labels}) if numbered else list(labels)
     reading.said.append("its labels are pairs")
     edges = ((place, _end(u, "tx"), _end(v, "rx"), data) for place, u, v, data in edges)
-    return assemble(_ends_of([("", label, {}) for label in pairs]), edges, reading)
+    return _assembled(_ends_of([("", label, {}) for label in pairs]), edges, reading)
 
 
 def write_edge_list(model: Topology) -> tuple[Iterator[str], Iterator[str]]:

@@ -6,15 +6,11 @@ from xml.parsers import expat
 from xml.sax.saxutils import escape, quoteattr
 
 from iagraph.formats.containers import versioned_json
-from iagraph.formats.containers.read_options import Reading
-from iagraph.formats.topology.from_nodes_and_edges import (
-    EDGE_KEYS,
-    NODE_KEYS,
-    Attributes,
-    Topology,
-    assemble_graph,
-)
+from iagraph.formats.topology.graph_files import Topology, graph_topology
 from iagraph.formats.topology.to_nodes_and_edges import edge_records, labelled
+from iagraph.model.reading.from_nodes_and_edges import EDGE_KEYS, NODE_KEYS
+from iagraph.model.reading.labels import Attributes
+from iagraph.model.reading.options import Reading
 from iagraph.support.errors import InputError, LimitError
 
 MAX_DEPTH = 64
@@ -87,7 +83,11 @@ def read_graphml(text: str, reading: Reading) -> Topology:
     text = text.lstrip()
     # Edges may come before their nodes, and are too many to keep, so they get a second pass.
     first = list(_elements(text, "graph", "node"))
-    graphs = [data for kind, _, _, data in first if kind == "graph"]
+    graphs = [
+        data | {"directed": x.get("edgedefault") != "undirected"}
+        for kind, _, x, data in first
+        if kind == "graph"
+    ]
     if len(graphs) != 1:
         raise InputError(f"it holds {len(graphs)} graphs, and one is needed")
     reading.said.append("GraphML")
@@ -96,7 +96,7 @@ def read_graphml(text: str, reading: Reading) -> Topology:
         (place, x.get("source"), x.get("target"), data)
         for _, place, x, data in _elements(text, "edge")
     )
-    return assemble_graph(nodes, edges, reading, graphs[0])
+    return graph_topology(nodes, edges, graphs[0], reading)
 
 
 def write_graphml(model: Topology) -> Iterator[str]:

@@ -1,29 +1,78 @@
 """IAbox's variables: antennas `nT` and `nR`, streams `D`, and the links `A`, as `[rx, tx]`."""
 
 import json
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from iagraph.formats.containers import versioned_json
-from iagraph.formats.containers.read_options import Reading
+from iagraph.formats.containers.matlab_common import Unread
 from iagraph.model.builders import nonzero_entries, ranks_of
 from iagraph.model.extension import Extension
 from iagraph.model.links import Links, full_ranks, is_crossed, link_keys
 from iagraph.model.network import Network
+from iagraph.model.reading.options import Reading
 from iagraph.support.arrays import count, counts, real
 from iagraph.support.errors import InputError
 
 IABOX_NAMES = {"A", "D", "d", "nT", "nR", "ranks", "names", "direct_tx_rx", "iagraph_version"}
 IABOX_NAMES |= {"NumExtensions", "ConstantExtensions", "ACS", "IndependentExtensions"}
+_LINK_WORDS = re.compile(
+    r"(?i)(^|\.)(links?|edges?|edge_?list|adj\w*|src|dst|sources?|targets?)(\.|$)"
+)
 _DENSE_UP_TO = 2000
 
 
 def lookup(variables: Mapping[str, Any], name: str) -> Any:
-    """A variable, or else the one field of a structure that has this name."""
-    fields = [value for key, value in variables.items() if key.endswith(f".{name}")]
-    return variables.get(name, fields[0] if len(fields) == 1 else None)
+    """A variable, or else the field of this name, on which all structures that have it must
+    agree."""
+    fields = {key: value for key, value in variables.items() if key.endswith(f".{name}")}
+    if name not in variables and not all(_same(x, y) for x, y in pairwise(fields.values())):
+        hint = "; pick one with --variable" * (name == "A")
+        raise InputError(f"{' and '.join(fields)} differ, so it is not clear which is meant{hint}")
+    return variables.get(name, next(iter(fields.values()), None))
+
+
+def _same(first: Any, second: Any) -> bool:
+    if not (hasattr(first, "shape") and hasattr(second, "shape")):
+        return type(first) is type(second) and bool(first == second)
+    return (
+        first.shape == second.shape
+        and object not in (first.dtype, second.dtype)
+        and not (first != second).sum()
+    )
+
+
+def note_unused(
+    variables: Mapping[str, Any], used: Collection[str | None], reading: Reading
+) -> list[str]:
+    """Name the variables that are not read. Returns those that may hold links."""
+    others = [
+        name
+        for name in variables
+        if name not in used and name.rpartition(".")[2] not in IABOX_NAMES
+    ]
+    for name in others:
+        for known in "NumExtensions", "ConstantExtensions", "ACS", "ranks":
+            if (
+                name.rpartition(".")[2].lower() == known.lower()
+                and lookup(variables, known) is None
+            ):
+                raise InputError(f"unknown variable {name!r}; did you mean {known!r}?")
+    for name, value in variables.items():
+        own = name.rpartition(".")[2]
+        if (
+            own in IABOX_NAMES
+            and name not in used
+            and not _same(value, variables.get(own, value))
+            and own != name
+        ):
+            reading.doubts.append(f"{name} differs from {own}, which was used")
+    reading.said += [f"ignored variables: {', '.join(others)}"] * bool(others)
+    return [name for name in others if _may_hold_links(name, variables[name])]
 
 
 def listed_counts(variables: Mapping[str, Any], *names: str) -> Any:
@@ -43,7 +92,11 @@ def listed_counts(variables: Mapping[str, Any], *names: str) -> Any:
 def streams_of(variables: Mapping[str, Any]) -> tuple[Any, Links | None]:
     """The streams in `D`, and the direct links if they are not its diagonal."""
     matrix = lookup(variables, "D")
-    if getattr(matrix, "ndim", 0) != 2 or (min(matrix.shape) == 1 and not hasattr(matrix, "tocsr")):
+    if (
+        getattr(matrix, "ndim", 0) != 2
+        or matrix.dtype == object
+        or (min(matrix.shape) == 1 and not hasattr(matrix, "tocsr"))
+    ):
         return listed_counts(variables, "D", "d"), None
     links = nonzero_entries(matrix, "D", matrix.shape)[1]
     if matrix.shape[0] == matrix.shape[1] and (links.tx == links.rx).all():
@@ -84,9 +137,14 @@ def require_version(variables: Mapping[str, Any]) -> None:
     versioned_json.require_version({"format": "iagraph-variables", "version": version})
 
 
-def _is_table(value: Any) -> bool:
-    """More than a number or a list, so that it may say who hears whom."""
-    return sum(size > 1 for size in getattr(value, "shape", ())) > 1
+def _may_hold_links(name: str, value: Any) -> bool:
+    if isinstance(value, Unread):
+        return not value.harmless
+    if not hasattr(value, "shape") or 0 in value.shape:
+        return False
+    if value.dtype == object:
+        return not all(isinstance(x, str) for x in value.flat)
+    return sum(size > 1 for size in value.shape) > 1 or bool(_LINK_WORDS.search(name))
 
 
 def read_iabox(variables: Mapping[str, Any], reading: Reading, **names: Any) -> Network:
@@ -103,17 +161,21 @@ def read_iabox(variables: Mapping[str, Any], reading: Reading, **names: Any) -> 
         reading.sizes(found | {"streams": streams}),
         lookup(variables, reading.variable or "A"),
     )
-    others = [
-        name
-        for name in variables
-        if name.rpartition(".")[2] not in {*IABOX_NAMES, reading.variable}
-    ]
-    if matrix is None and (square := [x for x in others if _is_table(variables[x])]):
+    if (unread := note_unused(variables, [reading.variable], reading)) and matrix is None:
+        usable = [
+            x
+            for x in unread
+            if np.ndim(variables[x]) == 2
+            and variables[x].dtype != object
+            and min(variables[x].shape) > 1
+        ]
         raise InputError(
-            f"it has no matrix A of links; if they are in {' or '.join(square)}, say so with "
-            "--variable. load_channels reads channels"
+            f"it has no matrix A of links, and they may be in {' or '.join(unread)}; "
+            + ("say so with --variable" if usable else "save them as A(rx, tx), with 1 for a link")
+            + ". load_channels reads channels"
         )
-    reading.said += [f"ignored variables: {', '.join(others)}"] * bool(others)
+    if 0 in getattr(matrix, "shape", ()):
+        raise InputError("its matrix of links is empty, so it has no nodes")
     if matrix is None:
         reading.refuse("a file without a matrix A of links", "threshold_db", "variable")
     elif getattr(matrix, "ndim", 0) != 2 or matrix.dtype.kind not in "biuf":

@@ -9,12 +9,13 @@ import numpy as np
 
 from iagraph.formats.containers.csv_writer import table_lines, unguarded
 from iagraph.formats.containers.matlab_text import Rows, assignments, is_bracketed
-from iagraph.formats.containers.read_options import Reading
-from iagraph.formats.containers.text import DELIMITERS, decibels, flag, looks_numeric, rows
+from iagraph.formats.containers.text import DELIMITERS, rows
 from iagraph.formats.topology.iabox import IABOX_NAMES, iabox_variables, read_iabox
-from iagraph.formats.topology.labels import pair_numbers, sides_of
 from iagraph.formats.topology.to_nodes_and_edges import labelled
 from iagraph.model.network import Network
+from iagraph.model.reading.labels import pair_numbers, sides_of
+from iagraph.model.reading.options import Reading
+from iagraph.model.reading.typed_values import decibels, flag, looks_numeric
 from iagraph.support.errors import InputError
 from iagraph.support.limits import require_at_most
 

@@ -1,6 +1,6 @@
 """Topologies from and to files: find the format, and refuse to lose anything unasked."""
 
-import warnings
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -8,12 +8,11 @@ from typing import Any
 from iagraph.formats.containers.array_reader import ARRAY_ENDINGS, read_variables
 from iagraph.formats.containers.array_writer import save_variables
 from iagraph.formats.containers.matlab_text import is_bracketed
-from iagraph.formats.containers.read_options import Reading
 from iagraph.formats.containers.safe_files import PathLike, about, replacing
 from iagraph.formats.containers.text import read_text
 from iagraph.formats.containers.versioned_json import has_format, parse_document, to_json
 from iagraph.formats.topology.edge_list import read_edge_list, sibling, write_edge_list
-from iagraph.formats.topology.from_nodes_and_edges import Topology
+from iagraph.formats.topology.graph_files import Topology, read_gml
 from iagraph.formats.topology.graphml import read_graphml, write_graphml
 from iagraph.formats.topology.iabox import iabox_variables, lookup, read_iabox
 from iagraph.formats.topology.interference_matrix import (
@@ -31,6 +30,7 @@ from iagraph.formats.topology.network_json import (
 from iagraph.formats.topology.node_link import read_node_link, write_node_link
 from iagraph.model.extension import Extension, as_extension
 from iagraph.model.network import Network
+from iagraph.model.reading.options import Reading
 from iagraph.support.errors import InputError, unknown
 
 FORMATS = "json", "node-link", "graphml", "csv", "mat", "m", "matrix", "notation"
@@ -71,14 +71,12 @@ def load_network(
         tx_antennas, rx_antennas, streams, node_table, threshold_db, encoding, variable=variable
     )
     reading.extension = None if extension is None else as_extension(extension)
-    with about(path) as file:
+    with reading.in_python(path), about(path) as file:
         model: Topology
         if file.suffix.lower() in ARRAY_ENDINGS:
             model = topology_in(read_variables(file), reading)
         else:
             model = parse_topology(read_text(file, reading), file, reading)
-    for guess in reading.guesses:
-        warnings.warn(f"{path}: {guess}", UnicodeWarning, stacklevel=2)
     return model
 
 
@@ -86,8 +84,9 @@ def topology_in(variables: dict[str, Any], reading: Reading) -> Network:
     reading.refuse(
         "a topology in a binary file", "node_table", "encoding", "axes", "select", "direct"
     )
-    if len(variables) == 1 and reading.variable is None:
-        variables = {"A": next(iter(variables.values()))}
+    arrays = [name for name, value in variables.items() if hasattr(value, "shape")]
+    if len(arrays) == 1 and reading.variable is None and "A" not in variables:
+        variables = {"A" if name in arrays else name: x for name, x in variables.items()}
     if getattr(lookup(variables, reading.variable or "A"), "ndim", 0) > 2:
         raise InputError("a matrix of links has two axes; load_channels reads channels")
     if all(lookup(variables, name) is None for name in (reading.variable or "A", "nT")):
@@ -102,6 +101,11 @@ def parse_topology(text: str, path: Path | None, reading: Reading) -> Topology:
     """The content decides the format, not the file's name."""
     reading.refuse("a topology in text", "axes", "select", "direct", "variable")
     start, suffix = text.lstrip()[:1], path.suffix.lower() if path else ""
+    if suffix == ".gml" or re.match(
+        r"(?:\s*(?:#|Creator |Version ).*\n)*\s*graph\s*\[", text[:2000]
+    ):
+        reading.refuse("this format", "node_table", "threshold_db")
+        return read_gml(text, reading)
     if start not in "{<($\\" and suffix not in (".json", ".graphml"):
         if (
             path

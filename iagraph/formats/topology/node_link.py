@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from iagraph.formats.containers import versioned_json
-from iagraph.formats.containers.read_options import Reading
 from iagraph.formats.containers.versioned_json import Document
-from iagraph.formats.topology.from_nodes_and_edges import Attributes, Topology, assemble_graph
+from iagraph.formats.topology.graph_files import Topology, graph_topology
 from iagraph.formats.topology.to_nodes_and_edges import edge_records, node_records
+from iagraph.model.reading.labels import Attributes
+from iagraph.model.reading.options import Reading
 from iagraph.support.errors import InputError
 
 
@@ -37,7 +38,9 @@ def read_node_link(document: Document, reading: Reading) -> Topology:
 
     reading.said.append("networkx node-link JSON")
     edges = entries("links" if "links" in document else "edges", "source", "target")
-    return assemble_graph(entries("nodes", "id"), edges, reading, about)
+    return graph_topology(
+        entries("nodes", "id"), edges, about | {"directed": document.get("directed")}, reading
+    )
 
 
 def write_node_link(model: Topology) -> Document:

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from iagraph.formats.containers.text import trimmed
-from iagraph.formats.topology.from_nodes_and_edges import Attributes, Topology
+from iagraph.formats.topology.graph_files import Topology
 from iagraph.model.conversions import as_constraint_graph
 from iagraph.model.links import Links, link_keys
 from iagraph.model.network import Network
 from iagraph.model.network_export import node_attributes
+from iagraph.model.reading.labels import Attributes
+from iagraph.model.reading.typed_values import trimmed
 from iagraph.model.weighted.node_names import name_key
 from iagraph.support.errors import InputError
 

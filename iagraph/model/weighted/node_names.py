@@ -8,6 +8,8 @@ from iagraph.support.errors import InputError
 
 Names: TypeAlias = Sequence[Hashable]
 
+_MAX_DEPTH = 16
+
 
 class Numbered(Sequence[str]):
     """The default names of one side, made on demand so that a million nodes cost nothing."""
@@ -86,3 +88,12 @@ def name_key(name: object) -> Hashable:
     if isinstance(name, str | int) or (isinstance(name, float) and math.isfinite(name)):
         return name
     return str(name)
+
+
+def names_in(value: Any, key: str, depth: int = 0) -> Any:
+    """The names in a JSON list. A list inside it is a name that is a tuple."""
+    if isinstance(value, list) and depth < _MAX_DEPTH:
+        return tuple(names_in(part, key, depth + 1) for part in value)
+    if depth == 0 or not isinstance(value, str | int | float):
+        raise InputError(f"{key} must be a list of names: text, numbers, or lists of those")
+    return value

@@ -1,15 +1,21 @@
 """What the names of nodes, columns and attributes say."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator
+import unicodedata
+from collections.abc import Collection, Hashable, Iterable, Iterator
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, TypeAlias
 
-from iagraph.formats.containers.read_options import Reading
+from iagraph.model.reading.options import Reading
 from iagraph.support.errors import InputError
 
+Attributes: TypeAlias = dict[str, Any]
+Node: TypeAlias = tuple[str, Hashable, Attributes]  # its place in the file, its label
+Edge: TypeAlias = tuple[str, Hashable, Hashable, Attributes]
+
 _PREFIXED = re.compile(r"([tr])x?[ _-]?([0-9]{1,18})", re.I)
-_STRUCTURE = "id", "source", "target", "key"
+_TELLING = {"weight", "gain", "gain_db", "pathloss", "path_loss", "active", "enabled"}
+_STRUCTURE = "id", "source", "target", "key", " name"
 
 
 def sides_of(names: Iterable[object]) -> list[str | None]:
@@ -26,6 +32,30 @@ def pair_numbers(names: Iterable[object]) -> list[int] | None:
     return [int(match[2]) for match in matches if match] if all(matches) else None
 
 
+def _folded(name: object) -> object:
+    """Without case, width or punctuation. Between digits, a mark still separates two numbers."""
+    if not isinstance(name, str) or (name.isascii() and name.isalnum() and name.islower()):
+        return name
+    text = re.sub(r"(?<=\d)[\W_]+(?=\d)", "·", unicodedata.normalize("NFKC", name).casefold())
+    return re.sub(r"[^\w·]|_", "", text) or name
+
+
+def note_lookalikes(names: Iterable[object], reading: Reading) -> None:
+    first: dict[object, object] = {}
+    for name in names:
+        if (other := first.setdefault(_folded(name), name)) != name:
+            a, b = (re.sub(" [tr]x$", "", str(x)) for x in (other, name))
+            doubt = (
+                f"{a!r} and {b!r} differ only in case, width or punctuation, and were kept apart"
+            )
+            reading.doubts += [doubt] * (doubt not in reading.doubts and len(reading.doubts) < 9)
+
+
+def lookalike(name: object, known: Iterable[object]) -> str:
+    """A hint for a name that is not known, if one differs only in case, width or punctuation."""
+    return next((f"; did you mean {x!r}?" for x in known if _folded(x) == _folded(name)), "")
+
+
 def check_keys(keys: Collection[str], known: Collection[str], kind: str, reading: Reading) -> None:
     """Refuse what looks misspelt, and say what else is passed over."""
     ignored = [key for key in keys if key and key not in known]
@@ -37,8 +67,9 @@ def check_keys(keys: Collection[str], known: Collection[str], kind: str, reading
         ]
         if near and near[0] not in keys:
             raise InputError(f"unknown {kind} {key!r}; did you mean {near[0]!r}?")
-    if ignored and (note := f"ignored {kind}s: {', '.join(ignored)}") not in reading.said:
-        reading.said.append(note)
+    notes = reading.doubts if {key.lower() for key in ignored} & _TELLING else reading.said
+    if ignored and (note := f"ignored {kind}s: {', '.join(ignored)}") not in notes:
+        notes.append(note)
 
 
 def with_checked_keys(

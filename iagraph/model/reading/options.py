@@ -1,24 +1,29 @@
 """How to read a file, and the record of how it was read."""
 
-from collections.abc import Mapping
+import os
+import re
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from iagraph.formats.containers.safe_files import PathLike
 from iagraph.model.extension import Extension
 from iagraph.model.links import Links
 from iagraph.support.errors import InputError
+
+_ARGUMENTS = {"cells": "direct", "extensions": "extension"}
 
 
 @dataclass
 class Reading:
     """The options of `load_network` and `load_channels`. Readers add to `said` what they found
-    or assumed, and to `guesses` what may be wrong."""
+    or assumed, to `doubts` what may be wrong, and to `guesses` an encoding that may be."""
 
     tx_antennas: Any = None
     rx_antennas: Any = None
     streams: Any = None
-    node_table: PathLike | None = None
+    node_table: str | os.PathLike[str] | None = None
     threshold_db: float | None = None
     encoding: str | None = None
     axes: str | None = None
@@ -26,7 +31,9 @@ class Reading:
     variable: str | None = None
     direct: Links | None = None
     extension: Extension | None = None
+    from_file: bool = True
     said: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
     guesses: list[str] = field(default_factory=list)
     extra_axes: dict[str, int] = field(default_factory=dict)
 
@@ -52,4 +59,28 @@ class Reading:
 
     @property
     def how(self) -> str:
-        return "; ".join(self.said + self.guesses)
+        return "; ".join(self.said + self.doubts + self.guesses)
+
+    @contextmanager
+    def in_python(self, source: object) -> Iterator[None]:
+        """For a caller in Python: doubts become warnings, and messages name the arguments."""
+        try:
+            yield
+        except InputError as error:
+            raise type(error)(_with_arguments(str(error))) from None
+        for texts, kind in (self.guesses, UnicodeWarning), (self.doubts, UserWarning):
+            for text in texts:
+                warnings.warn(_with_arguments(f"{source}: {text}"), kind, stacklevel=4)
+
+
+def _with_arguments(text: str) -> str:
+    """The message, and the arguments that stand for the options which it names."""
+    arguments = []
+    for option, value in re.findall(r"(?<![\w-])--([a-z][a-z-]+)(?: (\S*[,=-]\S*\w))?", text):
+        if option == "select" and "=" in value:
+            arguments.append(f"select={{{value.partition('=')[0]!r}: 0}}")
+        elif option == "axes" and value:
+            arguments.append(f"axes={value!r}")
+        else:
+            arguments.append(f"{_ARGUMENTS.get(option, option.replace('-', '_'))}=...")
+    return text + f" (in Python: {', '.join(dict.fromkeys(arguments))})" * bool(arguments)

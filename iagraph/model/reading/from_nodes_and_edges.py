@@ -2,29 +2,24 @@
 
 import json
 from array import array
-from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from iagraph.formats.containers.read_options import Reading
-from iagraph.formats.containers.text import decimal, flag, trimmed, whole_number
-from iagraph.formats.containers.versioned_json import read_names, require_version
-from iagraph.formats.topology.labels import pair_numbers, with_checked_keys
 from iagraph.model.builders import ranks_of
-from iagraph.model.links import Links, full_ranks, link_keys
-from iagraph.model.network import Network
+from iagraph.model.links import Links, link_keys
+from iagraph.model.reading.labels import Attributes, Edge, Node, lookalike, note_lookalikes
+from iagraph.model.reading.options import Reading
+from iagraph.model.reading.serving import UNSET, served_network
+from iagraph.model.reading.typed_values import decimal, flag, trimmed, whole_number
 from iagraph.model.weighted.graph import ConstraintGraph
+from iagraph.model.weighted.node_names import names_in
 from iagraph.support.arrays import Ints, count, real
 from iagraph.support.errors import InputError
 from iagraph.support.limits import MAX_LINKS, MAX_NODES, require_at_most
 
-Attributes: TypeAlias = dict[str, Any]
-Node: TypeAlias = tuple[str, Hashable, Attributes]  # its place in the file, its label
-Edge: TypeAlias = tuple[str, Hashable, Hashable, Attributes]
-Topology: TypeAlias = Network | ConstraintGraph
 _Index: TypeAlias = dict[Hashable, tuple[int, int]]
 
 NODE_KEYS = (
@@ -39,10 +34,10 @@ NODE_KEYS = (
     "y",
     "name_json",
 )
+SHOWN_NAME = " name"  # no file can have this key
 EDGE_KEYS = "rank", "constraints", "direct"
-_SIDES = {"0": 0, "0.0": 0, "tx": 0, "t": 0, "transmitter": 0, "false": 0}
-_SIDES |= {"1": 1, "1.0": 1, "rx": 1, "r": 1, "receiver": 1, "true": 1}
-_UNSET = -1
+SIDES = {"0": 0, "0.0": 0, "tx": 0, "t": 0, "transmitter": 0, "false": 0}
+SIDES |= {"1": 1, "1.0": 1, "rx": 1, "r": 1, "receiver": 1, "true": 1}
 
 
 def number(value: Any, name: str) -> int:
@@ -55,7 +50,7 @@ def _number_in(text: str, name: str) -> int:
 
 
 def side_of(label: Hashable, data: Attributes) -> int:
-    side = _SIDES.get(str(data.get("bipartite")).lower().replace(",", "."))
+    side = SIDES.get(str(data.get("bipartite")).lower().replace(",", "."))
     if side is None:
         raise InputError(f"node {label!r} needs 'bipartite' or 'side': 0 or tx, 1 or rx")
     return side
@@ -80,24 +75,10 @@ def _node(label: Hashable, data: Attributes) -> Attributes:
     group: Attributes = {key: str(data[key]) for key in ("cell", "pair") if key in data}
     if "name_json" in data:
         try:
-            (label,) = read_names({"name_json": [json.loads(data["name_json"])]}, ["name_json"])[
-                "name_json"
-            ]
+            (label,) = names_in([json.loads(data["name_json"])], "name_json")
         except (ValueError, TypeError, RecursionError):
             raise InputError(f"name_json of node {label!r} is not the JSON of a name") from None
-    return {"side": side, "name": label, **node, **place, **group}
-
-
-def assemble_graph(
-    nodes: Iterable[Node], edges: Iterable[Edge], reading: Reading, about: Attributes
-) -> Topology:
-    """`assemble` for GraphML and node-link, with the attributes `about` the whole graph."""
-    require_version({"version": number(about.get("iagraph_version", 1), "iagraph_version")})
-    nodes, edges = (
-        with_checked_keys(nodes, NODE_KEYS, reading),
-        with_checked_keys(edges, EDGE_KEYS, reading),
-    )
-    return assemble(nodes, edges, reading, weights_only="explicit_null_spaces" in about)
+    return {"side": side, "name": data.get(SHOWN_NAME, label), **node, **place, **group}
 
 
 def _sides(nodes: Iterable[Node]) -> tuple[tuple[list[Attributes], ...], _Index]:
@@ -125,7 +106,8 @@ def _columns(edges: Iterable[Edge], index: _Index) -> Ints:
     for place, u, v, data in edges:
         try:
             if u not in index or v not in index:
-                raise InputError(f"unknown node {v if u in index else u!r}")
+                missing = v if u in index else u
+                raise InputError(f"unknown node {missing!r}{lookalike(missing, index)}")
             (side, t), (other_side, r) = index[u], index[v]
             if side == other_side:
                 raise InputError(
@@ -135,8 +117,8 @@ def _columns(edges: Iterable[Edge], index: _Index) -> Ints:
                 (
                     r if side else t,
                     t if side else r,
-                    number(data["rank"], "rank") if "rank" in data else _UNSET,
-                    number(data["constraints"], "constraints") if "constraints" in data else _UNSET,
+                    number(data["rank"], "rank") if "rank" in data else UNSET,
+                    number(data["constraints"], "constraints") if "constraints" in data else UNSET,
                     is_direct(data),
                 )
             )
@@ -147,9 +129,14 @@ def _columns(edges: Iterable[Edge], index: _Index) -> Ints:
 
 
 def assemble(
-    nodes: Iterable[Node], edges: Iterable[Edge], reading: Reading, weights_only: bool = False
-) -> Topology:
-    """A network; or a constraint graph if only weights are given, or they are not the network's."""
+    build: Callable[..., Any],
+    nodes: Iterable[Node],
+    edges: Iterable[Edge],
+    reading: Reading,
+    weights_only: bool = False,
+) -> Any:
+    """The network that `build` makes; or a constraint graph if only weights are given, or if they
+    are not the network's."""
     sides, index = _sides(nodes)
     tx, rx, rank, constraints, direct = _columns(edges, index)
     links, every = Links(tx, rx, rank), sides[0] + sides[1]
@@ -157,6 +144,8 @@ def assemble(
         f"{key}_names": [x["name"] for x in side]
         for key, side in zip(("tx", "rx"), sides, strict=True)
     }
+    for listed in names.values():
+        note_lookalikes(listed, reading)
     keys = np.sort(link_keys(links))
     for key in keys[1:][np.diff(keys) == 0][:1].tolist():
         ends = names["tx_names"][key & 0xFFFFFFFF], names["rx_names"][key >> 32]
@@ -180,7 +169,7 @@ def assemble(
             )
     if graph is not None and (not sized or weights_only):
         return graph
-    network = _network(sides, links, ~crossing, names, reading)
+    network = served_network(build, sides, links, ~crossing, names, reading)
     overridden = any(
         x is not None for x in (reading.tx_antennas, reading.rx_antennas, reading.streams)
     )
@@ -200,7 +189,7 @@ def assemble(
     return network
 
 
-def _require_own_weights(network: Network, nodes: list[Attributes], given: Links) -> None:
+def _require_own_weights(network: Any, nodes: list[Attributes], given: Links) -> None:
     """Weights that are too few to stand alone must agree with the antennas and streams.
 
     The ranks of `given` are the links' constraints.
@@ -232,101 +221,3 @@ def _weights(graph: ConstraintGraph) -> list[bytes]:
         graph.constraints[live],
     )
     return [array.tobytes() for array in arrays]
-
-
-def _direct(
-    sides: tuple[list[Attributes], ...], marked: Links, reading: Reading
-) -> list[tuple[int, int]]:
-    """`(tx, rx)` of each pair."""
-    if len(marked.tx):
-        return list(zip(marked.tx.tolist(), marked.rx.tolist(), strict=True))
-    cells: dict[str, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
-    for side, nodes in enumerate(sides):
-        for k, node in enumerate(nodes):
-            if "cell" in node or "pair" in node:
-                cells[str(node.get("cell", node.get("pair")))][side].append(k)
-    if not cells:
-        if len(sides[0]) != len(sides[1]):
-            raise InputError(
-                "it does not say who serves whom; give the nodes a 'cell', or mark 'direct' links"
-            )
-        tx, rx = (pair_numbers(node["name"] for node in side) for side in sides)
-        if tx and rx and sorted(tx) == sorted(rx) and len(set(tx)) == len(tx):
-            reading.said.append("nodes with the same number are a pair")
-            return list(zip(np.argsort(tx).tolist(), np.argsort(rx).tolist(), strict=True))
-        reading.said.append("the k-th transmitter serves the k-th receiver")
-        return [(k, k) for k in range(len(sides[0]))]
-    for label, members in cells.items():
-        if min(map(len, members)) > 1:
-            raise InputError(f"cell {label!r} has several transmitters and several receivers")
-    pairs = [(t, r) for senders, hearers in cells.values() for t in senders for r in hearers]
-    numbers: list[Any] = [sides[1][r].get("pair", sides[0][t].get("pair", "")) for t, r in pairs]
-    if all(x.isdecimal() and len(x) < 19 for x in numbers):
-        return [pair for _, pair in sorted(zip(map(int, numbers), pairs, strict=True))]
-    return pairs
-
-
-def _network(
-    sides: tuple[list[Attributes], ...],
-    links: Links,
-    marked: Any,
-    names: dict[str, Any],
-    reading: Reading,
-) -> Network:
-    pairs = _direct(sides, links.take(marked), reading)
-    direct = Links(*np.array(pairs, np.int64).reshape(-1, 2).T)
-    served = [
-        np.bincount(ends, minlength=len(side))
-        for ends, side in zip(direct.ends, sides, strict=True)
-    ]
-    for nodes, pair_count in zip(sides, served, strict=True):
-        for k in np.flatnonzero(pair_count == 0).tolist():
-            if nodes[k].get("streams") != 0:
-                raise InputError(
-                    f"node {nodes[k]['name']!r} has no direct link; give it one, or 0 streams "
-                    "in a node table"
-                )
-    users = [[sides[s][k] for s, k in enumerate(pair) if served[s][k] == 1] for pair in pairs]
-    found: dict[str, Any] = {}
-    for key, groups in (
-        ("tx_antennas", [[node] for node in sides[0]]),
-        ("rx_antennas", [[node] for node in sides[1]]),
-        ("streams", users),
-    ):
-        attribute = key.removeprefix("tx_").removeprefix("rx_")
-        values = [{node[attribute] for node in group if attribute in node} for group in groups]
-        if any(values) and getattr(reading, key) is None:
-            for group, value in zip(groups, values, strict=True):
-                if len(value) != 1 and group:
-                    fault = "differs from its partner in" if value else "has no"
-                    raise InputError(f"node {group[0]['name']!r} {fault} {attribute!r}")
-            found[key] = [value.pop() if value else 0 for value in values]
-
-    sizes = reading.sizes(found)
-    for key, side in zip(("tx_antennas", "rx_antennas"), sides, strict=True):
-        sizes[key] = [sizes[key]] * len(side) if np.ndim(sizes[key]) == 0 else sizes[key]
-    every = sides[0] + sides[1]
-    if all("x" in node and "y" in node for node in every):
-        sizes["positions"] = [[(node["x"], node["y"]) for node in side] for side in sides]
-    bare = Network(**sizes, **names, links=Links([], []), direct=direct)
-    if reading.streams is None:
-        for node, streams in zip(
-            every, [*bare.tx_streams.tolist(), *bare.rx_streams.tolist()], strict=True
-        ):
-            if node.get("streams", streams) != streams:
-                raise InputError(
-                    f"node {node['name']!r} has {node['streams']} streams, but its direct links "
-                    f"carry {streams}"
-                )
-
-    rank = np.where(links.rank == _UNSET, full_ranks(bare, links), links.rank)
-    links, own = links.with_rank(rank), np.isin(link_keys(links), link_keys(direct))
-    listed = dict(zip(links.take(own).rx_tx(), rank[own].tolist(), strict=True))
-    direct_rank = [
-        next(
-            (node["direct_rank"] for node in group if "direct_rank" in node),
-            listed.get((r, t), full),
-        )
-        for (t, r), group, full in zip(pairs, users, bare.direct.rank.tolist(), strict=True)
-    ]
-    return bare.replace(links=links.take(~own), direct=direct.with_rank(direct_rank))
