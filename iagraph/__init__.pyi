@@ -2,6 +2,8 @@ from . import experiments as experiments
 from . import plotting as plotting
 from . import scenarios as scenarios
 from . import testing as testing
+from .experiments.curves.rate_curves import rate_curves as rate_curves
+from .experiments.curves.result import RateCurves as RateCurves
 from .feasibility.algebra.formulas import dof_bound as dof_bound
 from .feasibility.algebra.formulas import properness_condition as properness_condition
 from .feasibility.algebra.solution_count import count_solutions as count_solutions
@@ -31,6 +33,8 @@ from .model.subspaces.subspace import Subspace as Subspace
 from .model.weighted.graph import ConstraintGraph as ConstraintGraph
 from .planning.design.goals import fewest_antennas as fewest_antennas
 from .planning.design.goals import most_streams as most_streams
+from .planning.design.repair import Repair as Repair
+from .planning.design.repair import repair as repair
 from .planning.design.result import Design as Design
 from .planning.paper.stage_one import stage_one as stage_one
 from .planning.pipeline import PlannedSolution as PlannedSolution

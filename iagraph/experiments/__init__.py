@@ -1,7 +1,8 @@
 """Ruan and Lau's experiments. `__init__.pyi` lists the public names.
 
 Start with `experiment`, which holds the parameters. `runner` runs its `drops` for each of the
-`schemes` and saves them in a `sweep_folder`, and `sweep` summarises them.
+`schemes` and saves them in a `sweep_folder`, and `sweep` summarises them. `workers` runs the
+tasks, also for the rate `curves/`.
 """
 
 import lazy_loader

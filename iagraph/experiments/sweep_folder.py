@@ -1,10 +1,11 @@
 """A sweep's folder: `parameters.json`, and one file under `drops/` for each finished drop."""
 
+import json
 import platform
-from dataclasses import asdict, fields
+from dataclasses import fields
 from importlib.metadata import version
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import iagraph
 from iagraph.experiments.drops import tasks_of
@@ -24,11 +25,14 @@ class Record(NamedTuple):
     error: str | None
 
 
-def claim(folder: PathLike, experiment: Experiment) -> Path:
-    """Start a folder, or confirm that it holds this very experiment."""
-    path = make_folder(folder)
+def claim(folder: PathLike, parameters: dict[str, Any], kind: str = "sweep") -> Path:
+    """Start a folder, or confirm that it holds a run with these very parameters."""
+    path, new = make_folder(folder), json.loads(json.dumps(parameters))
     if (path / "parameters.json").exists():
-        old, new = asdict(read_experiment(path)), asdict(experiment)
+        with about(path / "parameters.json") as file:
+            document = versioned_json.read_document(file)
+            versioned_json.require_format(document, kind, ["experiment", "versions"])
+            versioned_json.require_keys(old := document["experiment"], new)
         if changed := [
             f"{key} is {old[key]} there, not {new[key]}" for key in new if old[key] != new[key]
         ]:
@@ -42,10 +46,7 @@ def claim(folder: PathLike, experiment: Experiment) -> Path:
     else:
         versions = {"iagraph": iagraph.__version__, "python": platform.python_version()}
         versions |= {name: version(name) for name in ("numpy", "scipy", "numba")}
-        document = versioned_json.header("sweep") | {
-            "experiment": asdict(experiment),
-            "versions": versions,
-        }
+        document = versioned_json.header(kind) | {"experiment": new, "versions": versions}
         save_document(document, path / "parameters.json")
     make_folder(path / "drops")
     return path
@@ -75,14 +76,14 @@ def write_record(folder: Path, record: Record) -> None:
     save_document(document, _path(folder, record.drop, record.point))
 
 
+def read_record(folder: Path, drop: int, point: int) -> Record | None:
+    if not _path(folder, drop, point).exists():
+        return None
+    with about(_path(folder, drop, point)) as path:
+        document = versioned_json.read_document(path)
+        versioned_json.require_format(document, "drop", ["rows", "error"])
+        return Record(drop, point, versioned_json.listed(document, "rows"), document["error"])
+
+
 def read_records(folder: Path, experiment: Experiment) -> list[Record]:
-    records = []
-    for task in tasks_of(experiment):
-        if _path(folder, *task).exists():
-            with about(_path(folder, *task)) as path:
-                document = versioned_json.read_document(path)
-                versioned_json.require_format(document, "drop", ["rows", "error"])
-                records.append(
-                    Record(*task, versioned_json.listed(document, "rows"), document["error"])
-                )
-    return records
+    return [x for task in tasks_of(experiment) if (x := read_record(folder, *task)) is not None]

@@ -1,5 +1,6 @@
 """Why a network is infeasible: a part of it from which nothing more can be taken."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from iagraph.feasibility.check import check_feasibility
 from iagraph.feasibility.result import FeasibilityResult
 from iagraph.model.network import Network
 from iagraph.model.subnetworks import fewest, subnetwork
+from iagraph.model.weighted.node_names import pair_labels
 from iagraph.support.arrays import Ints, Seed, generator
 from iagraph.support.deadline import Deadline, OverBudget
 from iagraph.support.errors import InputError
@@ -31,12 +33,15 @@ class InfeasiblePart(Report):
         network = self.network
         first = network.links.take(slice(12)).rx_tx()
         links = [f"{network.tx_names[t]} -> {network.rx_names[r]}" for r, t in first]
+        named = not all(
+            re.fullmatch("[tr]x[0-9]+", str(x)) for x in (*network.tx_names, *network.rx_names)
+        )
         title = (
             "A minimal infeasible part" if self.minimal else "An infeasible part, maybe not minimal"
         )
-        return (
-            f"{title}: pairs {listing(self.pair_indices)}, with {plural(network.num_links, 'link')}"
-            + (f"\n  {listing(links, network.num_links)}" if links else ".")
+        pairs = listing(pair_labels(network) if named else self.pair_indices)
+        return f"{title}: pairs {pairs}, with {plural(network.num_links, 'link')}" + (
+            f"\n  {listing(links, network.num_links)}" if links else "."
         )
 
 

@@ -22,6 +22,10 @@ def _length(values: Any) -> int | None:
     return len(values) if isinstance(values, Sized) else None
 
 
+def _shape(matrix: Any) -> tuple[int, ...]:
+    return tuple(getattr(matrix, "shape", None) or np.asarray(matrix, object).shape)
+
+
 def node_counts(
     tx_antennas: Any, rx_antennas: Any, streams: Any, direct: Links | None
 ) -> tuple[int, int]:
@@ -88,6 +92,12 @@ def from_cells(
     terminals = vector(sizes[1], "user_antennas", int(users.sum()))
     m, n = (terminals, stations) if uplink else (stations, terminals)
     direct, links = cell_links(np.repeat(np.arange(cells), users), bool(uplink)), None
+    if interference is not None and _shape(interference) == (cells, cells) != (len(n), len(m)):
+        from scipy.sparse import csr_array
+
+        heard, own = nonzero_entries(interference, "interference")[1], direct.ends[bool(uplink)]
+        by_cell = csr_array((heard.rank, (heard.rx, heard.tx)), (cells, cells))
+        interference = by_cell[:, own] if uplink else by_cell[own]
     if interference is not None:
         links = nonzero_entries(interference, "interference", (len(n), len(m)))[1].with_rank(None)
         links = links.take(~np.isin(link_keys(links), link_keys(direct)))
@@ -249,6 +259,8 @@ def from_channels(channels: Any, snr_db: float | None, rtol: float, exact: bool)
         return links.with_rank([0 if x is None else x.ambient - x.dim for x in spaces])
 
     return {
+        "tx_names": channels.tx_names,
+        "rx_names": channels.rx_names,
         "tx_antennas": channels.tx_antennas,
         "rx_antennas": channels.rx_antennas,
         "links": ranked(channels.nonzero.take(channels.interfering)),
@@ -268,6 +280,8 @@ def _from_extended_channels(channels: Channels) -> dict[str, Any]:
     ranks = [np.linalg.matrix_rank(x).max() for x in blocks if x is not None]
     ranked = channels.nonzero.with_rank(np.array(ranks, np.int64))
     return {
+        "tx_names": channels.tx_names,
+        "rx_names": channels.rx_names,
         "tx_antennas": channels.tx_antennas // size,
         "rx_antennas": channels.rx_antennas // size,
         "links": ranked.take(channels.interfering),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NoReturn
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from iagraph.model.extension import Extension, as_extension
 from iagraph.model.links import Links, as_links, direct_links, is_crossed, is_direct
 from iagraph.model.subspaces.subspace import RTOL, complex_matrix
+from iagraph.model.weighted.node_names import Names, node_names
 from iagraph.support.arrays import Bools, Complexes, Floats, Ints, frozen, real, vector
 from iagraph.support.errors import InputError
 from iagraph.support.limits import MAX_ANTENNAS, MAX_CHANNEL_ENTRIES, require_at_most
@@ -42,6 +43,8 @@ class Channels(PrintsAsRepr):
     direct: Links
     single_precision: bool
     extension: Extension
+    tx_names: Names
+    rx_names: Names
     origin: str = ""  # how a file was read
 
     def __init__(
@@ -52,6 +55,8 @@ class Channels(PrintsAsRepr):
         tx_antennas: ArrayLike | None = None,
         rx_antennas: ArrayLike | None = None,
         extension: Extension | int | None = None,
+        tx_names: Iterable[Hashable] | None = None,
+        rx_names: Iterable[Hashable] | None = None,
     ) -> None:
         if isinstance(H, np.ndarray) and H.dtype != object:
             if H.ndim != 4 or H.size == 0:
@@ -82,7 +87,10 @@ class Channels(PrintsAsRepr):
                 "rescale it to between 1e-100 and 1e100, or make it zero"
             )
         direct = direct_links(direct, len(m), len(n))
+        names = node_names(tx_names, rx_names, len(m), len(n))
         vars(self).update(
+            tx_names=names[0],
+            rx_names=names[1],
             tx_antennas=frozen(m),
             rx_antennas=frozen(n),
             nonzero=as_links(Links(tx, rx), "links", len(m), len(n)),

@@ -185,7 +185,7 @@ class Network(PrintsAsRepr):
 
         `users` and `station_antennas` are a number or one a cell; `user_antennas` and
         `streams` a number or one a user. `interference[rx, tx]` keeps only some of the links
-        between cells.
+        between cells. It may also be `[hearing cell, sending cell]`, for whole cells.
 
         >>> Network.from_cells(3, 2, 6, 2, 1).tx_streams.tolist()
         [2, 2, 2]

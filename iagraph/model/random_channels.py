@@ -43,4 +43,6 @@ def channels_of(network: Network, matrices: Matrices) -> Channels:
         tx_antennas=network.tx_antennas * network.extension.size,
         rx_antennas=network.rx_antennas * network.extension.size,
         extension=network.extension,
+        tx_names=network.tx_names,
+        rx_names=network.rx_names,
     )

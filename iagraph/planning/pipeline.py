@@ -15,6 +15,8 @@ from iagraph.model.channels import Channels, as_channels
 from iagraph.model.links import trimmed_to
 from iagraph.model.network import Network
 from iagraph.model.subspaces.subspace import Subspace
+from iagraph.model.weighted.node_names import pair_labels
+from iagraph.planning.aligned_rate import with_better_rate
 from iagraph.planning.bounded_search import search_and_bound
 from iagraph.planning.paper.stage_one import stage_one
 from iagraph.planning.plan import Plan
@@ -22,7 +24,7 @@ from iagraph.planning.rate_refinement import refined
 from iagraph.planning.search.candidates import Demand
 from iagraph.planning.search.planner import Search
 from iagraph.properness.check import Checker
-from iagraph.solvers.algorithms.wmmse import WMMSE
+from iagraph.solvers.alternating.wmmse import WMMSE
 from iagraph.solvers.loop import Solver
 from iagraph.solvers.solution import Solution
 from iagraph.solvers.solve import as_solver, solve
@@ -52,19 +54,18 @@ class PlannedSolution(Solution):
         """Whether the verified streams, before any refining, meet the bound."""
         return (self.unrefined or self).total_verified == self.bound
 
-    def __str__(self) -> str:
-        if self.unrefined is None:
-            first, _, rest = super().__str__().partition("\n")
-            if self.optimal:
-                first += " That is optimal: no plan has more."
-            elif self.bound is not None:
-                first += f" No plan has more than {self.bound}."
-            return f"{first}\n{rest}"
-        return (
-            f"Refined for sum rate from {self.unrefined.total_verified} verified streams "
-            f"({self.unrefined.sum_rate:.1f} bit/s/Hz); it now leaks where that pays.\n"
-            + super().__str__()
-        )
+    def _headlines(self) -> list[str]:
+        aligned, (first, *rest) = self.unrefined or self, super()._headlines()
+        if self.unrefined is not None:
+            rest.append(
+                f"Refined for sum rate from {aligned.total_verified} verified streams "
+                f"({aligned.sum_rate:.1f} bit/s/Hz)."
+            )
+        elif self.optimal:
+            first += " That is optimal: no plan has more."
+        elif self.bound is not None:
+            first += f" No plan has more than {self.bound}."
+        return [first, *rest, *filter(None, [self.plan.shortfall])]
 
 
 class UnmetMinimumError(InputError):
@@ -100,7 +101,8 @@ def align(
     max_streams : a cap for all pairs, or one a pair
     planner : "paper" is Stage I, whose streams may fail verification. "search" starts from
         Ruan and Lau's verified streams for the same seed, and returns only verified streams.
-    snr_db : 10·log10(P/σ²); gives rates, and a mode below the noise is no link
+    snr_db : 10·log10(P/σ²); gives rates, and a mode below the noise is no link. The search then
+        raises the sum rate as far as it can while every stream stays verified.
     refine : "wmmse" goes on from aligned solutions to the best sum rate at `snr_db`
     weights, min_streams : for "search": the worth of a stream, and the fewest, for each pair
     budget : scales the work of the search and of refining; 1 takes seconds for 32 pairs
@@ -146,12 +148,16 @@ def align(
         if planner == "search":
             search = Search(channels, network, snr_db, demand, *limits, rng, tell)
             bound = search_and_bound(search, plan.streams, baseline, bound_time)
-            plan = _plan_of(network, (found := search.found)[-1])
+            found = search.found
+            if snr_db is not None:
+                found.append(with_better_rate(found[-1], *limits, refining, tell))
+            plan = _plan_of(network, found[-1])
         else:
             found = [baseline(rng)]
         if short := np.flatnonzero(demand.least > found[-1].streams).tolist():
             raise UnmetMinimumError(
-                f"no plan was found that gives all pairs their minimum; short: {listing(short)}",
+                "no plan was found that gives all pairs their minimum; "
+                f"short: {listing([pair_labels(network)[k] for k in short])}",
                 found[-1],
             )
         if refiner is None:
@@ -202,8 +208,8 @@ def _demand(network: Network, weights: ArrayLike | None, min_streams: ArrayLike)
     most: Ints = np.minimum(network.streams, network.direct.rank * network.extension.size)
     for pair in np.flatnonzero(least > most)[:1]:
         raise InputError(
-            f"pair {pair} cannot have {least[pair]} streams: its cap, its antennas and its "
-            f"direct link allow {most[pair]}"
+            f"pair {pair_labels(network)[pair]} cannot have {least[pair]} streams: its cap, "
+            f"its antennas and its direct link allow {most[pair]}"
         )
     return Demand(worth / (worth.max() or 1), least, most)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from iagraph.model.network import Network
 from iagraph.model.subspaces.subspace import Subspace
+from iagraph.model.weighted.node_names import pair_labels, with_names
 from iagraph.properness.result import PropernessResult
 from iagraph.support.printing import Report, listing, plural, table
 
@@ -45,24 +46,39 @@ class Plan(Report):
     def total_streams(self) -> int:
         return sum(self.streams)
 
+    @property
+    def shortfall(self) -> str:
+        """Which pairs get fewer streams than they claimed, in words; empty if none does."""
+        claims = zip(
+            pair_labels(self.claimed), self.streams, self.claimed.streams.tolist(), strict=True
+        )
+        short = [f"pair {name} has {got} of {claim}" for name, got, claim in claims if got < claim]
+        dropped = plural(int(self.claimed.streams.sum()) - self.total_streams, "stream")
+        return f"The planner dropped {dropped}: {listing(short, most=6)}." * bool(short)
+
     def __str__(self) -> str:
         network = self.claimed
         lines = [
             f"Planned {self.total_streams} of {plural(int(network.streams.sum()), 'stream')} "
             f"claimed ({self.planner} planner); "
             + ("all verified." if self.properness is None else "not verified until solved."),
-            f"Streams: {listing(self.streams, most=64)}",
-            f"Transmit subspace dimensions: {listing([s.dim for s in self.tx_spaces], most=64)}",
-            f"Receive subspace dimensions: {listing([s.dim for s in self.rx_spaces], most=64)}",
+            f"Streams: {listing(with_names(self.streams, pair_labels(network)), most=64)}",
         ]
+        for side, spaces, names in (
+            ("Transmit", self.tx_spaces, network.tx_names),
+            ("Receive", self.rx_spaces, network.rx_names),
+        ):
+            dims = with_names([space.dim for space in spaces], names)
+            lines.append(f"{side} subspace dimensions: {listing(dims, most=64)}")
         if self.truncated_nodes:
             lines.append(
                 "The search for common null spaces was cut short at "
                 f"{listing(self.truncated_nodes)}."
             )
         if self.removals:
+            labels = pair_labels(network)
             rows = [
-                (step, x.freedoms, x.constraints, x.pair, x.gains[x.pair])
+                (step, x.freedoms, x.constraints, labels[x.pair], x.gains[x.pair])
                 for step, x in enumerate(self.removals[:64], 1)
             ]
             lines += ["", table(["removal", "freedoms", "constraints", "pair", "gain"], rows)]

@@ -57,6 +57,7 @@ def plot_sweep(
     ax: Axes | None = None,
     *,
     bound: str | None = None,
+    inside: bool = False,
 ) -> Axes:
     """Column `y` against `x` for each scheme, with its interval, and `bound` as wide bars."""
     ax = axes(ax)
@@ -73,5 +74,5 @@ def plot_sweep(
     ax.set_ylim(bottom=0)
     ax.grid(alpha=0.3)
     if summary:
-        ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+        ax.legend(loc="upper left", bbox_to_anchor=None if inside else (1, 1), frameon=False)
     return ax

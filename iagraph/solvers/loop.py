@@ -1,9 +1,9 @@
 """The one iteration loop. A solver is a generator of iterates; this decides when to stop."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from iagraph.solvers.problem import Problem
 from iagraph.support.arrays import Complexes
@@ -46,6 +46,11 @@ class Solver:
     aligns: bool = True
     drops: bool = False
 
+    def rule(self, tolerance: float) -> tuple[float, int, float, int, bool]:
+        """What `has_stopped` needs."""
+        limits = int(self.patience), float(self.min_progress), int(self.max_iterations)
+        return float(tolerance), *limits, bool(self.aligns)
+
 
 class Run(NamedTuple):
     last: Iterate
@@ -53,21 +58,39 @@ class Run(NamedTuple):
     stop_reason: StopReason
 
 
+def has_stopped(
+    costs: Any,
+    steps: int,
+    tolerance: float,
+    patience: int,
+    progress: float,
+    most: int,
+    aligns: bool,
+) -> bool:
+    """Whether a run ends after the first `steps` of these costs. Compiled solvers call it too."""
+    cost, earlier = costs[steps - 1], costs[max(steps - 1 - patience, 0)]
+    stalled = steps > patience and abs(earlier - cost) <= progress * abs(earlier)
+    return bool((aligns and cost <= tolerance) or stalled or steps > most)
+
+
 def run(solver: Solver, iterates: Iterator[Iterate], tolerance: float) -> Run:
+    if (whole := getattr(iterates, "run", None)) is not None:
+        found: Run = whole(solver, tolerance)
+        return found
     history: list[float] = []
-    reason = StopReason.STALLED if solver.aligns else StopReason.CONVERGED
     for last in iterates:
         history.append(last.cost)
-        if solver.aligns and last.cost <= tolerance:
-            reason = StopReason.CONVERGED
+        if has_stopped(history, len(history), *solver.rule(tolerance)):
             break
-        if len(history) > solver.patience:
-            earlier = history[-1 - solver.patience]
-            if abs(earlier - last.cost) <= solver.min_progress * abs(earlier):
-                break
-        if len(history) > solver.max_iterations:
-            reason = StopReason.ITERATION_LIMIT
-            break
-    if reason is StopReason.STALLED and last.cost < _ROUNDING:
+    return ended(solver, last, history, tolerance)
+
+
+def ended(solver: Solver, last: Iterate, history: list[float], tolerance: float) -> Run:
+    unlimited = replace(solver, max_iterations=len(history)).rule(tolerance)
+    if len(history) > solver.max_iterations and not has_stopped(history, len(history), *unlimited):
+        reason = StopReason.ITERATION_LIMIT
+    elif solver.aligns and last.cost > tolerance and not last.cost < _ROUNDING:
+        reason = StopReason.STALLED
+    else:
         reason = StopReason.CONVERGED
     return Run(last, tuple(history), reason)

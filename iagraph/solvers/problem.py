@@ -225,6 +225,8 @@ def stream_network(channels: Channels, streams: ArrayLike) -> Network:
         streams,
         links=Links([], []),
         direct=channels.direct,
+        tx_names=channels.tx_names,
+        rx_names=channels.rx_names,
     )
 
 

@@ -10,7 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from iagraph.model.channels import Channels, as_channels
+from iagraph.model.noise_floor import cut_note
 from iagraph.model.subspaces.subspace import complex_matrix
+from iagraph.model.weighted.node_names import pair_labels
 from iagraph.solvers.loop import StopReason
 from iagraph.solvers.metrics import DIRECT_BOUND, LEAKAGE_BOUND, PairFilters
 from iagraph.solvers.problem import stream_network
@@ -96,10 +98,25 @@ class Solution(Report):
         """The same filters and verification, with rates reported at another SNR."""
         return replace(self, snr_db=real(snr_db, "snr_db"))
 
+    @property
+    def _for_rate(self) -> bool:
+        """Whether its solver was after the sum rate, whose cost is negative."""
+        return self.snr_db is not None and bool(self.history) and self.history[-1] < 0
+
+    def _headlines(self) -> list[str]:
+        verified = f"Verified streams: {self.total_verified} of {self.total_streams} planned."
+        rate = (
+            []
+            if self.snr_db is None
+            else [f"Sum rate: {self.sum_rate:.1f} bit/s/Hz at {self.snr_db:g} dB."]
+        )
+        if self._for_rate:
+            leaks = f"It sends {plural(self.total_streams, 'stream')}, and leaks where that pays."
+            return [*rate, f"{leaks} Free of leakage: {self.total_verified}."]
+        return [verified, *rate, *filter(None, [cut_note(self.channels, self.cut_channels)])]
+
     def __str__(self) -> str:
-        lines = [f"Verified streams: {self.total_verified} of {self.total_streams} planned."]
-        if self.snr_db is not None:
-            lines.append(f"Sum rate: {self.sum_rate:.1f} bit/s/Hz at {self.snr_db:g} dB.")
+        lines = self._headlines()
         if extension := self.channels.extension:
             rate = "" if self.snr_db is None else f" and {self.sum_rate_per_slot:.1f} bit/s/Hz"
             lines.append(f"That is over {extension}. One slot has {self.dof:.4g} DoF{rate}.")
@@ -113,7 +130,7 @@ class Solution(Report):
         served = [pair for pair, streams in enumerate(self.streams) if streams]
         if 0 < len(served) <= _LONGEST_TABLE:
             columns: dict[str, Any] = {
-                "pair": range(len(self.streams)),
+                "pair": pair_labels(self.channels),
                 "streams": self.streams,
                 "verified": self.verified_streams,
                 "residual": [f"{value:.1e}" for value in self.residuals],

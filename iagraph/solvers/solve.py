@@ -12,12 +12,12 @@ from iagraph.model.links import is_crossed
 from iagraph.model.subspaces.subspace import Subspace
 from iagraph.solvers.algorithms.gauss_newton import GAUSS_NEWTON
 from iagraph.solvers.algorithms.held_direct_links import HELD_DIRECT_LINKS
-from iagraph.solvers.algorithms.max_sinr import MAX_SINR
-from iagraph.solvers.algorithms.min_leakage import MIN_LEAKAGE
 from iagraph.solvers.algorithms.rank_minimisation import RANK_MINIMISATION
 from iagraph.solvers.algorithms.three_pairs import CLOSED_FORM
 from iagraph.solvers.algorithms.three_pairs_over_slots import over_slots_applies
-from iagraph.solvers.algorithms.wmmse import WMMSE
+from iagraph.solvers.alternating.max_sinr import MAX_SINR
+from iagraph.solvers.alternating.min_leakage import MIN_LEAKAGE
+from iagraph.solvers.alternating.wmmse import WMMSE
 from iagraph.solvers.loop import Iterate, Solver, run
 from iagraph.solvers.more_streams import grown
 from iagraph.solvers.pair_view import PairView

@@ -218,3 +218,15 @@ def ragged_range(lengths: Ints) -> tuple[Ints, Ints]:
     """All (i, j) with j below `lengths[i]`, in order, as two arrays."""
     owner = np.repeat(np.arange(len(lengths)), lengths)
     return owner, np.arange(len(owner)) - (np.cumsum(lengths) - lengths)[owner]
+
+
+def reals(
+    values: Any, name: str, length: int, *, low: float = -math.inf, high: float = math.inf
+) -> Floats:
+    """A list of so many finite numbers, or one number that stands for them all."""
+    listed = np.asarray(values, dtype=object)
+    if listed.shape not in ((), (length,)):
+        raise InputError(f"{name} must be one number, or a list of {length}")
+    return np.array(
+        [real(x, f"each of {name}", low=low, high=high) for x in np.broadcast_to(listed, length)]
+    )

@@ -93,15 +93,20 @@ def arrange(
         reading.doubts.append(parts)
     index = {}
     for name in extra:
-        if sizes[name] != 1 and name not in select:
+        if sizes[name] != 1 and name not in select and not reading.every_draw:
             raise InputError(
                 f"the axis {name!r} has {sizes[name]} entries; pick with --select {name}=0 or =all"
             )
         index[name] = count(select.get(name, 0), f"the index of {name!r}", high=sizes[name] - 1)
-    kept = [name for name in names if name not in EXTRA]
-    picked = array[tuple(index.get(name, slice(None)) for name in names)]
-    picked = picked.transpose([kept.index(name) for name in COMBINED + CORE if name in kept])
+    kept = [
+        name for name in names if name not in index or (reading.every_draw and name not in select)
+    ]
+    picked = array[tuple(slice(None) if name in kept else index[name] for name in names)]
+    picked = picked.transpose(
+        [kept.index(name) for name in COMBINED + EXTRA + CORE if name in kept]
+    )
     picked = picked[0] + 1j * picked[1] if "part" in kept else picked
+    picked = picked.sum(axis=0) if "paths" in kept else picked
     said = ", ".join(f"{name}={size}" for name, size in sizes.items())
     said += f" ({why})" + "".join(f", at {name} {index[name]}" for name in select)
     said += "; the real and imaginary parts are joined" * ("part" in kept)
@@ -109,7 +114,8 @@ def arrange(
         f"{array.dtype.name}, {said}" + "; the paths are added up" * ("paths" in kept)
     )
     reading.extra_axes = {name: sizes[name] for name in extra}
-    return picked.sum(axis=0) if "paths" in kept else picked
+    reading.draws = picked.reshape(-1, *picked.shape[-4:])
+    return reading.draws[0]
 
 
 def _guessed(

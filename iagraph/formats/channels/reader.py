@@ -16,6 +16,7 @@ from iagraph.formats.topology.iabox import (
     IABOX_NAMES,
     extension_of,
     listed_counts,
+    names_of_variables,
     note_unused,
     require_version,
     streams_of,
@@ -24,6 +25,7 @@ from iagraph.model.channels import Channels, with_extension
 from iagraph.model.extension import Extension, as_extension
 from iagraph.model.links import Links
 from iagraph.model.reading.options import Reading
+from iagraph.model.weighted.node_names import node_names
 from iagraph.support.errors import InputError, unknown
 
 _ABOUT_CHANNELS = {*IABOX_NAMES, "tx_antennas", "rx_antennas"}
@@ -171,6 +173,11 @@ def read_channels(variables: Mapping[str, Any], path: Path, reading: Reading) ->
         )
     _compare_with_links(channels, variables, names[0], reading)
     channels = with_extension(channels, extension) if extension else channels
+    if "iagraph_version" in variables and (given := names_of_variables(variables)):
+        sides = node_names(
+            given.get("tx_names"), given.get("rx_names"), channels.num_tx, channels.num_rx
+        )
+        vars(channels).update(tx_names=sides[0], rx_names=sides[1])
     vars(channels)["origin"] = reading.how
     return channels
 

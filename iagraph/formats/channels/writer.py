@@ -1,11 +1,13 @@
 """Write channel matrices as `.npy`, `.npz` or `.mat`."""
 
+import json
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from iagraph.formats.channels.axes import CORE
+from iagraph.formats.containers import versioned_json
 from iagraph.formats.containers.array_reader import ARRAY_ENDINGS
 from iagraph.formats.containers.array_writer import cell_array, save_variables
 from iagraph.formats.containers.safe_files import PathLike, replacing, require_ending
@@ -59,4 +61,6 @@ def save_channels(channels: Channels, path: PathLike, streams: Any = None) -> No
         "axes": ",".join(CORE),
         **extension_variables(channels.extension),
     }
+    if names := versioned_json.write_names(channels.tx_names, channels.rx_names):
+        about_it["names"] = json.dumps(names)
     save_variables({"H": matrices} | sizes | about_it, path)

@@ -15,6 +15,7 @@ from iagraph.model.weighted.node_names import name_key
 if TYPE_CHECKING:
     from iagraph.feasibility.infeasible_part import InfeasiblePart
     from iagraph.feasibility.result import FeasibilityResult
+    from iagraph.planning.design.repair import Repair
     from iagraph.planning.design.result import Design
     from iagraph.planning.plan import Plan
     from iagraph.properness.result import PropernessResult
@@ -86,3 +87,14 @@ def write_design(design: Design) -> Document:
             "network": write_network(design.network),
         }
     )
+
+
+def write_repair(fix: Repair) -> Document:
+    keys = "kind", "cost", "bound", "optimal", "proved"
+    changes = [dict(zip(("what", "before", "after"), x, strict=True)) for x in fix.changes]
+    more = {
+        "changes": changes,
+        "evidence": fix.feasibility.evidence.value,
+        "network": write_network(fix.network),
+    }
+    return versioned_json.header("repair") | {key: getattr(fix, key) for key in keys} | more

@@ -1,5 +1,6 @@
 """Solutions, with their channels, as JSON, `.npz` or `.mat`. All three have the same fields."""
 
+import json
 import re
 from collections.abc import Mapping
 from dataclasses import replace
@@ -13,6 +14,7 @@ from iagraph.formats.containers.array_reader import ARRAY_ENDINGS, read_variable
 from iagraph.formats.containers.array_writer import save_variables
 from iagraph.formats.containers.safe_files import PathLike, about, require_ending
 from iagraph.formats.containers.versioned_json import Document
+from iagraph.formats.topology.iabox import names_of_variables
 from iagraph.model.channels import Channels
 from iagraph.model.extension import Extension
 from iagraph.model.subspaces.subspace import complex_matrix
@@ -75,6 +77,8 @@ def solution_fields(solution: Solution, *, with_channels: bool) -> dict[str, Any
     if not with_channels:
         return fields
     channels = solution.channels
+    if names := versioned_json.write_names(channels.tx_names, channels.rx_names):
+        fields["names"] = json.dumps(names)
     return fields | {
         "history": np.array(solution.history),
         "tx_antennas": channels.tx_antennas,
@@ -170,6 +174,7 @@ def _solution(fields: dict[str, Any]) -> Solution:
         direct=direct,
         tx_antennas=flat("tx_antennas"),
         rx_antennas=flat("rx_antennas"),
+        **names_of_variables(fields),
         extension=Extension(
             _scalar(fields.get("slots", 1)),
             fields.get("kind_of_slots", "independent"),

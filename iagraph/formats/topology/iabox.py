@@ -132,6 +132,13 @@ def extension_variables(extension: Extension) -> dict[str, Any]:
     }
 
 
+def names_of_variables(variables: Mapping[str, Any]) -> dict[str, Any]:
+    """The nodes' names, which iagraph stores as JSON in the variable `names`."""
+    if not isinstance(text := lookup(variables, "names"), str):
+        return {}
+    return versioned_json.read_names(versioned_json.parse_document(text))
+
+
 def require_version(variables: Mapping[str, Any]) -> None:
     version = listed_counts(variables, "iagraph_version") or 1
     versioned_json.require_version({"format": "iagraph-variables", "version": version})
@@ -199,8 +206,7 @@ def read_iabox(variables: Mapping[str, Any], reading: Reading, **names: Any) -> 
         reading.said.append(
             f"links are gains from {reading.threshold_db:g} dB, and direct links are kept"
         )
-    if isinstance(text := lookup(variables, "names"), str):
-        names = versioned_json.read_names(versioned_json.parse_document(text))
+    names = names_of_variables(variables) or names
 
     if matrix is not None:
         reading.said.insert(

@@ -32,6 +32,8 @@ class Reading:
     direct: Links | None = None
     extension: Extension | None = None
     from_file: bool = True
+    every_draw: bool = False  # an extra axis that is not selected then counts the `draws`
+    draws: Any = None
     said: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     guesses: list[str] = field(default_factory=list)

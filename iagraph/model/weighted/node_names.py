@@ -97,3 +97,17 @@ def names_in(value: Any, key: str, depth: int = 0) -> Any:
     if depth == 0 or not isinstance(value, str | int | float):
         raise InputError(f"{key} must be a list of names: text, numbers, or lists of those")
     return value
+
+
+def pair_labels(nodes: Any) -> list[str]:
+    """How tables name each pair of a network or of channels: by its number, or else by its ends."""
+    if is_named(nodes.tx_names) or is_named(nodes.rx_names):
+        return [f"{nodes.tx_names[t]} -> {nodes.rx_names[r]}" for r, t in nodes.direct.rx_tx()]
+    return [str(pair) for pair in range(len(nodes.direct))]
+
+
+def with_names(values: Sequence[object], names: Sequence[object]) -> list[object]:
+    """Each value behind the name that the user gave it, if there is one."""
+    if not is_named(names) or all(str(name) == str(k) for k, name in enumerate(names)):
+        return list(values)
+    return [f"{name}: {value}" for name, value in zip(names, values, strict=True)]

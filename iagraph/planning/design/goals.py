@@ -1,18 +1,25 @@
 """Network design from the topology alone: the most streams, or the fewest antennas."""
 
+import math
 from collections import deque
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from iagraph.feasibility.beams.structure import Structure
 from iagraph.feasibility.structured import is_special, modelled
-from iagraph.model.conversions import as_network
+from iagraph.model.conversions import NetworkLike, as_network
 from iagraph.model.links import full_ranks
 from iagraph.model.network import Network
-from iagraph.planning.design.antenna_program import antenna_program
+from iagraph.model.weighted.node_names import pair_labels
 from iagraph.planning.design.optimiser import Space, optimise
 from iagraph.planning.design.options import Options, node_options
 from iagraph.planning.design.result import Design
+from iagraph.planning.design.split_programs import antenna_program, antenna_range
 from iagraph.planning.design.stream_program import StreamProgram
 from iagraph.planning.design.structured_programs import (
     structured_antenna_program,
@@ -20,38 +27,75 @@ from iagraph.planning.design.structured_programs import (
     structured_stream_program,
 )
 from iagraph.properness.check import check_properness
-from iagraph.support.arrays import Ints, Seed, vector
+from iagraph.support.arrays import Bools, Ints, Seed, reals, vector
 from iagraph.support.deadline import Deadline
 from iagraph.support.errors import InputError
 
 
 def most_streams(
-    network: Network,
+    network: NetworkLike,
     max_streams: ArrayLike | None = None,
     *,
     time_limit: float | None = 60.0,
     rng: Seed = None,
+    min_streams: ArrayLike = 0,
+    weights: ArrayLike | None = None,
+    progress: Callable[[str], None] | None = None,
 ) -> Design:
     """The most streams that these antennas and links can carry. The network's own are ignored.
+
+    Each pair gets from `min_streams` to `max_streams`. With `weights`, one for each pair, the
+    design's value is the weighted sum of the streams.
 
     >>> most_streams(Network.parse("(3x3,1)^2")).value
     3
     """
     network = as_network(network, "design", structured=True)
-    caps = network.direct.rank * network.extension.size
+    pairs, deadline = network.num_pairs, Deadline(time_limit)
+    caps, least = (
+        network.direct.rank * network.extension.size,
+        vector(min_streams, "min_streams", pairs),
+    )
     if max_streams is not None:
-        caps = np.minimum(caps, vector(max_streams, "max_streams", network.num_pairs))
-    deadline = Deadline(time_limit)
-    if is_special(network):
-        return optimise("streams", stream_space(network, None, 0 * caps, caps), deadline, rng)
-    space = stream_space(network, node_options(network, caps, deadline.part(0.3)), 0 * caps, caps)
-    return optimise("streams", space, deadline, rng, _evenly(network, caps))
+        caps = np.minimum(caps, vector(max_streams, "max_streams", pairs))
+    for pair in np.flatnonzero(least > caps)[:1]:
+        raise InputError(
+            f"pair {pair_labels(network)[pair]} cannot have {least[pair]} streams: its cap and its "
+            f"direct link allow {caps[pair]}"
+        )
+    worth, scale = whole_weights(1 if weights is None else weights, "weights", pairs)
+    guess = None if is_special(network) else _evenly(network, least, caps * (worth > 0))
+    space = stream_space(network, options_for(network, caps, deadline), least, caps, worth)
+    design = optimise("streams", space, deadline, rng, guess, progress)
+    if weights is None:
+        return design
+    figures = {
+        key: unscaled(getattr(design, key), scale) for key in ("value", "bound", "proper_bound")
+    }
+    return replace(design, **figures, weighted=True)
+
+
+def whole_weights(values: ArrayLike, name: str, length: int) -> tuple[Ints, int]:
+    """The weights times a common scale that makes them whole, and that scale."""
+    exact = [
+        Fraction(x).limit_denominator(1000) for x in reals(values, name, length, low=0, high=1e6)
+    ]
+    scale = min(math.lcm(*(x.denominator for x in exact)), 10_000)
+    return np.array([round(x * scale) for x in exact], np.int64), scale
+
+
+def unscaled(value: int, scale: int) -> Any:
+    return value // scale if value % scale == 0 else value / scale
+
+
+def options_for(network: Network, caps: Ints, deadline: Deadline) -> list[Options] | None:
+    """None where no count of freedoms holds."""
+    return None if is_special(network) else node_options(network, caps, deadline.part(0.3))
 
 
 def stream_space(
     network: Network, options: list[Options] | None, low: Ints, high: Ints, weights: Ints | int = 1
 ) -> Space:
-    """Without `options`, no count of freedoms is used."""
     program = (
         structured_stream_program(network, low, high, weights)
         if options is None
@@ -61,13 +105,13 @@ def stream_space(
     return Space(program, lambda x: network.replace(streams=x), ends)
 
 
-def _evenly(network: Network, caps: Ints) -> Ints:
+def _evenly(network: Network, least: Ints, caps: Ints) -> Ints:
     """Streams dealt out in turn for as long as the network stays proper, within a bounded effort.
 
     On dense networks the program's relaxation is weak, and it may not find as much in time.
     """
-    streams, tries = 0 * caps, min(2_000_000 // (network.num_links + 1), 2000)
-    turns = deque(np.flatnonzero(caps)[:tries].tolist())
+    streams, tries = least.copy(), min(2_000_000 // (network.num_links + 1), 2000)
+    turns = deque(np.flatnonzero(caps > least)[:tries].tolist())
     while turns and (tries := tries - 1) >= 0:
         streams[pair := turns.popleft()] += 1
         try:
@@ -82,7 +126,11 @@ def _evenly(network: Network, caps: Ints) -> Ints:
 
 
 def fewest_antennas(
-    network: Network, *, time_limit: float | None = 60.0, rng: Seed = None
+    network: NetworkLike,
+    *,
+    time_limit: float | None = 60.0,
+    rng: Seed = None,
+    progress: Callable[[str], None] | None = None,
 ) -> Design:
     """The fewest antennas, over all nodes, that carry these streams on these links.
 
@@ -91,9 +139,21 @@ def fewest_antennas(
     >>> fewest_antennas(Network.parse("(9x9,1)^3")).value
     12
     """
-    network = modelled(as_network(network, "design", structured=True))
-    if network.null_spaces or network.left_null_spaces or network.coincidences.found:
-        raise InputError("explicit null spaces fix the antennas, so these cannot be designed")
+    space = antenna_space(as_network(network, "design", structured=True))
+    return optimise("antennas", space, Deadline(time_limit), rng, None, progress)
+
+
+def antenna_space(network: Network, growing: Bools | None = None, weights: Ints | int = 1) -> Space:
+    """With `growing`, these nodes may gain antennas, and no node loses any."""
+    network = modelled(network)
+    if (
+        network.coincidences.found
+        or (network := Structure(network).generalised).null_spaces
+        or network.left_null_spaces
+    ):
+        raise InputError(
+            "explicit null spaces or matrices fix the antennas, so these cannot be designed"
+        )
     deficient = network.direct.rank < full_ranks(network, network.direct)
     if (deficient & (network.direct.rank * network.extension.size < network.streams)).any():
         raise InputError("a direct link has less rank than streams, which no antenna can mend")
@@ -103,9 +163,9 @@ def fewest_antennas(
             tx_antennas=antennas[: network.num_tx], rx_antennas=antennas[network.num_tx :]
         )
 
-    nodes = np.arange(network.num_tx + network.num_rx)[:, None]
-    if network.structured:
-        program = structured_antenna_program(network, *structured_antenna_range(network), 1)
-    else:
-        program = antenna_program(network)
-    return optimise("antennas", Space(program, build, nodes), Deadline(time_limit), rng)
+    low, high = (structured_antenna_range if network.structured else antenna_range)(network)
+    if growing is not None:
+        low = np.r_[network.tx_antennas, network.rx_antennas]
+        high = np.where(growing, np.maximum(low, high), low)
+    program = structured_antenna_program if network.structured else antenna_program
+    return Space(program(network, low, high, weights), build, np.arange(len(low))[:, None])

@@ -41,7 +41,12 @@ class Space:
 
 
 def optimise(
-    goal: str, space: Space, deadline: Deadline, rng: Seed, guess: Ints | None = None
+    goal: str,
+    space: Space,
+    deadline: Deadline,
+    rng: Seed,
+    guess: Ints | None = None,
+    progress: Callable[[str], None] | None = None,
 ) -> Design:
     started, search = time.monotonic(), _Search(space, deadline, generator(rng))
     program = space.program
@@ -57,6 +62,8 @@ def optimise(
     bound = proved_bound
     proper_bound, open_cost = None, math.inf
     while first.verdict is not Verdict.INFEASIBLE and bound < search.cost and deadline.remaining:
+        if progress is not None:
+            progress(f"the best so far is {abs(search.cost):g}, and the bound is {abs(bound)}")
         with Job(program) as job:
             job.wait(deadline.part(0.8))
         floor = min(job.bound - 1e-6, open_cost, search.cost)

@@ -6,6 +6,7 @@ from iagraph.feasibility.certificate import Evidence
 from iagraph.feasibility.result import FeasibilityResult
 from iagraph.feasibility.structured import is_special
 from iagraph.model.network import Network
+from iagraph.model.weighted.node_names import pair_labels, with_names
 from iagraph.support.printing import Report, listing
 
 
@@ -25,6 +26,7 @@ class Design(Report):
     proper_bound: int
     feasibility: FeasibilityResult
     bound_proved: bool = False
+    weighted: bool = False
 
     @property
     def optimal(self) -> bool:
@@ -52,17 +54,23 @@ class Design(Report):
         counted = f"; from properness alone{counted}, {self.proper_bound}" * (
             not is_special(network)
         )
-        lists = {"Streams": network.streams}
+        lists = {"Streams": with_names(network.streams.tolist(), pair_labels(network))}
         if not most:
             lists = {
-                "Transmit antennas": network.tx_antennas,
-                "Receive antennas": network.rx_antennas,
+                "Transmit antennas": with_names(network.tx_antennas.tolist(), network.tx_names),
+                "Receive antennas": with_names(network.rx_antennas.tolist(), network.rx_names),
             }
+        goal = "weighted " * self.weighted + self.goal
+        off = [
+            x for x, d in zip(pair_labels(network), network.streams, strict=True) if most and not d
+        ]
         return "\n".join(
             [
-                f"{'Most' if most else 'Fewest'} {self.goal}: {self.value}, {self.standing}.",
+                f"{'Most' if most else 'Fewest'} {goal}: {self.value}, {self.standing}.",
                 f"{'Upper' if most else 'Lower'} bound: {self.bound}{counted}.",
-                *(f"{name}: {listing(values.tolist(), most=64)}" for name, values in lists.items()),
+                *(f"{name}: {listing(values, most=64)}" for name, values in lists.items()),
+                *[f"These pairs are switched off: {listing(off)}. A minimum prevents that."]
+                * bool(off),
                 str(self.feasibility),
             ]
         )

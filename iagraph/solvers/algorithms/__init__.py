@@ -1,5 +1,5 @@
-"""One file for each solver.
+"""The solvers that move all filters at once, and the closed forms.
 
-Start with `min_leakage`, which is the shortest. `gauss_newton` is the default, and
-`normal_equations` is its linear algebra.
+Start with `gauss_newton`, the default. `normal_equations` is its linear algebra, and
+`held_direct_links` is its form for structured channels.
 """

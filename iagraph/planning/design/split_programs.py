@@ -1,11 +1,13 @@
-"""Properness as an integer program, with the antennas as unknowns.
+"""Properness as an integer program, with the antennas or the links to drop as unknowns.
 
 Only conditions that feasibility needs go in, so the optimum is a true bound.
 """
 
 import numpy as np
 
-from iagraph.feasibility.system import System
+from iagraph.feasibility.beams.structure import Structure
+from iagraph.feasibility.structured import is_special
+from iagraph.feasibility.system import System, pinned
 from iagraph.model.network import Network
 from iagraph.model.weighted.constraint_counts import codimension_count
 from iagraph.planning.design.unknowns import MAX_VARIABLES, ONE, DesignProgram
@@ -22,23 +24,40 @@ def antenna_range(network: Network) -> tuple[Ints, Ints]:
     return low, low + sum_by(np.r_[system.tx, system.rx + network.num_tx], np.r_[dr, dt], len(low))
 
 
-def antenna_program(network: Network) -> DesignProgram:
+def antenna_program(network: Network, low: Ints, high: Ints, weights: Ints | int) -> DesignProgram:
     """Unknown v is the antennas of node v. Full-rank links stay so; others keep their rank."""
-    low, high = antenna_range(network)
     require_at_most(int((high - low).sum()) + 2 * network.num_links, MAX_VARIABLES, "variables")
-    program, system = DesignProgram(low, high, 1), System.of(network)
+    program, system = DesignProgram(low, high, 1, weights), System.of(network)
     streams = np.r_[system.dt, system.dr].tolist()
     spare = [[(ONE, -d * d), *program.value(node, d)] for node, d in enumerate(streams)]
     m, n, dt, dr, rank = system.per_link
     rank = np.where(rank == np.minimum(m, n), dt + dr, rank)
     roomy = dt + dr + rank  # more antennas can only lower a link's codimension
-    weights = codimension_count(roomy, roomy, dt, dr, rank)
+    needed = codimension_count(roomy, roomy, dt, dr, rank)
     for k, (t, r) in enumerate(
         zip(system.tx.tolist(), (system.rx + network.num_tx).tolist(), strict=True)
     ):
-        _split(program, [(ONE, weights[k])], spare[t], spare[r])
+        _split(program, [(ONE, needed[k])], spare[t], spare[r])
         if rank[k] >= (both := int(dt[k] + dr[k])):
             program.require(program.at_least(t, both) + program.at_least(r, both), low=1)
+    for terms in spare:
+        program.require(terms, low=0)
+    return program
+
+
+def link_program(network: Network, droppable: Ints, weights: Ints) -> DesignProgram:
+    """Unknown k is 1 if link k is dropped. Only links that are generic are counted."""
+    program = DesignProgram(0 * droppable, droppable, 1, weights)
+    if is_special(network):
+        return program
+    links, graph = network.links, network.constraint_graph("codimension")
+    spare = [[(ONE, x)] for x in np.r_[graph.tx_freedoms, graph.rx_freedoms].tolist()]
+    for k in np.flatnonzero(~pinned(Structure(network).generalised, links)).tolist():
+        needed = [
+            (ONE, int(graph.constraints[k])),
+            *program.at_least(k, 1, -int(graph.constraints[k])),
+        ]
+        _split(program, needed, spare[links.tx[k]], spare[links.rx[k] + network.num_tx])
     for terms in spare:
         program.require(terms, low=0)
     return program
