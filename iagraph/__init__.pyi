@@ -46,6 +46,7 @@ from .properness.certificate import PropernessCertificate as PropernessCertifica
 from .properness.check import check_properness as check_properness
 from .properness.incremental import IncrementalChecker as IncrementalChecker
 from .properness.result import PropernessResult as PropernessResult
+from .reporting.save_report import save_report as save_report
 from .solvers.loop import Iterate as Iterate
 from .solvers.loop import Solver as Solver
 from .solvers.solution import Solution as Solution

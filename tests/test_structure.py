@@ -13,7 +13,7 @@ from tests.helpers import ROOT
 from tests.interface import RECORD, covers, interface
 
 LAYERS = "support model properness solvers feasibility planning scenarios"
-LAYERS += " formats,plotting testing,experiments cli"
+LAYERS += " formats,plotting reporting testing,experiments cli"
 FILES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
     for path in (ROOT / "iagraph").glob("*/**/*.py")

@@ -1,29 +1,32 @@
 """The arguments that several commands share, and what they load."""
 
-import inspect
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import iagraph as ia
-from iagraph.cli.output import collecting, note, show, show_json
+from iagraph.cli.output import collecting, note
+from iagraph.cli.progress import tell
 from iagraph.support.errors import InputError
 
 if TYPE_CHECKING:
     from iagraph.model.reading.options import Reading
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-Seed = Annotated[int, typer.Option(min=0, help="Seed of every random choice.")]
+Seed = Annotated[int, typer.Option(min=0, help="The seed of every random choice.")]
 SnrDb = Annotated[
-    float | None, typer.Option(help="10 log10(P/noise). A mode below the noise is no link.")
+    float | None,
+    typer.Option(
+        help="Transmit power over noise, in dB. A channel mode that arrives below the noise "
+        "needs no nulling."
+    ),
 ]
 Lossy = Annotated[
-    bool, typer.Option("--lossy", help="Write it even if the format cannot hold all.")
+    bool, typer.Option("--lossy", help="Write the file even if its format cannot hold everything.")
 ]
 Format = Annotated[
     str | None,
@@ -76,13 +79,15 @@ class Input:
     ] = None
     node_table: Annotated[Path | None, typer.Option(help="The node table of an edge list.")] = None
     threshold_db: Annotated[
-        float | None, typer.Option(help="Gains in dB are links from here on.")
+        float | None,
+        typer.Option(help="A path whose gain in dB is at least this counts as a link."),
     ] = None
     encoding: Annotated[
-        str | None, typer.Option(help="Of a text file that is not Unicode, e.g. cp1251.")
+        str | None,
+        typer.Option(help="The encoding of a text file that is not Unicode, such as cp1251."),
     ] = None
     variable: Annotated[
-        str | None, typer.Option(help="Which one to read from a .mat or .npz file.")
+        str | None, typer.Option(help="The variable to read from a .mat or .npz file.")
     ] = None
     axes: Annotated[
         str | None,
@@ -94,28 +99,38 @@ class Input:
     select: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="AXIS=INDEX", help="Pick along an extra axis: freq=3; or freq=all, to run each."
+            metavar="AXIS=INDEX",
+            help="Pick one entry of an extra axis, as in freq=3. With freq=all, each is run in "
+            "turn.",
         ),
     ] = None
     cells: Annotated[
         str | None,
         typer.Option(
             metavar="LINK:LIST",
-            help="Each user's base station in channels: downlink:0,0,1,1 or uplink:...",
+            help="The direction, and each user's base station, as in downlink:0,0,1,1 or "
+            "uplink:0,0,1,1.",
         ),
     ] = None
     extensions: Annotated[
         int | None,
-        typer.Option(metavar="T", help="Slots. Antennas are for one, and streams for all."),
+        typer.Option(
+            metavar="T",
+            help="Code over T slots. Antennas are given for one slot, and streams for all T.",
+        ),
     ] = None
     slots: Annotated[
         str | None,
         typer.Option(
-            help="How they differ: independent, constant or scaled. [default: independent]"
+            help="How a link changes between slots: independent, constant or scaled. [default: "
+            "independent]"
         ),
     ] = None
     real: Annotated[
-        bool, typer.Option("--real", help="Real signalling. Streams are real ones.")
+        bool,
+        typer.Option(
+            "--real", help="Use real (asymmetric complex) signalling, and count real streams."
+        ),
     ] = False
 
     def reading(self) -> "Reading":
@@ -151,7 +166,9 @@ class Input:
             options["extension"] = ia.Extension(slots, self.slots or "independent", self.real)
         return Reading(**sizes, **options, select=select or None, direct=direct)
 
-    def read(self) -> "tuple[ia.Network | ia.ConstraintGraph | ia.Channels, Reading]":
+    def read(
+        self, every_draw: bool = False
+    ) -> "tuple[ia.Network | ia.ConstraintGraph | ia.Channels, Reading]":
         text, reading = self.source.strip(), self.reading()
         typed = (
             text[:1] in "($\\[" or text[-1] in ")]" or "^" in text or "[" in text.partition("=")[2]
@@ -165,7 +182,10 @@ class Input:
         else:
             from iagraph.formats.topology_or_channels import read_any
 
+            tell(f"reading {self.source}")
+            reading.every_draw = every_draw
             found = read_any(self.source, reading)
+            tell("working")
         if not found.num_tx + found.num_rx:
             raise InputError(f"{self.source} has no nodes")
         if reading.how:
@@ -186,14 +206,17 @@ class Input:
             if snr_db is not None:
                 raise InputError("--snr-db needs channels, and this is a topology")
             return found
-        if reading.streams is None:
-            raise InputError(f"{self.source} holds channels but no streams; give --streams")
-        network = ia.Network.from_channels(found, reading.streams, snr_db=snr_db)
+        network = ia.Network.from_channels(found, self.streams_of(reading), snr_db=snr_db)
         if not network.coincidences.found:
             note(
                 "The answer is for generic channels of this topology; align tries these very ones."
             )
         return network
+
+    def streams_of(self, reading: "Reading") -> Any:
+        if reading.streams is None:
+            raise InputError(f"{self.source} holds channels but no streams; give --streams")
+        return reading.streams
 
     def network(self, snr_db: float | None = None) -> "ia.Network":
         return self.with_antennas(self.model(snr_db))
@@ -218,37 +241,3 @@ class Input:
             for pick in picks
             for label, source in replace(self, select=[*others, pick]).one_by_one()
         ]
-
-
-def with_input(command: Callable[..., int | None]) -> Callable[..., None]:
-    """Give a command the fields of `Input` in place of its first parameter, so that every
-    command reads alike. What the command returns is the exit status."""
-    argument, *options = inspect.signature(Input).parameters.values()
-    own = list(inspect.signature(command).parameters.values())[1:]
-
-    @wraps(command)
-    def wrapper(**values: Any) -> None:
-        runs = Input(**{x.name: values.pop(x.name) for x in (argument, *options)}).one_by_one()
-        if not runs[0][0]:
-            raise typer.Exit(command(runs[0][1], **values) or 0)
-        status, documents = 0, []
-        for label, source in runs:
-            tag = label.replace("=", "").replace(" ", "-")
-            named = {
-                key: x.with_stem(f"{x.stem}-{tag}")
-                for key, x in values.items()
-                if isinstance(x, Path)
-            }
-            if not values.get("json"):
-                show(f"== {label}")
-            with collecting(notes=False) as printed:
-                status = max(status, command(source, **values | named) or 0)
-            documents += [{"select": label} | document for document in printed]
-        if values.get("json"):
-            show_json({"runs": documents}, "runs")
-        raise typer.Exit(status)
-
-    parameters = [argument, *own, *options]
-    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    wrapper.__annotations__ = {x.name: x.annotation for x in parameters}
-    return wrapper

@@ -8,29 +8,34 @@ from typing import Annotated
 import typer
 
 import iagraph
-from iagraph.cli.commands import algebra, check, compare, convert, demo, plan, simulate
+from iagraph.cli.commands import (
+    algebra,
+    check,
+    compare,
+    convert,
+    curves,
+    demo,
+    design,
+    plan,
+    simulate,
+)
+from iagraph.cli.help_groups import GroupedCommand
 from iagraph.cli.output import complain, show
+from iagraph.cli.pictures import with_figure_options
+from iagraph.cli.progress import watching
 from iagraph.support.errors import InputError
 from iagraph.support.extras import MissingExtraError
 from iagraph.support.printing import printable
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
-COMMANDS: tuple[Callable[..., None], ...] = (
-    demo.demo,
-    check.check,
-    check.verify,
-    plan.plan,
-    plan.align,
-    plan.design,
-    algebra.count,
-    algebra.formula,
-    algebra.region,
-    compare.compare,
-    simulate.simulate,
-    convert.generate,
-    convert.convert,
+_COMMANDS: tuple[Callable[..., None], ...] = (
+    *(demo.demo, check.check, check.verify, design.repair, design.design),
+    *(plan.plan, plan.align, plan.solve, curves.curves),
+    *(algebra.count, algebra.formula, algebra.region, compare.compare, simulate.simulate),
+    *(convert.generate, convert.convert),
 )
+COMMANDS: tuple[Callable[..., None], ...] = tuple(map(with_figure_options, _COMMANDS))
 
 
 def root(
@@ -50,9 +55,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     app.callback(invoke_without_command=True)(root)
     # Typer takes milliseconds to set up each command, so a named one comes alone.
     for command in [x for x in COMMANDS if [x.__name__] == arguments[:1]] or COMMANDS:
-        app.command()(command)
+        app.command(cls=GroupedCommand)(command)
     try:
-        status = app(arguments, prog_name="iagraph", standalone_mode=False)
+        with watching():
+            status = app(arguments, prog_name="iagraph", standalone_mode=False)
     except (InputError, MissingExtraError) as error:
         return _fail(str(error))
     except MemoryError:

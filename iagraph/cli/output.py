@@ -1,20 +1,16 @@
-"""Results go to standard output; progress and errors go to standard error."""
+"""Results go to standard output; notes and errors go to standard error."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, TextIO
+from typing import Any
 
+from iagraph.cli.progress import write
 from iagraph.support.printing import printable
 
 _notes: list[str] = []
+_figures: list[dict[str, Any]] = []
 _collected: list[list[dict[str, Any]]] = []
-
-
-def _write(stream: TextIO, text: str) -> None:
-    encoding = stream.encoding or "utf-8"
-    stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
-    stream.flush()
 
 
 def show(result: object) -> None:
@@ -52,42 +48,25 @@ def note(text: str) -> None:
 
 def complain(text: str) -> None:
     _notes.clear()
-    _write(sys.stderr, f"{text}\n")
+    write(sys.stderr, f"{text}\n")
 
 
 def _emit(text: str) -> None:
     while _notes:
-        _write(sys.stderr, f"{_notes.pop(0)}\n")
-    _write(sys.stdout, text)
+        write(sys.stderr, f"{_notes.pop(0)}\n")
+    write(sys.stdout, text)
+
+
+def figures(**values: Any) -> None:
+    """A command's main figures, for the summary of a run over many draws."""
+    if _figures:
+        _figures[-1].update(values)
 
 
 @contextmanager
-def status() -> Iterator[Callable[[str], None]]:
-    """A line that says what is going on, if standard error is a terminal."""
-    if not sys.stderr.isatty():
-        yield lambda text: None
-        return
-    from rich.console import Console
-    from rich.text import Text
-
-    with Console(stderr=True).status("") as line:
-        yield lambda text: line.update(Text(printable(text)))
-
-
-@contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
-    """A bar on a terminal, and otherwise a line for each step."""
-    if not sys.stderr.isatty():
-        yield lambda done, total: _write(sys.stderr, f"{label}: {done} of {total}\n")
-        return
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
-
-    with Progress(
-        *Progress.get_default_columns(),
-        MofNCompleteColumn(),
-        console=Console(stderr=True),
-        transient=True,
-    ) as bar:
-        task = bar.add_task(label, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+def noting_figures() -> Iterator[dict[str, Any]]:
+    _figures.append({})
+    try:
+        yield _figures[-1]
+    finally:
+        _figures.pop()

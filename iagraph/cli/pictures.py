@@ -1,15 +1,17 @@
-"""`--plot FILE`."""
+"""`--plot FILE` and `--report FILE`."""
 
+import inspect
 from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 import iagraph as ia
-from iagraph.support.errors import unknown
+from iagraph.support.errors import InputError, unknown
 
-VIEWS = "graph", "trace", "map"
+VIEWS = "graph", "weights", "trace", "map"
 _TRACE_PANELS = 12
 
 
@@ -22,33 +24,88 @@ def _checked(path: Path | None) -> Path | None:
     return path
 
 
+def _checked_report(path: Path | None) -> Path | None:
+    if path is not None:
+        from iagraph.formats.containers.safe_files import require_ending
+
+        require_ending(path, "a report", (".html", ".tex"))
+    return path
+
+
 Plot = Annotated[
     Path | None, typer.Option(callback=_checked, help="Draw into this .png, .svg or .pdf.")
 ]
 
 
-def draw(path: Path | None, picture: Callable[[Any], Any]) -> None:
+Report = Annotated[
+    Path | None,
+    typer.Option(callback=_checked_report, help="Write a report: .tex for a paper, or .html."),
+]
+_Width = Annotated[
+    str | None,
+    typer.Option(
+        help="The picture's width: column (3.5 in), page (7.16 in), or a number of inches."
+    ),
+]
+_Dpi = Annotated[
+    int | None, typer.Option(min=20, max=2400, help="The resolution of a .png. [default: 200]")
+]
+_figure: dict[str, Any] = {}
+
+
+def with_figure_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Give a command that can plot the options for the picture's size."""
+    signature = inspect.signature(command)
+    if "plot" not in signature.parameters:
+        return command
+
+    @wraps(command)
+    def wrapper(plot_width: str | None, dpi: int | None, **values: Any) -> Any:
+        _figure.clear()
+        if plot_width is not None or dpi is not None:
+            from iagraph.plotting.canvas import inches
+
+            _figure.update(width=plot_width and inches(plot_width), dpi=dpi)
+        return command(**values)
+
+    added = (
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
+        for name, kind in (("plot_width", _Width), ("dpi", _Dpi))
+    )
+    parameters = [*signature.parameters.values(), *added]
+    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {x.name: x.annotation for x in parameters}
+    return wrapper
+
+
+def draw(path: Path | None, picture: Callable[[Any], Any], *size: float) -> None:
     if path is not None:
         from iagraph.plotting.canvas import blank
 
-        ia.plotting.save_figure(picture(blank()), path)
+        ia.plotting.save_figure(picture(blank(*size)), path, **_figure)
 
 
 def draw_check(
-    path: Path | None, view: str | None, model: Any, result: "ia.PropernessResult"
+    path: Path | None, view: str | None, properness: Any, result: Any = None, unit: str = "km"
 ) -> None:
-    """By default the trace if there is one, else a map if there are positions, else the graph."""
+    """By default the trace if there is one, else a map if there are positions, else the graph.
+
+    `result` is that of feasibility, or a network for a map that needs no verdict.
+    """
     if view not in (None, *VIEWS):
         raise unknown("view", view, VIEWS)
-    view = view or (
-        "trace" if result.trace else "map" if getattr(model, "positions", None) else "graph"
-    )
+    placed = getattr(getattr(result, "network", result), "positions", None)
+    view = view or ("trace" if getattr(properness, "trace", None) else "map" if placed else "graph")
     if view == "map":
-        draw(path, lambda ax: ia.plotting.plot_map(model, ax))
-    elif view == "graph":
+        draw(path, lambda ax: ia.plotting.plot_map(result, ax, unit=unit))
+    elif view == "graph" and result is not None:
         draw(path, lambda ax: ia.plotting.plot_graph(result, ax))
-    elif path is not None:
-        _draw_trace(path, result)
+    elif properness is None:
+        raise InputError(f"--view {view} shows the count of freedoms, which does not hold here")
+    elif view == "trace" and path is not None:
+        _draw_trace(path, properness)
+    else:
+        draw(path, lambda ax: ia.plotting.plot_graph(properness, ax))
 
 
 def _draw_trace(path: Path, result: "ia.PropernessResult") -> None:
@@ -64,6 +121,7 @@ def _draw_trace(path: Path, result: "ia.PropernessResult") -> None:
     for ax in grid[len(steps) :]:
         ax.set_axis_off()
     grid[0].figure.suptitle(
-        "Numbers are pressures; squares are overloaded; blue links are the tree" * detailed
+        r"$p$ is the pressure, and orange nodes are overloaded. Blue links are the tree. "
+        "An HTML report has every step." * detailed
     )
-    ia.plotting.save_figure(grid[0], path)
+    ia.plotting.save_figure(grid[0], path, **_figure)

@@ -22,9 +22,9 @@ if TYPE_CHECKING:
 _MEASURES = "sum_rate", "dof", "promised", "planned", "verified", "holds"
 _LABELS = {
     "snr_db": "SNR (dB)",
-    "range_km": "range of a link, L (km)",
-    "scattering_km": "scattering radius, S (km)",
-    "reach": "reach round the ring, L",
+    "range_km": "range of a link, $L$ (km)",
+    "scattering_km": "scattering radius, $S$ (km)",
+    "reach": "reach round the ring, $L$",
 }
 
 
@@ -68,8 +68,8 @@ class Sweep(Report):
 
         x, ring = self.experiment, self.experiment.name == "ring"
         fixed = {
-            "range_km": f"L = {x.range_km:g} km",
-            "scattering_km": f"S = {x.scattering_km:g} km",
+            "range_km": f"$L = {x.range_km:g}$ km",
+            "scattering_km": f"$S = {x.scattering_km:g}$ km",
             "snr_db": f"{x.snr_db:g} dB",
         }
         setting = (

@@ -44,14 +44,14 @@ from iagraph.model.weighted.graph import LARGEST_PRINTED, ConstraintGraph, names
 from iagraph.model.weighted.node_names import Names, node_names
 from iagraph.support.arrays import Floats, Ints, frozen, sum_by, vector
 from iagraph.support.limits import MAX_ANTENNAS, MAX_NODES, require_at_most
-from iagraph.support.printing import PrintsAsRepr
+from iagraph.support.printing import ShowsAsTable
 
 if TYPE_CHECKING:
     import networkx as nx
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
-class Network(PrintsAsRepr):
+class Network(ShowsAsTable):
     """The topology of a MIMO interference network; its channels are generic otherwise.
 
     A *pair* is a transmitter and a receiver joined by a direct link, which carries one message.

@@ -60,6 +60,8 @@ def search_and_bound(
             try_baseline(search.rng)
         if by_patterns and pairs > _FEW_PAIRS:
             PatternSearch(search, options).run()
+            if search.large and not search.found[-1].total_verified:
+                search.run()
         if later is not None and demand.score(baseline_streams) > search.score:
             try_baseline(later)
         receivers_special = any(x.special for x in options[network.num_tx :])

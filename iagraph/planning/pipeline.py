@@ -131,7 +131,7 @@ def align(
     if planner == "paper" and (weights is not None or demand.least.any()):
         raise InputError("weights and min_streams are for the search planner")
     if planner == "search" and not solver.aligns:
-        raise InputError(f"solver {solver.name!r} does not align; use planner 'paper', or refine")
+        raise InputError(f"solver {solver.name!r} does not align; `solve` runs it on given streams")
     if refiner is not None and demand.least.any():
         raise InputError("refining may switch any stream off, so it cannot keep min_streams")
     tell = progress or (lambda _: None)

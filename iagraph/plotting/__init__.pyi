@@ -2,5 +2,6 @@ from .canvas import save_figure as save_figure
 from .curves import plot_leakage as plot_leakage
 from .maps import plot_map as plot_map
 from .regions import plot_region as plot_region
-from .weighted_graph import plot_graph as plot_graph
+from .streams import plot_solution as plot_solution
+from .topology import plot_graph as plot_graph
 from .weighted_graph import plot_trace as plot_trace

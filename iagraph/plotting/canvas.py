@@ -1,17 +1,23 @@
 """Axes, colours, text and files, the same for every picture."""
 
-from collections.abc import Iterator
-from itertools import cycle
+import re
+import zlib
+from contextlib import suppress
+from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
+from matplotlib import rc_context
 from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.text import Text
 from matplotlib.transforms import ScaledTranslation
 
 from iagraph.formats.containers.safe_files import PathLike, about, replacing
-from iagraph.support.errors import unknown
+from iagraph.support.arrays import count, real
+from iagraph.support.errors import InputError, unknown
 from iagraph.support.printing import printable
 
 # Okabe and Ito's colours, which stay apart under colour blindness. Shapes repeat what they say.
@@ -23,6 +29,34 @@ BLUE, ORANGE, SKY, PURPLE, AMBER, GREY = (
     "#E69F00",
     "#999999",
 )
+_COLOURS = (
+    BLUE,
+    ORANGE,
+    "black",
+    PURPLE,
+    SKY,
+    AMBER,
+    GREY,
+    "#332288",
+    "#009E73",
+    "#882255",
+    "#999933",
+    "#44AA99",
+)
+# Schemes on one line never share a figure.
+_SCHEMES = (
+    "search gauss-newton auto",
+    "paper max-sinr tree",
+    "conventional min-leakage exhaustive",
+    "max-rank wmmse maxflow",
+    "min-rank closed-form maxflow-networkx",
+    "min-rank-tx rank-minimisation rank",
+    "tdma reductions",
+    "isotropic groebner",
+    "selfish counting",
+    "solver",
+)
+_WIDTHS = {"column": 3.5, "page": 7.16}
 FORMATS = ".png", ".svg", ".pdf"
 DETAIL_NODES = 100  # on a side; larger networks get a summary
 
@@ -42,11 +76,34 @@ def panels(rows: int, columns: int, width: float = 4.6, height: float = 3.6) -> 
     return [list(row) for row in figure.subplots(rows, columns, squeeze=False)]
 
 
-def styles() -> Iterator[dict[str, Any]]:
-    """Line styles that differ in colour, marker and dashes at once."""
-    colours = cycle([BLUE, ORANGE, "black", PURPLE, SKY, AMBER, GREY, "#332288"])
-    for colour, marker, dashes in zip(colours, cycle("os^Dvx"), cycle(["-", "--", "-.", ":"])):
-        yield {"color": colour, "marker": marker, "linestyle": dashes, "markersize": 4}
+def style_of(scheme: object, variant: int = 0) -> dict[str, Any]:
+    """A scheme has the same colour, marker and dashes in every figure. `variant` changes the
+    dashes."""
+    known = [k for k, names in enumerate(_SCHEMES) if scheme in names.split()]
+    k = known[0] if known else zlib.crc32(str(scheme).encode()) % 840
+    dashes = ("-", "--", "-.", ":")[(k + variant) % 4]
+    return {
+        "color": _COLOURS[k % len(_COLOURS)],
+        "marker": "os^DvxP"[k % 7],
+        "linestyle": dashes,
+        "markersize": 4,
+    }
+
+
+def mathematics(notation: str) -> str:
+    r"""`(MxN,d)^K` notation for Matplotlib and LaTeX, such as $(4\times 8,3)^{3}$."""
+    return "$" + re.sub(r"\^(\w+)", r"^{\1}", notation.replace("x", r"\times ")) + "$"
+
+
+def inches(width: float | str) -> float:
+    """A number of inches, or the width of an IEEE "column" or "page"."""
+    with suppress(ValueError):
+        width = float(_WIDTHS.get(width, width)) if isinstance(width, str) else width
+    if isinstance(width, str):
+        raise InputError(
+            f"a picture's width is column, page, or a number of inches, not {width!r:.40}"
+        )
+    return real(width, "a picture's width in inches", low=1, high=50)
 
 
 def plain(text: object) -> str:
@@ -61,11 +118,42 @@ def figure_format(path: PathLike) -> str:
     return Path(path).suffix.lower()[1:]
 
 
-def save_figure(ax: Axes, path: PathLike) -> None:
-    """Write the figure that holds `ax` as PNG, SVG or PDF, by the file's ending."""
+def save_figure(
+    ax: Axes, path: PathLike, *, width: float | str | None = None, dpi: int | None = None
+) -> None:
+    """Write the figure that holds `ax` as PNG, SVG or PDF, by the file's ending.
+
+    `width` is in inches, or "column" or "page" for a two-column journal. `dpi` is the resolution of
+    a PNG, 200 by default. A PDF embeds TrueType fonts, since publishers refuse Type 3.
+    """
     kind, figure = figure_format(path), ax.figure.figure
-    with replacing(path) as file:
-        figure.savefig(file, format=kind, dpi=130)
+    dpi = 200 if dpi is None else count(dpi, "dpi", low=20, high=2400)
+    figure = figure if width is None else _resized(figure, inches(width))
+    with replacing(path) as file, rc_context({"pdf.fonttype": 42}):
+        figure.savefig(file, format=kind, dpi=dpi)
+
+
+def _resized(original: Figure, width: float) -> Figure:
+    """A copy of this width. Text and markers shrink less than the figure, to stay legible."""
+    figure, factor = deepcopy(original), width / original.get_figwidth()
+    scale = min(max(factor, 0.7), 1)
+    figure.set_size_inches(width, original.get_figheight() * max(factor, min(factor * 1.2, scale)))
+    for artist in figure.findobj():
+        if isinstance(artist, Text):
+            artist.set_fontsize(float(artist.get_fontsize()) * scale)
+        elif isinstance(artist, Line2D):
+            artist.set(
+                markersize=artist.get_markersize() * scale, linewidth=artist.get_linewidth() * scale
+            )
+        elif isinstance(artist, PathCollection):
+            artist.set_sizes(artist.get_sizes() * scale**2)
+    for ax in figure.axes:
+        ax.tick_params(labelsize=8 * scale)
+    if figure.canvas.manager is not None:  # pyplot has taken the copy for a figure of its own
+        from matplotlib import pyplot
+
+        pyplot.close(figure)
+    return figure
 
 
 def blank(width: float = 7.0, height: float = 5.0) -> Axes:
@@ -76,10 +164,27 @@ def legend(ax: Axes, entries: dict[str, dict[str, Any]], columns: int = 2) -> No
     """A key below the axes, from labels and the styles of their lines or markers."""
     markers_only: dict[str, Any] = {"linestyle": "none"}
     handles = [Line2D([], [], **markers_only | style) for style in entries.values()]
+    if (
+        sum(x.get_label() != "<colorbar>" for x in ax.figure.axes) == 1
+        and ax.figure.figure.get_layout_engine() is not None
+    ):
+        ax.figure.legend(
+            handles,
+            list(entries),
+            loc="outside lower center",
+            ncols=columns,
+            frameon=False,
+            fontsize="small",
+        )
+        return
     offset = ScaledTranslation(0, -0.55 if ax.axison else 0, ax.figure.dpi_scale_trans)
-    place: dict[str, Any] = {
-        "loc": "upper center",
-        "bbox_to_anchor": (0.5, 0),
-        "bbox_transform": ax.transAxes + offset,
-    }
-    ax.legend(handles, list(entries), ncols=columns, frameon=False, fontsize="small", **place)
+    place: dict[str, Any] = {"bbox_to_anchor": (0.5, 0), "bbox_transform": ax.transAxes + offset}
+    ax.legend(
+        handles,
+        list(entries),
+        loc="upper center",
+        ncols=columns,
+        frameon=False,
+        fontsize="small",
+        **place,
+    )

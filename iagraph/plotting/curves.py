@@ -1,43 +1,51 @@
 """Line plots."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
 
-from iagraph.plotting.canvas import axes, plain, styles
+from iagraph.plotting.canvas import axes, plain, style_of
 from iagraph.solvers.solution import Solution
 from iagraph.support.errors import InputError
 
 
 def plot_growth(
-    curves: Mapping[str, tuple[Sequence[int], Sequence[float]]],
+    curves: Mapping[tuple[str, str], tuple[Sequence[int], Sequence[float]]],
     ax: Axes | None = None,
     *,
     cost: str = "seconds",
     title: str = "",
 ) -> Axes:
-    """Costs against the number of pairs. A power law is a straight line."""
+    """Costs against the number of pairs. A power law is a straight line. The keys of `curves`
+    are a method and a label."""
     ax = axes(ax)
+    methods = [method for method, _ in curves]
     lines = [
-        ax.loglog(*points, **style)[0]
-        for points, style in zip(curves.values(), styles(), strict=False)
+        ax.loglog(*points, **style_of(methods[k], methods[:k].count(methods[k])))[0]
+        for k, points in enumerate(curves.values())
     ]
-    ax.set(xlabel="pairs K", ylabel=cost, title=plain(title))
+    ax.set(xlabel="pairs $K$", ylabel=cost, title=plain(title))
     ax.grid(alpha=0.3)
     if lines:
-        ax.legend(lines, list(map(plain, curves)), fontsize="small")
+        ax.legend(lines, [label for _, label in curves], fontsize="small")
     return ax
 
 
 def plot_leakage(solutions: Solution | Sequence[Solution], ax: Axes | None = None) -> Axes:
     """Leakage against iterations; for solvers that raise the sum rate, that instead."""
     ax, runs = axes(ax), [solutions] if isinstance(solutions, Solution) else list(solutions)
-    rates = {bool(run.history) and run.history[-1] < 0 for run in runs}
+    rates = {bool(run.history) and run.history[0] < 0 for run in runs}
     if len(rates) != 1 or not all(run.history for run in runs):
         raise InputError("this needs solutions that solvers made, all for leakage or all for rate")
-    for run, style in zip(runs, styles(), strict=False):
-        values = [-cost if True in rates else max(cost, 1e-32) for cost in run.history]
+    for k, run in enumerate(runs):
+        style = style_of(run.solver, [x.solver for x in runs[:k]].count(run.solver))
+        values = [
+            -cost if True in rates else max(cost, 1e-32)
+            for cost in run.history
+            if cost <= 0 or False in rates
+        ]
         ax.plot(values, label=plain(run.solver), markevery=max(len(values) // 25, 1), **style)
     ax.set(xlabel="iteration", ylabel="sum rate (bit/s/Hz)" if True in rates else "leakage")
     ax.set_yscale("linear" if True in rates else "log")
@@ -61,12 +69,11 @@ def plot_sweep(
 ) -> Axes:
     """Column `y` against `x` for each scheme, with its interval, and `bound` as wide bars."""
     ax = axes(ax)
-    for scheme, style in zip(
-        dict.fromkeys(row["scheme"] for row in summary), styles(), strict=False
-    ):
+    for scheme in dict.fromkeys(row["scheme"] for row in summary):
+        style = style_of(scheme)
         rows = [row for row in summary if row["scheme"] == scheme]
         xs, ys, spread = ([row[key] or 0 for row in rows] for key in (x, y, f"{y}_ci"))
-        ax.errorbar(xs, ys, spread, capsize=2, label=plain(scheme), **style)
+        ax.errorbar(xs, ys, spread, capsize=2, label=_label(scheme), **style)
         if bound is not None:
             ax.plot(
                 xs, [row[bound] for row in rows], "_", color=style["color"], ms=22, mew=3, alpha=0.5
@@ -76,3 +83,8 @@ def plot_sweep(
     if summary:
         ax.legend(loc="upper left", bbox_to_anchor=None if inside else (1, 1), frameon=False)
     return ax
+
+
+def _label(scheme: str) -> str:
+    """The ring's schemes are named by their beams, as in E1=12, E2=4."""
+    return re.sub(r"\bE([12]) ?= ?([0-9]+)", r"$E_\1 = \2$", plain(scheme))

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from iagraph.feasibility.region import Region
-from iagraph.plotting.canvas import BLUE, GREY, ORANGE, axes, legend
+from iagraph.plotting.canvas import BLUE, GREY, ORANGE, axes, legend, mathematics
 
 _STYLES = {
     "feasible": ("o", BLUE),
@@ -24,9 +24,9 @@ def plot_region(region: Region, ax: Axes | None = None) -> Axes:
             key[answer] = {"marker": marker, "color": colour}
             m, n = np.transpose(points)
             ax.plot(m, n, marker, color=colour, markersize=size * (1.25 if marker == "X" else 0.8))
-    ax.set(xlabel="transmit antennas M", ylabel="receive antennas N", aspect="equal")
-    ax.set_title(f"(MxN,{region.streams})^{region.pairs}")
+    ax.set(xlabel="transmit antennas $M$", ylabel="receive antennas $N$", aspect="equal")
+    ax.set_title(mathematics(f"(MxN,{region.streams})^{region.pairs}"))
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_locator(MaxNLocator(integer=True))
-    legend(ax, key, 4)
+    legend(ax, key, 3)
     return ax

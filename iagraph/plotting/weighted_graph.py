@@ -1,5 +1,6 @@
 """The weighted graph with its split or violating set, and the pressure transfer tree on it."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from iagraph.model.weighted.graph import ConstraintGraph
 from iagraph.plotting.canvas import AMBER, BLUE, DETAIL_NODES, GREY, ORANGE, axes, legend, plain
+from iagraph.plotting.layout import weighted_heights
 from iagraph.properness.check import check_properness
 from iagraph.properness.pressure import pressures
 from iagraph.properness.result import PropernessResult
@@ -34,13 +36,8 @@ def headline(result: PropernessResult) -> str:
     return "Proper" if result.proper else f"Improper, deficit {result.deficit:,}"
 
 
-def plot_graph(network: Any, ax: Axes | None = None) -> Axes:
-    """A network, a weighted graph or a properness result: transmitters above, receivers below.
-
-    A proper graph shows its split, and an improper one its violating set. Past 400 links, lines
-    would blur, so each link is a cell of a matrix. Past 100 nodes on a side,
-    it becomes a histogram of the freedoms that the best split leaves.
-    """
+def plot_weights(network: Any, ax: Axes | None = None) -> Axes:
+    """Freedoms and constraints, with the split if they are proper, and else the violating set."""
     result, ax = checked(network), axes(ax, 7, 5)
     graph, share, marked = result.graph, result.certificate.tx_share, violating_mask(result)
     ax.set_title(headline(result))
@@ -52,7 +49,7 @@ def plot_graph(network: Any, ax: Axes | None = None) -> Axes:
     top, bottom = places[graph.tx], places[graph.rx + graph.num_tx]
     live, key = (
         graph.constraints > 0,
-        {"number: freedoms": {"marker": "o", "color": "black", "mfc": "white"}},
+        {"node, with $f$ freedoms": {"marker": "s", "color": "black", "mfc": "white"}},
     )
     if result.proper:
         meet = top + (bottom - top) * (share / graph.constraints.clip(1))[:, None]
@@ -84,9 +81,9 @@ def plot_graph(network: Any, ax: Axes | None = None) -> Axes:
         ):  # near the transmitter, at a height that neighbours do not share
             x, y = top[k] + (bottom[k] - top[k]) * (0.14 + 0.06 * (graph.rx[k] % 3))
             ax.text(x, y, labels[k], fontsize=8, ha="center", va="center", bbox=box)
-    if not _nodes(ax, graph, freedoms, marked):
-        key["size: freedoms"] = key.pop("number: freedoms")
-    legend(ax, key, 3)
+    if not _nodes(ax, graph, "f", freedoms, marked):
+        key["node, sized by its freedoms"] = key.pop("node, with $f$ freedoms")
+    legend(ax, key, 2)
     return ax
 
 
@@ -112,14 +109,14 @@ def plot_trace(result: PropernessResult, step: int | None = None, ax: Axes | Non
     ):
         ax.annotate("", places[child], places[parent], arrowprops=arrow)
     pressure = np.array(state.pressure)
-    _nodes(ax, graph, pressure, pressure < 0)
+    _nodes(ax, graph, "p", pressure, pressure < 0)
     ax.set_title(plain(f"{step}. {state.kind}: {state.text:.46}"), fontsize="medium")
     return ax
 
 
 def _places(graph: ConstraintGraph) -> Floats:
-    sides = ((np.arange(size) + 0.5) / size for size in (graph.num_tx, graph.num_rx))
-    return np.column_stack([np.concatenate(list(sides)), np.arange(graph.num_nodes) < graph.num_tx])
+    across = (weighted_heights(graph) + 0.5) / max(graph.num_tx, graph.num_rx, 1)
+    return np.column_stack([across, np.arange(graph.num_nodes) < graph.num_tx])
 
 
 def _lines(ax: Axes, starts: Floats, ends: Floats, crowd: int, **style: Any) -> None:
@@ -131,46 +128,71 @@ def _lines(ax: Axes, starts: Floats, ends: Floats, crowd: int, **style: Any) -> 
     )
 
 
-def _nodes(ax: Axes, graph: ConstraintGraph, numbers: Ints, marked: Bools) -> bool:
+def _nodes(ax: Axes, graph: ConstraintGraph, symbol: str, numbers: Ints, marked: Bools) -> bool:
     """Draw the nodes; and, if there is room, their numbers and all names. Returns whether so."""
     places, side = _places(graph), max(graph.num_tx, graph.num_rx, 1)
     roomy = side <= _NUMBERED_NODES and np.abs(numbers).max(initial=0) < 1000
-    size = np.full(len(places), min(22, 380 / side) ** 2.0)
     if not roomy:
-        size *= 0.25 + 0.75 * np.abs(numbers) / np.abs(numbers).max(initial=1)
-    for chosen, marker, fill in ((~marked, "o", "white"), (marked, "s", ORANGE)):
-        x, y = places[chosen].T
+        size = min(22, 380 / side) ** 2.0 * (
+            0.25 + 0.75 * np.abs(numbers) / np.abs(numbers).max(initial=1)
+        )
+        fills = np.where(marked, ORANGE, "white").tolist()
         ax.scatter(
-            x, y, size[chosen], fill, marker=marker, edgecolors="black", linewidths=0.6, zorder=3
+            places[:, 0],
+            places[:, 1],
+            s=size,
+            c=fills,
+            marker="s",
+            edgecolors="black",
+            linewidths=0.6,
+            zorder=3,
         )
     names, every = [*graph.tx_names, *graph.rx_names], -(-side // _NUMBERED_NODES)
+    text: dict[str, Any] = {"fontsize": 8, "ha": "center", "rotation": 90 * (side > 8)}
     for node, (x, y) in enumerate(places.tolist()):
         if roomy:
+            box = {
+                "boxstyle": "round,pad=0.25",
+                "facecolor": ORANGE if marked[node] else "white",
+                "linewidth": 0.6,
+            }
             colour = "white" if marked[node] else "black"
             ax.text(
                 x,
                 y,
-                str(numbers[node]),
+                f"${symbol}={numbers[node]}$",
                 color=colour,
-                fontsize=9,
-                ha="center",
                 va="center",
+                bbox=box,
                 zorder=4,
+                **text,
             )
-        if (node if y else node - graph.num_tx) % every == 0:
+        if int(x * side) % every == 0:
+            offset = 0, (22 if roomy and side > 8 else 12) * (2 * y - 1)
+            name = plain(f"{names[node]!s:.14}")
             ax.annotate(
-                plain(f"{names[node]!s:.14}"),
+                name,
                 (x, y),
-                (0, 14 if y else -14),
+                offset,
                 textcoords="offset points",
-                fontsize=8,
-                ha="center",
                 va="bottom" if y else "top",
-                rotation=90 * (side > 8),
+                **text,
             )
-    ax.set(xlim=(-0.02, 1.02), ylim=(-0.22, 1.22))
+    ax.set(xlim=(-0.02, 1.02), ylim=(-0.3, 1.3))
     ax.set_axis_off()
     return bool(roomy)
+
+
+def name_ticks(ax: Axes, columns: Sequence[object], rows: Sequence[object]) -> None:
+    """Name as many of a matrix's columns and rows as there is room for."""
+    for axis, names in ((ax.xaxis, columns), (ax.yaxis, rows)):
+        ticks = range(0, len(names), -(-len(names) // _NUMBERED_NODES))
+        axis.set_ticks(
+            ticks,
+            [plain(f"{names[k]!s:.26}") for k in ticks],
+            fontsize=7,
+            rotation=90 * (axis is ax.xaxis),
+        )
 
 
 def _matrix(ax: Axes, graph: ConstraintGraph, share: Ints | None, marked: Bools) -> Axes:
@@ -179,12 +201,12 @@ def _matrix(ax: Axes, graph: ConstraintGraph, share: Ints | None, marked: Bools)
     inside = marked[graph.tx] & marked[graph.rx + graph.num_tx]
     values = inside if share is None else share / graph.constraints.clip(1)
     cells[graph.rx[live], graph.tx[live]] = values[live]
+    columns, rows = (np.argsort(x) for x in np.split(weighted_heights(graph), [graph.num_tx]))
+    cells = cells[rows][:, columns]
     colours = ["#cccccc", ORANGE] if share is None else [AMBER, BLUE]
     image = ax.imshow(cells, cmap=LinearSegmentedColormap.from_list("", colours), vmin=0, vmax=1)
-    for axis, names in ((ax.xaxis, graph.tx_names), (ax.yaxis, graph.rx_names)):
-        ticks = range(0, len(names), -(-len(names) // _NUMBERED_NODES))
-        labels = [plain(f"{names[k]!s:.14}") for k in ticks]
-        axis.set_ticks(ticks, labels, fontsize=8, rotation=90 * (axis is ax.xaxis))
+    name_ticks(ax, [graph.tx_names[k] for k in columns], [graph.rx_names[k] for k in rows])
+    ax.set(xlabel="transmitter", ylabel="receiver")
     if share is None:
         styles = ({"marker": "s", "color": colour} for colour in colours)
         legend(ax, dict(zip(("other links", "links in the violating set"), styles, strict=True)))

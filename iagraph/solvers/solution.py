@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from iagraph.model.channels import Channels, as_channels
-from iagraph.model.noise_floor import cut_note
 from iagraph.model.subspaces.subspace import complex_matrix
 from iagraph.model.weighted.node_names import pair_labels
 from iagraph.solvers.loop import StopReason
 from iagraph.solvers.metrics import DIRECT_BOUND, LEAKAGE_BOUND, PairFilters
+from iagraph.solvers.noise_floor import cut_note
 from iagraph.solvers.problem import stream_network
 from iagraph.support.arrays import Complexes, Floats, frozen, real
 from iagraph.support.errors import InputError
@@ -127,20 +127,24 @@ class Solution(Report):
         if self.solver:
             steps = plural(self.iterations, "iteration")
             lines.append(f"Solver: {self.solver}, {self.stop_reason} after {steps}.")
-        served = [pair for pair, streams in enumerate(self.streams) if streams]
-        if 0 < len(served) <= _LONGEST_TABLE:
-            columns: dict[str, Any] = {
-                "pair": pair_labels(self.channels),
-                "streams": self.streams,
-                "verified": self.verified_streams,
-                "residual": [f"{value:.1e}" for value in self.residuals],
-                "conditioning": [f"{value:.1e}" for value in self.conditioning],
-            }
-            if self.snr_db is not None:
-                columns["rate"] = [f"{rate:.2f}" for rate in self.rates()]
-            rows = [[column[pair] for column in columns.values()] for pair in served]
-            lines += ["", table(list(columns), rows)]
+        if 0 < np.count_nonzero(self.streams) <= _LONGEST_TABLE:
+            lines += ["", table(*self._table())]
         return "\n".join(lines)
+
+    def _table(self) -> tuple[list[str], list[list[object]]]:
+        """A row for each pair that has streams."""
+        columns: dict[str, Any] = {
+            "pair": pair_labels(self.channels),
+            "streams": self.streams,
+            "verified": self.verified_streams,
+            "residual": [f"{value:.1e}" for value in self.residuals],
+            "conditioning": [f"{value:.1e}" for value in self.conditioning],
+        }
+        if self.snr_db is not None:
+            columns["rate"] = [f"{rate:.2f}" for rate in self.rates()]
+        return list(columns), [
+            [x[pair] for x in columns.values()] for pair in np.flatnonzero(self.streams)
+        ]
 
 
 def pair_filters(solution: Solution) -> PairFilters:

@@ -1,6 +1,7 @@
 """How results print, in a terminal and in a notebook."""
 
 from collections.abc import Sequence
+from importlib import import_module
 from typing import Any
 
 
@@ -11,7 +12,13 @@ class PrintsAsRepr:
         printer.text(repr(self))
 
 
-class Report(PrintsAsRepr):
+class ShowsAsTable(PrintsAsRepr):
+    def _repr_html_(self) -> str:
+        # Only a notebook calls this, so the package above is looked up by name at that moment.
+        return str(import_module("iagraph.reporting.notebook").as_html(self))
+
+
+class Report(ShowsAsTable):
     """A result that describes itself in plain text."""
 
     def __str__(self) -> str:
@@ -19,11 +26,6 @@ class Report(PrintsAsRepr):
 
     def __repr__(self) -> str:
         return str(self)
-
-    def _repr_html_(self) -> str:
-        from html import escape
-
-        return f"<pre>{escape(str(self))}</pre>"
 
 
 def plural(number: int, noun: str) -> str:

@@ -66,6 +66,7 @@ def _less(array: Ints, index: Any, amount: int) -> Ints:
 
 def _lighter(network: Any) -> Iterator[Any]:
     if isinstance(network, Network):
+        yield from _tight_parts(network)
         for change in _network_changes(network):
             with suppress(InputError):
                 yield network.replace(**change)
@@ -75,6 +76,24 @@ def _lighter(network: Any) -> Iterator[Any]:
             yield ConstraintGraph(
                 tx_freedoms, rx_freedoms, network.tx, network.rx, constraints, **names
             )
+
+
+def _tight_parts(network: Network) -> Iterator[Network]:
+    """Drop a pair together with the antennas that nulled it, so that a tight network stays
+    tight."""
+    links, pairs = network.links, network.num_pairs
+    for pair, (r, t) in enumerate(network.direct.rx_tx() if 1 < pairs <= 64 else ()):
+        for side, freed in (
+            ("tx_antennas", links.tx[links.rx == r]),
+            ("rx_antennas", links.rx[links.tx == t]),
+        ):
+            with suppress(InputError):
+                fewer = network.replace(
+                    **{side: _less(getattr(network, side), freed, network.streams[pair])}
+                )
+                part = subnetwork(fewer, np.delete(np.arange(pairs), pair))
+                named = names_of(network.tx_names, network.rx_names)
+                yield part if named else part.replace(tx_names=None, rx_names=None)
 
 
 def _network_changes(network: Network) -> Iterator[dict[str, Ints]]:

@@ -6,7 +6,8 @@ them on either side of it, from a split of the constraints and without asking a 
 - "proper": some split overloads no node;
 - "tight": proper, and the freedoms add up to exactly the constraints;
 - "improper": a tight part is short, mostly by the least it can be, and other nodes may have plenty;
-- "any": a mixture of these three and unconstrained draws.
+- "proper-infeasible": for networks only; proper, but a theorem shows that it cannot be aligned;
+- "any": a mixture of these and unconstrained draws.
 
 Graphs and networks print as code, which runs after `from iagraph import *`.
 """
@@ -25,12 +26,13 @@ from iagraph.model.subspaces.subspace import Subspace
 from iagraph.model.weighted.graph import ConstraintGraph
 from iagraph.support.arrays import count, gaussian
 from iagraph.support.errors import InputError, unknown
-from iagraph.testing.beam_strategies import beam_networks
+from iagraph.testing.generators.beam_strategies import beam_networks
+from iagraph.testing.generators.infeasible_strategies import proper_but_infeasible
+from iagraph.testing.generators.planted_splits import Split
+from iagraph.testing.generators.structured_strategies import structured_networks
+from iagraph.testing.generators.topology_strategies import TOPOLOGIES, Topology, draw_topology
 from iagraph.testing.hypothesis_search import reject
 from iagraph.testing.hypothesis_search import strategies as st
-from iagraph.testing.planted_splits import Split
-from iagraph.testing.structured_strategies import structured_networks
-from iagraph.testing.topology_strategies import TOPOLOGIES, Topology, draw_topology
 
 __all__ = [
     "beam_networks",
@@ -116,7 +118,19 @@ def networks(
         raise unknown("topology", topology, ("any", *TOPOLOGIES))
     streams = range(streams[0], min(streams[-1], antennas[-1]) + 1)
     shapes = st.sampled_from(TOPOLOGIES) if topology == "any" else st.just(topology)
-    return _networks(pairs, antennas, streams, shapes, rank_deficient, _kinds(kind), kind != "any")
+    trapped = (
+        None
+        if topology == "cellular"
+        else proper_but_infeasible(pairs, antennas, streams, topology)
+    )
+    if kind == "proper-infeasible":
+        if trapped is None:
+            raise InputError(
+                "a proper but infeasible network needs 2 pairs, 2 streams and 3 antennas"
+            )
+        return trapped
+    options = _kinds(kind), trapped if kind == "any" else None, kind != "any"
+    return _networks(pairs, antennas, streams, shapes, rank_deficient, *options)
 
 
 @st.composite
@@ -128,6 +142,7 @@ def _networks(
     shapes: st.SearchStrategy[str],
     rank_deficient: bool,
     kinds: st.SearchStrategy[str],
+    trapped: st.SearchStrategy[Network] | None,
     strict: bool,
 ) -> Network:
     kind = draw(kinds)
@@ -159,6 +174,9 @@ def _networks(
         keep = kind in ("tight", "improper")
         least = np.maximum(np.take(d, tx), np.take(d, rx)).clip(1) if keep else np.ones_like(rank)
         rank -= np.array([draw(st.integers(0, x)) for x in (rank - least).clip(0).tolist()], int)
+    # Only a network that is as large is replaced, so that shrinking never prefers the replacement.
+    if trapped is not None and len(streams) > 1 and draw(st.integers(0, 4)) == 4:
+        return draw(trapped)
     num_tx = topology.num_tx
     links = Links(tx, rx - num_tx, rank)
     return Network(sizes[:num_tx], sizes[num_tx:], streams, links=links, direct=topology.direct)

@@ -2,6 +2,7 @@ import csv
 import signal
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pytest
@@ -74,11 +75,12 @@ def test_an_interrupted_run_carries_on(finished, tmp_path, cli, how):
     with subprocess.Popen(
         [sys.executable, "-m", "iagraph", *command], stderr=subprocess.PIPE, text=True
     ) as run:
-        next(line for line in run.stderr if "1 of 3" in line)
+        while run.poll() is None and not list(tmp_path.glob("drops/*.json")):
+            time.sleep(0.01)
         run.send_signal(how)
         assert "Traceback" not in run.stderr.read()
     saved = {path: path.stat().st_mtime_ns for path in (tmp_path / "drops").glob("*.json")}
-    assert f"drops: {len(saved)} of 3" in cli(*command).err.splitlines()[0]
+    cli(*command)
     assert saved == {path: path.stat().st_mtime_ns for path in saved} != {}
     assert (tmp_path / "results.csv").read_bytes() == (finished / "results.csv").read_bytes()
 

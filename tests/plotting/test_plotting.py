@@ -1,7 +1,10 @@
+import itertools
 import json
 from html import escape
 
+import numpy as np
 import pytest
+from matplotlib.image import imread
 
 import iagraph as ia
 from iagraph import plotting
@@ -17,12 +20,64 @@ def texts(ax):
     return [text.get_text() for text in ax.texts]
 
 
-def test_the_graph_shows_its_numbers_and_its_violating_set():
+def test_a_network_shows_its_antennas_and_streams_and_what_is_to_blame():
     ax = blank()
     assert plotting.plot_graph(ia.Network.parse("(2x2,1)^4(9x9,1)"), ax) is ax
-    assert ax.get_title() == "Improper, deficit 4"
-    assert texts(ax).count("8") == 2  # the large pair's freedoms
-    assert [len(nodes.get_offsets()) for nodes in ax.collections[-2:]] == [2, 8]
+    assert ax.get_title().endswith("Infeasible (proof), and improper with deficit 4")
+    filled = [x.get_text() for x in ax.texts if x.get_bbox_patch() and x.get_color() == "white"]
+    assert (filled, texts(ax).count("9"), texts(ax).count("$d=1$")) == (["2"] * 8, 2, 5)
+
+
+def test_a_proper_but_infeasible_network_shows_its_verdict_and_obstruction():
+    ax = plotting.plot_graph(ia.check_feasibility(ia.Network.parse("(4x8,3)^3"), rng=0), blank())
+    assert ax.get_title().startswith(r"$(4\times 8,3)^{3}$: Infeasible (proof), although proper")
+    assert any("(keep " in text for text in texts(ax))
+
+
+def test_weights_are_labelled_as_freedoms():
+    ax = plotting.plot_graph(ia.check_properness(ia.Network.parse("(2x2,1)^4(9x9,1)")), blank())
+    assert (ax.get_title(), texts(ax).count("$f=8$")) == ("Improper, deficit 4", 2)
+
+
+def test_a_shuffled_ring_is_drawn_as_a_band():
+    order = np.random.default_rng(0).permutation(60)
+    hears = np.isin((order[:, None] - order) % 60, [1, 59])
+    (image,) = plotting.plot_graph(ia.Network.from_pairs(2, 2, 1, hears), blank()).images
+    assert np.abs(np.subtract(*np.nonzero(~image.get_array().mask))).max() <= 3
+
+
+def test_names_on_a_map_do_not_collide():
+    ax = plotting.plot_map(ia.scenarios.geometric(100, 6, rng=0), blank())
+    ax.figure.draw_without_rendering()
+    boxes = [x.taken for x in ax.texts if x.taken is not None]
+    assert len(boxes) > 50
+    assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
+    assert ax.get_xlabel() == "$x$ (km)"
+
+
+def test_a_solution_shows_what_was_claimed_planned_and_verified():
+    solution = ia.align(ia.random_channels(ia.Network.parse("(2x2,1)^4"), 0), 1, rng=0)
+    bars = plotting.plot_solution(solution, blank()).containers
+    assert [sum(x.datavalues) for x in bars] == [4, 3, 3]
+
+
+def test_a_scheme_keeps_its_colour():
+    def colours(*schemes):
+        ax = ia.rate_curves(ia.Network.parse("(2x2,1)^2"), None, schemes, draws=2).plot(blank())
+        return {x.get_label(): x.lines[0].get_color() for x in ax.containers}
+
+    first, second = colours("tdma", "selfish"), colours("isotropic", "selfish", "tdma")
+    assert first.items() <= second.items()
+    assert len(set(second.values())) == 3
+
+
+def test_figures_suit_a_journal(cli, tmp_path):
+    for name in "p.pdf", "p.png":
+        cli("check", "(4x8,3)^3", "--plot", tmp_path / name, "--plot-width", "column", "--dpi", 100)
+    pdf = (tmp_path / "p.pdf").read_bytes()
+    assert (b"/Type3" in pdf, b"/FontFile2" in pdf) == (False, True)
+    assert b"/MediaBox [ 0 0 252 " in pdf  # 3.5 inches of 72 points
+    assert imread(tmp_path / "p.png").shape[1] == 350
 
 
 @pytest.mark.parametrize(("pairs", "summary"), [(100, False), (101, True)])
@@ -86,4 +141,4 @@ def test_the_notebook_runs(monkeypatch):
 
 def test_a_dense_graph_is_a_matrix():
     (image,) = plotting.plot_graph(ia.Network.parse("(2x2,1)^25(99x99,1)"), blank()).images
-    assert image.get_array().sum() == 25 * 24  # the links among the small pairs
+    assert (image.get_array() == 1).sum() == 25 * 24  # the links among the small pairs

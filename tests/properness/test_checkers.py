@@ -150,13 +150,12 @@ def test_narrow_and_wide_arrays_agree_with_maxflow(antennas, scale):
 
 def test_many_small_checks_get_machine_code_without_waiting_for_it():
     code = """
-import sys, threading, iagraph as ia
-network = ia.Network.parse("(9x9,1)^20")
+import sys, time, iagraph as ia
+network, start = ia.Network.parse("(9x9,1)^20"), time.monotonic()
 before = ia.check_properness(network).certificate.tx_share
 assert "numba" not in sys.modules
-while threading.active_count() == 1:
+while "numba" not in sys.modules and time.monotonic() < start + 300:
     ia.check_properness(network)
-threading.enumerate()[1].join()
 after = ia.check_properness(network).certificate.tx_share
 print("numba" in sys.modules, (after == before).all())
 """

@@ -76,3 +76,7 @@ def proper_means_feasible(network):
     import iagraph
 
     return iagraph.check_properness(network).proper
+
+
+def needs_a_network(network):
+    return network.streams.sum() < 9

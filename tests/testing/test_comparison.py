@@ -90,3 +90,20 @@ def test_feasibility_tests_plug_in(cli):
 )
 def test_an_unknown_method_is_bad_input(cli, method, message):
     assert message in cli("compare", "--methods", method, status=2).err
+
+
+def test_a_heuristic_is_scored_and_its_counterexample_is_small():
+    options = {"families": ["boundary"], "sizes": [16], "question": "feasibility", "draws": 12}
+    result = compare([faulty.proper_means_feasible, "rank"], **options)
+    heuristic, exact = result.scores().values()
+    assert exact["right"] == heuristic["right"] + heuristic["false feasible"] == 12
+    assert heuristic["false feasible"] >= 3
+    assert result.disagreements[0].network.num_pairs <= 3
+
+
+def test_a_method_for_the_other_question_gets_a_hint():
+    def says(**options):
+        return str(compare([faulty.needs_a_network], sizes=[2, 3], **options))
+
+    assert "--question feasibility" in says()
+    assert "--question" not in says(question="feasibility")

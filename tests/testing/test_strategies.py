@@ -137,3 +137,18 @@ def test_a_failing_example_is_reported_as_code():
         every_network_is_proper()
     code = caught.value.__notes__[0].split("network=")[1].splitlines()[0].rstrip(",")
     assert not ia.check_properness(eval(code, {"Network": ia.Network, "Links": ia.Links}))
+
+
+@given(strategies.networks(kind="proper-infeasible", max_streams=3, max_antennas=8))
+def test_proper_but_infeasible_networks_are_both(network):
+    assert ia.check_properness(network)
+    assert not ia.check_feasibility(network, "rank", rng=0)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_ordinary_networks_refute_that_proper_implies_feasible(seed):
+    def claim(network):
+        return not ia.check_properness(network) or ia.check_feasibility(network, rng=0)
+
+    search = ia.testing.find_counterexample(claim, strategies.networks(max_streams=2), seed=seed)
+    assert search.counterexample.num_pairs <= 3

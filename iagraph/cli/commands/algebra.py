@@ -5,9 +5,10 @@ from typing import Annotated
 import typer
 
 import iagraph as ia
-from iagraph.cli.inputs import Input, Json, Seed, with_input
+from iagraph.cli.inputs import Input, Json, Seed
 from iagraph.cli.output import show, show_json
 from iagraph.cli.pictures import Plot, draw
+from iagraph.cli.running import with_input
 from iagraph.support.errors import unknown
 
 _FORMULAS = "full", "ring", "cells", "dof"
@@ -21,7 +22,10 @@ def count(source: Input, json: Json = False) -> None:
 
 
 def formula(
-    name: Annotated[str, typer.Argument(help="full, ring or cells; or dof, Ruan and Lau's bound.")],
+    name: Annotated[
+        str,
+        typer.Argument(help="The family: full, ring or cells. Or dof, for Ruan and Lau's bound."),
+    ],
     latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX.")] = False,
     json: Json = False,
 ) -> None:
@@ -36,10 +40,14 @@ def formula(
 
 
 def region(
-    pairs: Annotated[int, typer.Option(help="K.")] = 3,
-    streams: Annotated[int, typer.Option(help="d.")] = 1,
-    max_antennas: Annotated[int | None, typer.Option(help="[default: K times d]")] = None,
-    time_limit: Annotated[float, typer.Option(help="Seconds.")] = 60.0,
+    pairs: Annotated[int, typer.Option(help="K, the number of pairs.")] = 3,
+    streams: Annotated[int, typer.Option(help="d, the streams of each pair.")] = 1,
+    max_antennas: Annotated[
+        int | None, typer.Option(help="The largest M and N. [default: K times d]")
+    ] = None,
+    time_limit: Annotated[
+        float, typer.Option(help="Leave the rest undecided after this many seconds.")
+    ] = 60.0,
     seed: Seed = 0,
     plot: Plot = None,
     json: Json = False,

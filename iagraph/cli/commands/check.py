@@ -6,9 +6,11 @@ from typing import Annotated, Any
 import typer
 
 import iagraph as ia
-from iagraph.cli.inputs import Input, Json, Seed, SnrDb, with_input, words
-from iagraph.cli.output import show, show_json
-from iagraph.cli.pictures import Plot, draw_check
+from iagraph.cli.inputs import Input, Json, Seed, SnrDb, words
+from iagraph.cli.output import figures, show, show_json
+from iagraph.cli.pictures import Plot, Report, draw_check
+from iagraph.cli.progress import tell
+from iagraph.cli.running import with_input
 from iagraph.support.errors import InputError, unknown
 
 _ANSWERS = "proper", "improper", "feasible", "infeasible"
@@ -27,19 +29,30 @@ def check(
         ),
     ] = None,
     constraint_count: Annotated[
-        str, typer.Option(help="Weigh links by: paper or codimension.")
+        str,
+        typer.Option(
+            help="How links of low rank are counted: paper (Ruan and Lau's) or codimension."
+        ),
     ] = "paper",
-    trace: Annotated[bool, typer.Option("--trace", help="Show the tree's steps.")] = False,
+    trace: Annotated[
+        bool, typer.Option("--trace", help="Show the steps of the pressure transfer tree.")
+    ] = False,
     certificate: Annotated[Path | None, typer.Option(help="Save the evidence here.")] = None,
     require: Annotated[
         str | None, typer.Option(help=f"Exit with 1 unless it is: {', '.join(_ANSWERS)}.")
     ] = None,
-    time_limit: Annotated[float, typer.Option(help="Seconds, for feasibility.")] = 60.0,
+    time_limit: Annotated[
+        float, typer.Option(help="Give up, as undecided, after this many seconds.")
+    ] = 60.0,
     snr_db: SnrDb = None,
     seed: Seed = 0,
     plot: Plot = None,
-    view: Annotated[str | None, typer.Option(help="What to plot: graph, trace or map.")] = None,
+    view: Annotated[
+        str | None, typer.Option(help="What to plot: graph, weights, trace or map.")
+    ] = None,
     json: Json = False,
+    report: Report = None,
+    unit: Annotated[str, typer.Option(help="The unit of the positions on a map.")] = "km",
 ) -> int:
     """Decide whether a network is proper, and whether it is feasible."""
     from iagraph.feasibility.result import WEIGHTS_ONLY
@@ -59,25 +72,28 @@ def check(
             model, checker, constraint_count=constraint_count, trace=trace
         )
     if isinstance(model, ia.Network):
+        tell(f"deciding feasibility, for at most {time_limit:g} s")
         feasibility = ia.check_feasibility(model, test, seed, time_limit=time_limit)
         if properness and feasibility.verdict == "infeasible":
+            tell("looking for a small part that is to blame")
             part = ia.minimal_infeasible_part(
                 feasibility, rng=seed, time_limit=min(time_limit, _EXPLANATION_SECONDS)
             )
 
-    if plot is not None:
-        draw_check(
-            plot, view, model, ia.check_properness(model) if properness is None else properness
-        )
+    draw_check(plot, view, properness, feasibility, unit)
+    if report is not None:
+        tell("writing the report")
+        ia.save_report(properness if feasibility is None else feasibility, report)
+    figures(verdict=str(getattr(feasibility, "verdict", "undecided")))
     if json or certificate:
         from iagraph.formats.containers.versioned_json import save_document
         from iagraph.formats.results.report_json import write_check
 
-        report = write_check(properness, feasibility, part)
+        document = write_check(properness, feasibility, part)
     if certificate is not None:
-        save_document(report, certificate)
+        save_document(document, certificate)
     if json:
-        show_json(report)
+        show_json(document)
     else:
         verdict = f"Undecided: {WEIGHTS_ONLY}." if feasibility is None else feasibility
         lines: list[object] = [verdict]
@@ -117,10 +133,15 @@ def _methods(names: list[str], trace: bool) -> tuple[str, str]:
 @with_input
 def verify(
     source: Input,
-    certificate: Annotated[Path, typer.Argument(help="From check --certificate or --json.")],
+    certificate: Annotated[
+        Path, typer.Argument(help="A file from check --certificate or check --json.")
+    ],
     snr_db: SnrDb = None,
     seed: Annotated[
-        int | None, typer.Option(min=0, help="Of the repeated random tests. [default: fresh]")
+        int | None,
+        typer.Option(
+            min=0, help="The seed of the random tests that are repeated. [default: a fresh one]"
+        ),
     ] = None,
     json: Json = False,
 ) -> int:
@@ -132,6 +153,7 @@ def verify(
     from iagraph.support.printing import listing
 
     model, saved, rng = source.model(snr_db), load_evidence(certificate), generator(seed)
+    tell("rechecking the evidence")
     properness, feasibility = saved.properness, saved.feasibility
     flaws = (ia.find_flaw(model, x, rng=rng) for x in (properness, feasibility) if x is not None)
     flaw = next(filter(None, flaws), None) or report_flaw(model, saved, Effort(rng))

@@ -6,29 +6,44 @@ from typing import Annotated
 import typer
 
 from iagraph.cli.inputs import Input, Json, Seed, number_list, words
-from iagraph.cli.output import note, show, show_json, status
+from iagraph.cli.output import note, show, show_json
 from iagraph.cli.pictures import Plot, draw
+from iagraph.cli.progress import tell
 
 
 def compare(
     networks: Annotated[list[str] | None, typer.Argument(help="Notation or network files.")] = None,
     methods: Annotated[
         list[str] | None,
-        typer.Option(help="Names or module:function, with commas between."),
+        typer.Option(
+            help="Our methods by name, or yours as file.py:function, with commas between."
+        ),
     ] = None,
     families: Annotated[
         list[str] | None,
-        typer.Option(help="full, coprime, ring, chain, heavy, random, geometric."),
+        typer.Option(
+            help="full, coprime, ring, chain, heavy, random, geometric, or boundary "
+            "(rich in proper but infeasible networks)."
+        ),
     ] = None,
-    sizes: Annotated[str | None, typer.Option(help="Pairs in each family, e.g. 4,8,16.")] = None,
-    question: Annotated[str | None, typer.Option(help="properness or feasibility.")] = None,
-    time_limit: Annotated[float, typer.Option(help="Seconds for each run.")] = 10.0,
+    sizes: Annotated[
+        str | None, typer.Option(help="The numbers of pairs in each family, such as 4,8,16.")
+    ] = None,
+    question: Annotated[
+        str | None, typer.Option(help="What the methods decide: properness or feasibility.")
+    ] = None,
+    time_limit: Annotated[
+        float, typer.Option(help="The seconds that one method gets for one network.")
+    ] = 10.0,
     out: Annotated[
-        Path | None, typer.Option(help="Folder for the CSV, the plot and any disagreement.")
+        Path | None, typer.Option(help="A folder for the CSV, the plot and any disagreement.")
     ] = None,
     seed: Seed = 0,
     plot: Plot = None,
     json: Json = False,
+    draws: Annotated[
+        int, typer.Option(help="How many random networks to draw for each family and size.")
+    ] = 1,
 ) -> None:
     """Compare methods: their answers, times and growth."""
     from iagraph.formats.containers.safe_files import make_folder
@@ -38,17 +53,17 @@ def compare(
     models = {source: Input(source).model() for source in networks or ()}
     if out is not None:
         make_folder(out)
-    with status() as progress:
-        result = run(
-            words(methods) or None,
-            models,
-            families=words(families),
-            sizes=USUAL_SIZES if sizes is None else number_list(sizes, "--sizes"),
-            question=question,
-            time_limit=time_limit,
-            seed=seed,
-            progress=progress,
-        )
+    result = run(
+        words(methods) or None,
+        models,
+        families=words(families),
+        sizes=USUAL_SIZES if sizes is None else number_list(sizes, "--sizes"),
+        question=question,
+        time_limit=time_limit,
+        seed=seed,
+        progress=tell,
+        draws=draws,
+    )
     draw(plot, result.plot)
     if out is not None:
         note("Wrote " + ", ".join(map(str, result.save(out))) + ".")
@@ -63,6 +78,11 @@ def compare(
     ]
     shrunk = [vars(x) | {"network": repr(x.network)} for x in result.disagreements]
     return show_json(
-        {"rows": list(map(vars, result.rows)), "growth": growth, "disagreements": shrunk},
+        {
+            "rows": list(map(vars, result.rows)),
+            "scores": result.scores(),
+            "growth": growth,
+            "disagreements": shrunk,
+        },
         "comparison",
     )

@@ -6,9 +6,10 @@ from typing import Annotated, Any
 import typer
 
 import iagraph as ia
-from iagraph.cli.inputs import Format, Input, Lossy, Seed, SnrDb, counts_option, numbers, with_input
+from iagraph.cli.inputs import Format, Input, Lossy, Seed, SnrDb, counts_option, numbers
 from iagraph.cli.output import note, show
 from iagraph.cli.pictures import Plot, draw_check
+from iagraph.cli.running import with_input
 from iagraph.support.errors import InputError, choose
 
 # For each model: its function in `scenarios`, and defaults for what that does not default.
@@ -21,6 +22,7 @@ _MODELS: dict[str, tuple[str, dict[str, Any]]] = {
     "ring": ("ring", {"pairs": 32, "reach": 2}),
     "hexagonal": ("hexagonal", {"rings": 1, "users": 2}),
 }
+_UNITS = {"geometric": "arbitrary units", "hexagonal": "station spacings"}
 
 
 def _write(found: Any, out: Path, format: str | None, lossy: bool, streams: Any = None) -> None:
@@ -64,31 +66,57 @@ def convert(
 
 def generate(
     model: Annotated[str, typer.Argument(help=f"{', '.join(_MODELS)}.")],
-    out: Annotated[Path, typer.Option(help="A topology file; or .npy or .npz, for channels.")],
+    out: Annotated[
+        Path, typer.Option(help="The file to write. A .npy or .npz file gets channels.")
+    ],
     pairs: int | None = None,
-    antennas: Annotated[int | None, typer.Option(help="At every node.")] = None,
+    antennas: Annotated[int | None, typer.Option(help="The antennas at every node.")] = None,
     tx_antennas: Annotated[str | None, counts_option("At all transmitters or at each.")] = None,
     rx_antennas: Annotated[str | None, counts_option("At all receivers or at each.")] = None,
     station_antennas: Annotated[str | None, counts_option("hexagonal: at base stations.")] = None,
     user_antennas: Annotated[str | None, counts_option("hexagonal: at users.")] = None,
     streams: Annotated[str | None, counts_option("For all pairs or for each.")] = None,
-    probability: Annotated[float | None, typer.Option(help="erdos-renyi: of each link.")] = None,
+    probability: Annotated[
+        float | None, typer.Option(help="For erdos-renyi, the probability of each link.")
+    ] = None,
     interferers: Annotated[
-        float | None, typer.Option(help="geometric: a receiver, on average.")
+        float | None,
+        typer.Option(help="For geometric, the mean number of interferers at a receiver."),
     ] = None,
     reach: Annotated[
-        float | None, typer.Option(help="Rings: L. hexagonal: in station spacings.")
+        float | None,
+        typer.Option(
+            help="How far interference reaches: in pairs on a ring, and in station spacings "
+            "for hexagonal."
+        ),
     ] = None,
-    direct_beams: Annotated[int | None, typer.Option(help="ring-model: E1.")] = None,
-    cross_beams: Annotated[int | None, typer.Option(help="ring-model: E2.")] = None,
-    rings: Annotated[int | None, typer.Option(help="hexagonal: round the central cell.")] = None,
-    users: Annotated[int | None, typer.Option(help="hexagonal: in each cell.")] = None,
-    uplink: Annotated[bool, typer.Option("--uplink", help="hexagonal.")] = False,
-    range_km: Annotated[float | None, typer.Option(help="random: L.")] = None,
-    scattering_km: Annotated[float | None, typer.Option(help="random, angular: S.")] = None,
-    side_km: Annotated[float | None, typer.Option(help="random, angular.")] = None,
+    direct_beams: Annotated[
+        int | None, typer.Option(help="For ring-model, the beams of a direct link (E1).")
+    ] = None,
+    cross_beams: Annotated[
+        int | None, typer.Option(help="For ring-model, the beams of an interfering link (E2).")
+    ] = None,
+    rings: Annotated[
+        int | None, typer.Option(help="For hexagonal, the rings of cells round the central one.")
+    ] = None,
+    users: Annotated[
+        int | None, typer.Option(help="For hexagonal, the users in each cell.")
+    ] = None,
+    uplink: Annotated[
+        bool, typer.Option("--uplink", help="For hexagonal, let the users send.")
+    ] = False,
+    range_km: Annotated[
+        float | None, typer.Option(help="For random, the length beyond which there is no link (L).")
+    ] = None,
+    scattering_km: Annotated[
+        float | None, typer.Option(help="For random and angular, the radius of the scatterers (S).")
+    ] = None,
+    side_km: Annotated[
+        float | None, typer.Option(help="For random and angular, the side of the square.")
+    ] = None,
     placement: Annotated[
-        str | None, typer.Option(help="random: nearby, independent or literal.")
+        str | None,
+        typer.Option(help="For random, where a receiver stands: nearby, independent or literal."),
     ] = None,
     channels: Annotated[
         bool, typer.Option("--channels", help="Write channels to a .mat file.")
@@ -135,7 +163,7 @@ def generate(
     drop = made if isinstance(made, ia.scenarios.Drop) else None
     if plot is not None:
         network = drop.network if drop else made
-        draw_check(plot, None, network, ia.check_properness(network))
+        draw_check(plot, None, None, network, _UNITS.get(model, "km"))
     if channels or out.suffix.lower() in (".npy", ".npz"):
         drawn = drop.channels if drop else ia.random_channels(made, seed)
         return _write(drawn, out, format, lossy, made.streams)

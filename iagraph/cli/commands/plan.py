@@ -1,28 +1,29 @@
-"""`iagraph plan`, `iagraph align` and `iagraph design`."""
+"""`iagraph plan`, `iagraph align` and `iagraph solve`."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 import iagraph as ia
-from iagraph.cli.inputs import Input, Json, Seed, SnrDb, counts_option, numbers, with_input
-from iagraph.cli.output import note, show, show_json, status
+from iagraph.cli.inputs import Input, Json, Seed, SnrDb, counts_option, numbers
+from iagraph.cli.output import figures, note, show, show_json
 from iagraph.cli.pictures import Plot, draw
-from iagraph.support.errors import InputError, unknown
+from iagraph.cli.progress import tell
+from iagraph.cli.running import with_input
+from iagraph.support.errors import InputError
 
 MaxStreams = Annotated[
     str | None,
-    counts_option("Most streams, for all pairs or for each. [default: the file's, or 2]"),
+    counts_option("The most streams, for all pairs or for each. [default: the file's, or 2]"),
 ]
-_PLENTY = "4096"
-Planner = Annotated[str, typer.Option(help="search, or paper (Stage I as published).")]
-Checker = Annotated[str, typer.Option(help="The properness method of Stage I's step 4.")]
+Planner = Annotated[str, typer.Option(help="Use our search, or paper for Ruan and Lau's Stage I.")]
+Checker = Annotated[str, typer.Option(help="The method by which Stage I checks properness.")]
 Weights = Annotated[str | None, counts_option("The worth of each pair's streams, for the search.")]
-MinStreams = Annotated[str, counts_option("Fewest streams, for the search.")]
+MinStreams = Annotated[str, counts_option("The fewest streams that the search may give a pair.")]
 Budget = Annotated[float, typer.Option(help="Scales the work of the search and of refining.")]
-TimeLimit = Annotated[float | None, typer.Option(help="Seconds after which no new step starts.")]
+SolutionFile = Annotated[Path | None, typer.Option(help="Save the solution: .json, .npz or .mat.")]
+TimeLimit = Annotated[float | None, typer.Option(help="Start no new step after this many seconds.")]
 
 
 @with_input
@@ -55,12 +56,8 @@ def plan(
     if network is not None and network.positions is not None:
         draw(plot, lambda ax: ia.plotting.plot_map(network, ax, streams=result.streams))
     else:
-        draw(
-            plot,
-            lambda ax: ia.plotting.plot_graph(
-                result.properness or result.claimed.replace(streams=result.streams), ax
-            ),
-        )
+        draw(plot, lambda ax: ia.plotting.plot_solution(result, ax))
+    figures(planned_streams=result.total_streams)
     show_json(write_plan(result)) if json else show(result)
 
 
@@ -72,10 +69,14 @@ def align(
     solver: Annotated[
         str,
         typer.Option(
-            help="gauss-newton, min-leakage, closed-form; with planner paper, also max-sinr, wmmse."
+            help="For Ruan and Lau's plan: gauss-newton, min-leakage or closed-form. "
+            "For max-sinr and wmmse, use `iagraph solve`."
         ),
     ] = "gauss-newton",
-    refine: Annotated[str | None, typer.Option(help="wmmse: go on to the best sum rate.")] = None,
+    refine: Annotated[
+        str | None,
+        typer.Option(help="Give wmmse to go on to the best sum rate, at the price of leakage."),
+    ] = None,
     checker: Checker = "auto",
     weights: Weights = None,
     min_streams: MinStreams = "0",
@@ -83,20 +84,12 @@ def align(
     time_limit: TimeLimit = None,
     snr_db: SnrDb = None,
     seed: Seed = 0,
-    out: Annotated[
-        Path | None, typer.Option(help="Save the solution: .json, .npz or .mat.")
-    ] = None,
+    out: SolutionFile = None,
     plot: Plot = None,
     json: Json = False,
 ) -> None:
     """Plan, solve, and verify each stream."""
-    from iagraph.formats.containers.safe_files import require_ending
-    from iagraph.formats.results.solution_files import SOLUTION_ENDINGS, write_solution
-
-    if out is not None:
-        require_ending(out, "a solution", SOLUTION_ENDINGS)
-        if not out.resolve().parent.is_dir():
-            raise InputError(f"{out}: no such file or directory")
+    _require_writable(out)
     channels, caps, _ = _channels(source, max_streams, seed)
     options = {
         "solver": solver,
@@ -106,14 +99,10 @@ def align(
         "time_limit": time_limit,
     }
     solution = _aligned(channels, caps, planner, snr_db, seed, weights, min_streams, **options)
-    if out is not None:
-        ia.save(solution, out)
-    draw(plot, lambda ax: ia.plotting.plot_leakage(solution, ax))
-    if snr_db is None:
-        note("Give --snr-db for rates.")
-    elif not solution.plan.claimed.direct.rank.any():
+    draw(plot, lambda ax: ia.plotting.plot_solution(solution, ax))
+    if snr_db is not None and not solution.plan.claimed.direct.rank.any():
         note("Every direct link is below the noise; --snr-db applies to the channels as they are.")
-    show_json(write_solution(solution)) if json else show(solution)
+    _finish(solution, out, json)
 
 
 def _channels(
@@ -125,7 +114,10 @@ def _channels(
         if caps is not None and source.streams is not None:
             raise InputError("for channels, --streams is the cap too; give it or --max-streams")
         return found, next(x for x in (caps, reading.streams, 2) if x is not None), None
-    network = source.with_antennas(found)
+    return _drawn(source.with_antennas(found), caps, seed)
+
+
+def _drawn(network: "ia.Network", caps: Any, seed: int) -> "tuple[ia.Channels, Any, ia.Network]":
     note(f"Drew random channels for this topology, with seed {seed}.")
     return ia.random_channels(network, seed), network.streams if caps is None else caps, network
 
@@ -144,45 +136,67 @@ def _aligned(
         "weights": numbers(weights, "--weights", float),
         "min_streams": numbers(least, "--min-streams"),
     }
-    with status() as progress:
-        return ia.align(channels, caps, planner, snr_db, rng=seed, progress=progress, **options)
+    return ia.align(channels, caps, planner, snr_db, rng=seed, progress=tell, **options)
 
 
 @with_input
-def design(
+def solve(
     source: Input,
-    goal: Annotated[
+    solver: Annotated[
         str,
         typer.Option(
-            help="streams: the most that it can carry. antennas: the fewest that carry its streams."
+            help="To align: gauss-newton, min-leakage, closed-form, or rank-minimisation, which "
+            "drops what it cannot align. For the sum rate: max-sinr or wmmse."
         ),
-    ] = "streams",
-    max_streams: Annotated[str | None, counts_option("A cap, for all pairs or for each.")] = None,
-    time_limit: Annotated[float, typer.Option(help="Seconds.")] = 60.0,
+    ] = "gauss-newton",
     snr_db: SnrDb = None,
+    starts: Annotated[int, typer.Option(help="Keep the best of this many random starts.")] = 3,
+    max_iterations: Annotated[
+        int | None, typer.Option(help="The most iterations for each start.")
+    ] = None,
     seed: Seed = 0,
-    out: Annotated[Path | None, typer.Option(help="Save the designed network.")] = None,
+    out: SolutionFile = None,
+    plot: Plot = None,
     json: Json = False,
 ) -> None:
-    """Find the most streams, or the fewest antennas."""
-    from iagraph.formats.results.report_json import write_design
-
-    if goal not in ("streams", "antennas"):
-        raise unknown("goal", goal, ["streams", "antennas"])
-    if goal == "streams":
-        caps = numbers(max_streams, "--max-streams")
-        source = replace(source, streams=source.streams or "0")  # they are what is sought
-        result = ia.most_streams(source.network(snr_db), caps, time_limit=time_limit, rng=seed)
-    elif max_streams is None:
-        try:
-            network = source.network(snr_db)
-        except InputError:  # links without antennas, which are what is sought
-            network = replace(source, tx_antennas=_PLENTY, rx_antennas=_PLENTY).network(snr_db)
-        result = ia.fewest_antennas(network, time_limit=time_limit, rng=seed)
+    """Find filters for exactly these streams, with any solver."""
+    _require_writable(out)
+    found, reading = source.read()
+    if isinstance(found, ia.Channels):
+        channels, streams = found, source.streams_of(reading)
     else:
-        raise InputError(
-            "--max-streams is for the goal streams; --streams sets what must be carried"
-        )
+        channels, streams, _ = _drawn(source.with_antennas(found), None, seed)
+    tell(f"running {solver}")
+    solution = ia.solve(
+        channels, streams, solver, seed, snr_db=snr_db, starts=starts, max_iterations=max_iterations
+    )
+    if solver == "rank-minimisation":
+        note("This solver takes the streams as caps, and keeps those that it can align.")
+    draw(
+        plot,
+        lambda ax: (
+            ia.plotting.plot_leakage if solution.iterations > 1 else ia.plotting.plot_solution
+        )(solution, ax),
+    )
+    _finish(solution, out, json)
+
+
+def _require_writable(out: Path | None) -> None:
+    from iagraph.formats.containers.safe_files import require_ending
+    from iagraph.formats.results.solution_files import SOLUTION_ENDINGS
+
     if out is not None:
-        ia.save(result.network, out)
-    show_json(write_design(result)) if json else show(result)
+        require_ending(out, "a solution", SOLUTION_ENDINGS)
+        if not out.resolve().parent.is_dir():
+            raise InputError(f"{out}: no such file or directory")
+
+
+def _finish(solution: "ia.Solution", out: Path | None, json: bool) -> None:
+    from iagraph.formats.results.solution_files import write_solution
+
+    if out is not None:
+        ia.save(solution, out)
+    if solution.snr_db is None:
+        note("Give --snr-db for rates.")
+    figures(verified_streams=solution.total_verified, sum_rate=solution.sum_rate)
+    show_json(write_solution(solution)) if json else show(solution)

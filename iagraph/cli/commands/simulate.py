@@ -7,8 +7,9 @@ import typer
 
 import iagraph as ia
 from iagraph.cli.inputs import Json, Seed, words
-from iagraph.cli.output import note, progress_bar, show, show_json
+from iagraph.cli.output import note, show, show_json
 from iagraph.cli.pictures import Plot, draw
+from iagraph.cli.progress import counting
 from iagraph.support.errors import InputError
 
 
@@ -18,34 +19,66 @@ def simulate(
     ],
     out: Annotated[
         Path | None,
-        typer.Option(help="The folder; a rerun carries on. [default: results/EXPERIMENT]"),
+        typer.Option(
+            help="The folder for the results, from which a rerun carries on. [default: "
+            "results/EXPERIMENT]"
+        ),
     ] = None,
-    pairs: Annotated[int | None, typer.Option(help="[default: 32; ring: 13]")] = None,
-    drops: Annotated[int | None, typer.Option(help="For each point. [default: 20]")] = None,
+    pairs: Annotated[
+        int | None, typer.Option(help="The number of pairs. [default: 32; ring: 13]")
+    ] = None,
+    drops: Annotated[
+        int | None, typer.Option(help="The random networks for each point. [default: 20]")
+    ] = None,
     points: Annotated[
-        str | None, typer.Option(help="Values of what is varied, e.g. 2,5,8.")
+        str | None, typer.Option(help="The values of what is varied, such as 2,5,8.")
     ] = None,
-    antennas: Annotated[int | None, typer.Option(help="[default: 12]")] = None,
-    streams: Annotated[int | None, typer.Option(help="[default: 2]")] = None,
-    range_km: Annotated[float | None, typer.Option(help="L. [default: 5]")] = None,
-    scattering_km: Annotated[float | None, typer.Option(help="S. [default: 3; range: 2.5]")] = None,
-    side_km: Annotated[float | None, typer.Option(help="[default: 10]")] = None,
-    snr_db: Annotated[float | None, typer.Option(help="[default: 40]")] = None,
-    placement: Annotated[str | None, typer.Option(help="nearby, independent or literal.")] = None,
+    antennas: Annotated[
+        int | None, typer.Option(help="The antennas at every node. [default: 12]")
+    ] = None,
+    streams: Annotated[
+        int | None, typer.Option(help="The streams that each pair claims. [default: 2]")
+    ] = None,
+    range_km: Annotated[
+        float | None, typer.Option(help="L, the length beyond which there is no link. [default: 5]")
+    ] = None,
+    scattering_km: Annotated[
+        float | None,
+        typer.Option(
+            help="S, the radius of the scatterers round a receiver. [default: 3; range: 2.5]"
+        ),
+    ] = None,
+    side_km: Annotated[
+        float | None, typer.Option(help="The side of the square. [default: 10]")
+    ] = None,
+    snr_db: Annotated[
+        float | None, typer.Option(help="The SNR, where it is not varied. [default: 40]")
+    ] = None,
+    placement: Annotated[
+        str | None, typer.Option(help="Where a receiver stands: nearby, independent or literal.")
+    ] = None,
     schemes: Annotated[
         list[str] | None,
         typer.Option(
-            help="Of search, paper, conventional, max-rank, min-rank, min-rank-tx, tdma, isotropic."
+            help="Any of search, paper, conventional, max-rank, min-rank, min-rank-tx, tdma "
+            "and isotropic."
         ),
     ] = None,
-    beams: Annotated[list[str] | None, typer.Option(help="For ring: E1:E2, e.g. 12:4,6:4.")] = None,
+    beams: Annotated[
+        list[str] | None,
+        typer.Option(
+            help="For ring, the beams of a direct and of an interfering link, such as 12:4,6:4."
+        ),
+    ] = None,
     budget: Annotated[
-        float | None, typer.Option(help="Of the search planner. [default: 1]")
+        float | None, typer.Option(help="Scales the work of the search planner. [default: 1]")
     ] = None,
     quick: Annotated[
-        bool, typer.Option("--quick", help="A small version, in under a minute.")
+        bool, typer.Option("--quick", help="Run a small version, in under a minute.")
     ] = False,
-    jobs: Annotated[int | None, typer.Option(help="Worker processes. [default: all cores]")] = None,
+    jobs: Annotated[
+        int | None, typer.Option(help="The number of worker processes. [default: one a core]")
+    ] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster.")
     ] = None,
@@ -79,15 +112,8 @@ def simulate(
     changes = {key: value for key, value in given.items() if value is not None}
     parameters = ia.experiments.Experiment.named(experiment, quick=quick, **changes)
     folder = out or Path("results", experiment)
-    with progress_bar("drops") as progress:
-        sweep = ia.experiments.simulate(
-            parameters,
-            folder,
-            jobs=jobs,
-            scheduler=scheduler,
-            retry_failed=retry_failed,
-            progress=progress,
-        )
+    options: dict[str, Any] = {"jobs": jobs, "scheduler": scheduler, "retry_failed": retry_failed}
+    sweep = ia.experiments.simulate(parameters, folder, progress=counting("drops"), **options)
     draw(plot, sweep.plot)
     note(f"Wrote results.csv, summary.csv and figure.png in {folder}.")
     show_json(

@@ -69,7 +69,7 @@ class RateCurves(Report):
         ax.set(xlabel="SNR (dB)", ylabel="sum rate (bit/s/Hz)")
         return ax
 
-    def __str__(self) -> str:
+    def _table(self) -> tuple[list[str], list[list[str]]]:
         def cell(name: str, k: int) -> str:
             return f"{self.mean[name][k]:.2f}" + f" ± {self.interval[name][k]:.2f}" * (
                 self.draws > 1
@@ -79,6 +79,9 @@ class RateCurves(Report):
             [f"{db:g}", *(cell(name, k) for name in self.mean)] for k, db in enumerate(self.snr_db)
         ]
         rows += [["DoF slope", *(f"{x:.2f}" for x in self.slope.values())]] * (len(self.snr_db) > 1)
+        return ["SNR (dB)", *self.mean], rows
+
+    def __str__(self) -> str:
         title = f"Sum rate in bit/s/Hz over {plural(self.draws, 'draw')}"
         title += ", with 95% confidence intervals" * (self.draws > 1)
-        return f"{title}.\n{table(['SNR (dB)', *self.mean], rows)}"
+        return f"{title}.\n{table(*self._table())}"

@@ -25,7 +25,7 @@ from iagraph.support.arrays import Bools, Complexes, Floats, Ints
 from iagraph.support.deadline import OverBudget
 
 _CYCLES, _ITERATIONS = 15, 520  # at a budget of 1
-_TESTED_PAIRS = 64  # a larger plan nearly always fails the rank test somewhere
+_TRIAL_CYCLES = 3
 _SOLVED = 1e-19
 _POLISH = replace(GAUSS_NEWTON, max_iterations=3)
 
@@ -42,14 +42,19 @@ class PatternSearch:
         return self.spent < self.search.budget * _ITERATIONS and self.search.can_gain()
 
     def run(self) -> None:
+        """A large network is left to the annealer of single streams if that plans more. Its plans
+        skip the rank test, which they nearly always fail somewhere."""
         search, pairs = self.search, self.search.network.num_pairs
         annealer = PatternAnnealer(
             search.network, self.options, search.demand, search.budget, search.rng
         )
-        streams, large = annealer.tables.streams, pairs > _TESTED_PAIRS
+        streams, large = annealer.tables.streams, search.large
         for cycle in range(_CYCLES):
             if not self.open() or (streams[annealer.best] >= search.demand.most).all():
                 break
+            worth = search.demand.score(streams[annealer.best])
+            if large and cycle == _TRIAL_CYCLES and worth < search.worth(search.plans[-1]):
+                return
             annealer.cycle(cycle % 3 > 0 and not large, large)
             search.tell(f"annealing: {streams[annealer.best].sum()} planned")
         top, weight, first = (
@@ -75,6 +80,7 @@ class PatternSearch:
             weight *= 1 + trouble / (trouble.max() or 1)
             weight = (weight / weight.mean()) ** 0.8
             if large and search.found[-1].total_verified:
+                search.grow()
                 return
 
     def _failing_receivers(self, plan: PatternPlan) -> Ints:

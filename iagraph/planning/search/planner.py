@@ -25,6 +25,7 @@ from iagraph.support.deadline import Deadline
 
 _ITERATIONS = 260  # of the solver, at a budget of 1
 _RELAXATION_STEPS = 600
+_LARGE_PAIRS = 64
 
 
 @dataclass
@@ -46,6 +47,11 @@ class Search:
     @cached_property
     def cut(self) -> Channels:
         return self.channels.cut(self.snr_db)
+
+    @property
+    def large(self) -> bool:
+        """Whether one solve is so slow that only a single full plan can be tried."""
+        return self.channels.num_pairs > _LARGE_PAIRS
 
     @property
     def limit(self) -> int:
@@ -81,18 +87,23 @@ class Search:
     def tell(self, text: str) -> None:
         self.progress(f"{self.found[-1].total_verified} streams verified; {text}")
 
-    def anneal(self) -> bool:
-        """Try up to three of the annealer's best plans, and then repair the last.
-
-        Returns whether the result is worth growing before relaxation has had its turn.
-        """
+    @cached_property
+    def plans(self) -> list[Candidate]:
+        """The annealer's best plans, which are all of one worth."""
         plans: list[Candidate] = []
         for plan in Annealer(self.network, self.demand).run(self.budget, self.rng):
             plans.append(sorted(plan, key=lambda stream: stream.pair))
             self.tell(f"annealing: {len(plan)} planned")
             if not self.deadline.remaining:
                 break
-        plans = [plan for plan in plans if self.worth(plan) >= self.worth(plans[-1])]
+        return [plan for plan in plans if self.worth(plan) >= self.worth(plans[-1])]
+
+    def anneal(self) -> bool:
+        """Try up to three of the annealer's best plans, and then repair the last.
+
+        Returns whether the result is worth growing before relaxation has had its turn.
+        """
+        plans = self.plans
         for plan in plans[-1], plans[len(plans) // 2]:
             if self.worth(plan) > self.score and self.spent < self.limit / 2 and self.open():
                 solution = self.attempt(plan)
@@ -101,7 +112,7 @@ class Search:
                     smaller = repaired(plan, solution, self.cut, self.demand)
                     if self.worth(smaller) > self.score:
                         self.secure(smaller)
-                        return False
+                        return self.large
         self.secure(plans[0])
         return self.found[-1] is not self.found[0]
 

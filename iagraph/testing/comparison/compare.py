@@ -8,7 +8,7 @@ import numpy as np
 
 from iagraph.feasibility.check import METHODS as FEASIBILITY_METHODS
 from iagraph.formats.topology.load_and_save import load_network
-from iagraph.model.conversions import as_constraint_graph
+from iagraph.model.conversions import as_constraint_graph, as_network, has_only_sizes, has_sizes
 from iagraph.model.network import Network
 from iagraph.properness.check import METHODS as PROPERNESS_METHODS
 from iagraph.support.arrays import count, real, vector
@@ -26,6 +26,9 @@ _USUAL_METHODS = {
 }
 USUAL_SIZES = 2, 3, 4, 6, 8, 10, 12, 16, 24, 32, 48, 64
 _SHRINK_SECONDS = 30
+_SMALL_FAMILIES: list[Any] = [
+    FAMILIES[x] for x in ("full", "coprime", *["random", "boundary"] * 25)
+]
 
 
 def compare(
@@ -38,6 +41,7 @@ def compare(
     time_limit: float = 10.0,
     seed: int = 0,
     progress: Callable[[str], None] | None = None,
+    draws: int = 1,
 ) -> Comparison:
     """Run each method on each network, in a process of its own.
 
@@ -55,6 +59,7 @@ def compare(
         `networks` either
     question : "properness" or "feasibility"; by default what the methods' names say
     progress : is told what runs next
+    draws : how many random networks of each family and size
     """
     named = _named(methods) if methods is not None else {}
     if question is None:
@@ -64,7 +69,11 @@ def compare(
         )
     known = choose("question", question, QUESTIONS)
     named = named or _named(_USUAL_METHODS[question])
-    cases = list(_cases(networks, families, sizes, count(seed, "seed")))
+    if question == "feasibility":  # a graph with antennas and streams is a network too
+        networks = _as_networks(networks)
+    cases = list(
+        _cases(networks, families, sizes, count(seed, "seed"), count(draws, "draws", low=1))
+    )
     for _, name, model in cases:
         if question == "feasibility" and not isinstance(model, Network):
             raise InputError(f"{name} holds only weights, which do not determine feasibility")
@@ -84,7 +93,9 @@ def compare(
                 if progress is not None:
                     progress(f"{name}: {label}")
                 skip = family is not None and (label, family) in too_slow
-                outcome = Outcome("skipped") if skip else runner.run(method, model)
+                outcome = (
+                    Outcome("skipped") if skip else runner.run(method, model, timed=draws == 1)
+                )
                 if outcome.status == "timeout":
                     too_slow.add((label, family))
                 if not _decided(reference):
@@ -94,11 +105,29 @@ def compare(
                     model.num_pairs if isinstance(model, Network) else (model.num_nodes + 1) // 2
                 )
                 rows.append(
-                    Row(name, family, pairs, model.num_links, label, agrees, **vars(outcome))
+                    Row(
+                        name,
+                        family,
+                        pairs,
+                        model.num_links,
+                        label,
+                        agrees,
+                        **vars(outcome),
+                        expected=reference.answer,
+                    )
                 )
                 if agrees is False and label not in disagreements:
                     disagreements[label] = _shrunk(runner, label, method, name, model)
     return Comparison(question, tuple(rows), tuple(disagreements.values()))
+
+
+def _as_networks(networks: Any) -> Any:
+    def converted(model: Any) -> Any:
+        return as_network(model, "comparing", structured=True) if has_sizes(model) else model
+
+    if isinstance(networks, Mapping):
+        return {name: converted(model) for name, model in networks.items()}
+    return list(map(converted, networks))
 
 
 def _named(methods: Sequence[Method] | Mapping[str, Method]) -> dict[str, Method]:
@@ -112,7 +141,7 @@ def _named(methods: Sequence[Method] | Mapping[str, Method]) -> dict[str, Method
 
 
 def _cases(
-    networks: Any, families: Any, sizes: Sequence[int], seed: int
+    networks: Any, families: Any, sizes: Sequence[int], seed: int, draws: int
 ) -> Iterator[tuple[str | None, str, Any]]:
     given = list(
         networks.items() if isinstance(networks, Mapping) else ((None, x) for x in networks)
@@ -125,13 +154,21 @@ def _cases(
                 Network.parse(str(model)) if typed else load_network(model),
             )
         name = name or getattr(model, "notation", None) or f"network {number}"
-        yield None, name, model if isinstance(model, Network) else as_constraint_graph(model)
+        yield (
+            None,
+            name,
+            as_network(model, "comparing", structured=True)
+            if isinstance(model, Network) or has_only_sizes(model)
+            else as_constraint_graph(model),
+        )
     if not isinstance(families, Mapping):
         names = [families] if isinstance(families, str) else families or ["full"] * (not given)
         families = {name: choose("family", name, FAMILIES) for name in names}
     for name, family in families.items():
         for size in sorted(set(vector(sizes, "sizes", low=1, high=10**6).tolist())):
-            yield name, f"{name} {size}", family(size, np.random.default_rng([seed, size]))
+            rng = np.random.default_rng([seed, size])
+            for draw in range(1, draws + 1):
+                yield name, f"{name} {size}" + f", draw {draw}" * (draws > 1), family(size, rng)
 
 
 def _decided(outcome: Outcome) -> bool:
@@ -162,6 +199,13 @@ def _shrunk(runner: Runner, label: str, method: Method, name: str, model: Any) -
     smallest = shrink(
         model if runner.question == "feasibility" else as_constraint_graph(model), fails
     )
+    # Shrinking can stop at a tight network from which no single step can be taken.
+    rng, wrong = np.random.default_rng(0), outcomes(smallest)[0].answer
+    for pairs in range(2, min(getattr(smallest, "num_pairs", 0), 6)):
+        fresh = (family(pairs, rng) for family in _SMALL_FAMILIES)
+        if found := next((x for x in fresh if fails(x) and outcomes(x)[0].answer == wrong), None):
+            smallest = shrink(found, fails)
+            break
     outcome, reference = outcomes(smallest)
     answer = f"{outcome.answer}" + f" ({outcome.detail})" * bool(outcome.detail)
     return Disagreement(label, name, smallest, answer, str(reference.answer))

@@ -60,6 +60,21 @@ def _geometric(pairs: int, rng: np.random.Generator) -> Network:
     return geometric(pairs, 16, 14, 14, rng.integers(1, 3, pairs), rng=rng)
 
 
+def _boundary(pairs: int, rng: np.random.Generator) -> Network:
+    """Two to four streams a pair, and antennas for just a random split of the constraints.
+
+    Most are proper, and many of those are infeasible. One in five then loses an antenna.
+    """
+    d = rng.integers(2, 5, pairs)
+    links = erdos_renyi(pairs, min(rng.uniform(1.5, 3.5) / pairs, 1), rng=rng).links.with_rank(None)
+    constraints = d[links.tx] * d[links.rx]
+    on_tx = rng.binomial(constraints, rng.uniform(0.1, 0.9, len(links)))
+    shares = (links.tx, on_tx), (links.rx, constraints - on_tx)
+    spare = np.array([np.ceil(np.bincount(end, x, pairs) / d).astype(int) for end, x in shares])
+    spare.flat[spare.argmax()] -= spare.any() and rng.random() < 0.2
+    return Network(d + spare[0], d + spare[1], d, links=links)
+
+
 FAMILIES: dict[str, Family] = {
     "full": _full,
     "coprime": _coprime,
@@ -68,4 +83,5 @@ FAMILIES: dict[str, Family] = {
     "heavy": _heavy,
     "random": _random,
     "geometric": _geometric,
+    "boundary": _boundary,
 }

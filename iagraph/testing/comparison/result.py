@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,6 +17,8 @@ from iagraph.support.printing import Report, plural, printable, table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_MOST_ROWS = 100  # that are printed; the CSV file has all
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class Row:
     seconds: float | None
     operations: int | None
     detail: str
+    expected: str | None = None
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,10 @@ class Growth:
         exponential = exponent > 8 or (exponent > 4 and exponential_error < power_error / 4)
         return cls(exponent, float(np.exp(rate)) if exponential else None)
 
+    @property
+    def latex(self) -> str:
+        return "{}^{{{}}}".format(*str(self).split("^"))
+
     def __str__(self) -> str:
         return f"K^{self.exponent:.2f}" if self.base is None else f"{self.base:.2f}^K"
 
@@ -83,13 +91,49 @@ class Comparison(Report):
     disagreements: tuple[Disagreement, ...]
 
     def series(self, cost: str = "seconds") -> dict[tuple[str, str], tuple[list[int], list[float]]]:
-        """Sizes and "seconds" or "operations", for each family and method."""
-        series: dict[tuple[str, str], tuple[list[int], list[float]]] = defaultdict(lambda: ([], []))
+        """Sizes and "seconds" or "operations", for each family and method. Of several draws, the
+        median is taken."""
+        costs: dict[tuple[str, str], dict[int, list[float]]] = defaultdict(
+            lambda: defaultdict(list)
+        )
         for row in self.rows:
             if row.family is not None and getattr(row, cost):
-                series[row.family, row.method][0].append(row.pairs)
-                series[row.family, row.method][1].append(getattr(row, cost))
-        return dict(series)
+                costs[row.family, row.method][row.pairs].append(getattr(row, cost))
+        return {key: (list(x), list(map(median, x.values()))) for key, x in costs.items()}
+
+    def scores(self) -> dict[str, dict[str, int]]:
+        """For each method, how often it was right, wrong either way, undecided, or gave no
+        answer."""
+        yes, no = (
+            ("proper", "improper") if self.question == "properness" else ("feasible", "infeasible")
+        )
+        kinds = "right", f"false {yes}", f"false {no}", "undecided", "failed"
+        scores = {row.method: dict.fromkeys(kinds, 0) for row in self.rows}
+        for row in self.rows:
+            if row.agrees is False and row.answer != row.expected:
+                kind = f"false {row.answer}"
+            else:
+                kind = (
+                    "right"
+                    if row.agrees
+                    else "undecided"
+                    if row.answer == "undecided"
+                    else "failed"
+                )
+            scores[row.method][kind] += 1
+        return scores
+
+    def _hints(self) -> list[str]:
+        other = "feasibility" if self.question == "properness" else "properness"
+        given = "a weighted networkx graph" if self.question == "properness" else "a Network"
+        return [
+            f"{printable(method)} failed on every network. It was given {given}, for "
+            f"{self.question}. "
+            f"If it was written for {other}, give --question {other} (in Python: "
+            f"question={other!r})."
+            for method in dict.fromkeys(row.method for row in self.rows)
+            if all(row.status == "error" for row in self.rows if row.method == method)
+        ]
 
     def growth(self, cost: str = "seconds") -> dict[tuple[str, str], Growth]:
         """The fitted growth of each family and method that has three sizes or more."""
@@ -100,13 +144,15 @@ class Comparison(Report):
         self, ax: Axes | None = None, *, cost: str = "seconds", family: str | None = None
     ) -> Axes:
         """Cost against pairs on logarithmic axes, for one family or for all."""
+        from iagraph.plotting.canvas import plain
         from iagraph.plotting.curves import plot_growth
 
         growth, curves = self.growth(cost), {}
         for key, points in self.series(cost).items():
             if family in (None, key[0]):
                 label = key[1] if family else ", ".join(key)
-                curves[label + (f" ({growth[key]})" if key in growth else "")] = points
+                fit = f" (${growth[key].latex}$)" if key in growth else ""
+                curves[key[1], plain(label) + fit] = points
         return plot_growth(curves, ax, cost=cost, title=family or "")
 
     def save(self, folder: PathLike) -> list[Path]:
@@ -140,12 +186,16 @@ class Comparison(Report):
             for row in self.rows
         ]
         parts = [table(["network", "method", "answer", "agrees", "ms", "operations"], cells)]
+        parts *= len(cells) <= _MOST_ROWS
         details = {(row.method, row.status): row for row in reversed(self.rows) if row.detail}
         parts += [printable(f"{x.method} on {x.network}: {x.detail}") for x in details.values()]
         if times := self.growth():
             operations = self.growth("operations")
             fits = [(*key, fit, operations.get(key, "-")) for key, fit in times.items()]
             parts.append(table(["family", "method", "time", "operations"], fits))
+        if scores := self.scores():
+            rows = [[method, *counts.values()] for method, counts in scores.items()]
+            parts += [table(["method", *next(iter(scores.values()))], rows), *self._hints()]
         answered = [row.agrees for row in self.rows if row.agrees is not None]
         parts.append(f"{sum(answered):,} of {plural(len(answered), 'answer')} agree.")
         parts += [

@@ -1,0 +1,115 @@
+"""`iagraph curves`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import iagraph as ia
+from iagraph.cli.inputs import Input, Json, Seed, number_list, numbers, words
+from iagraph.cli.output import show, show_json
+from iagraph.cli.pictures import Plot, draw
+from iagraph.cli.progress import counting
+from iagraph.cli.running import with_input
+from iagraph.support.errors import InputError
+
+
+def _curves(
+    source: Input,
+    solvers: Annotated[
+        list[str] | None,
+        typer.Option(
+            help="Solvers of `iagraph solve`, and the baselines tdma, selfish and isotropic. "
+            "[default: max-sinr,min-leakage,tdma]"
+        ),
+    ] = None,
+    snr_db: Annotated[
+        str, typer.Option(help="The SNRs in dB, as a list or as FIRST:STEP:LAST.")
+    ] = "0:10:40",
+    draws: Annotated[
+        int | None,
+        typer.Option(
+            help="How many draws. [default: 100 for a topology, or all of a channel file]"
+        ),
+    ] = None,
+    powers_db: Annotated[
+        str,
+        typer.Option(
+            metavar="DB[,DB...]",
+            help="Each transmitter's power, in dB above that which the SNR stands for.",
+        ),
+    ] = "0",
+    estimation_error: Annotated[
+        float,
+        typer.Option(
+            help="Design on a noisy estimate. This is the error's power, as a part of each link's."
+        ),
+    ] = 0.0,
+    starts: Annotated[int, typer.Option(help="Keep the best of this many random starts.")] = 1,
+    max_iterations: Annotated[
+        int | None, typer.Option(help="The most iterations for each start.")
+    ] = None,
+    folder: Annotated[
+        Path | None, typer.Option(help="Keep finished draws here, so that a rerun carries on.")
+    ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(help="The number of workers. [default: one a core]")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster.")
+    ] = None,
+    seed: Seed = 0,
+    out: Annotated[Path | None, typer.Option(help="Save the table as CSV.")] = None,
+    plot: Plot = None,
+    json: Json = False,
+) -> None:
+    """Give the sum rate against SNR, over many draws of the channels."""
+    from iagraph.experiments.curves.draws import Draws
+
+    if out is not None and not out.resolve().parent.is_dir():
+        raise InputError(f"{out}: no such file or directory")
+    picked = [item for item in source.select or () if not item.endswith("=all")]
+    found, reading = replace(source, select=picked).read(every_draw=True)
+    channels: Any = found
+    if not isinstance(found, ia.Channels):
+        channels = source.with_antennas(found)
+    elif reading.draws is not None:
+        channels = Draws(len(reading.draws), reading.draws, like=found)
+    result = ia.rate_curves(
+        channels,
+        source.streams_of(reading) if isinstance(found, ia.Channels) else None,
+        words(solvers) or ["max-sinr", "min-leakage", "tdma"],
+        _points(snr_db),
+        max_iterations,
+        starts,
+        seed,
+        draws=draws,
+        powers_db=numbers(powers_db, "--powers-db", float),
+        estimation_error=estimation_error,
+        folder=folder,
+        jobs=jobs,
+        scheduler=scheduler,
+        progress=counting("draws"),
+    )
+    if out is not None:
+        result.save(out)
+    draw(plot, result.plot, 5.2, 3.8)
+    show_json({"rows": result.rows()}, "rates") if json else show(result)
+
+
+def _points(text: str) -> list[float]:
+    if ":" not in text:
+        return number_list(text, "--snr-db", float)
+    parts = number_list(text.replace(":", ","), "--snr-db", float)
+    if (
+        len(parts) != 3
+        or not parts[1] > 0
+        or not 0 <= (steps := (parts[2] - parts[0]) / parts[1]) < 1000
+    ):
+        raise InputError(f"--snr-db takes FIRST:STEP:LAST, such as 0:5:40, not {text!r:.40}")
+    return [parts[0] + k * parts[1] for k in range(int(steps + 1e-9) + 1)]
+
+
+curves = with_input(_curves, each_draw=False)
+curves.__name__ = "curves"

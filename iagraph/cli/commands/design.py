@@ -1,0 +1,115 @@
+"""`iagraph repair` and `iagraph design`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import iagraph as ia
+from iagraph.cli.inputs import Input, Json, Seed, SnrDb, counts_option, number_list, numbers, words
+from iagraph.cli.output import figures, show, show_json
+from iagraph.cli.pictures import Report
+from iagraph.cli.progress import tell
+from iagraph.cli.running import with_input
+from iagraph.support.errors import InputError, unknown
+
+_PLENTY = "4096"
+TimeLimit = Annotated[float, typer.Option(help="Give the best so far after this many seconds.")]
+NetworkFile = Annotated[Path | None, typer.Option(help="Save the resulting network.")]
+
+
+@with_input
+def repair(
+    source: Input,
+    by: Annotated[
+        str,
+        typer.Option(help="What may change: antennas are added, and links or streams are dropped."),
+    ] = "antennas",
+    freeze: Annotated[
+        list[str] | None, typer.Option(metavar="NODE,...", help="Nodes that must not change.")
+    ] = None,
+    cost: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NODE=COST,...", help="What one change at a node costs. [default: 1]"),
+    ] = None,
+    time_limit: TimeLimit = 60.0,
+    snr_db: SnrDb = None,
+    seed: Seed = 0,
+    out: NetworkFile = None,
+    report: Report = None,
+    json: Json = False,
+) -> None:
+    """Find the smallest change that makes a network feasible."""
+    from iagraph.formats.results.report_json import write_repair
+
+    costs = {}
+    for item in words(cost):
+        name, mark, value = item.rpartition("=")
+        if not mark:
+            raise InputError(f"--cost takes NODE=COST, not {item!r:.40}")
+        costs[name] = number_list(value, "--cost", float)[0]
+    options: dict[str, Any] = {"frozen": words(freeze), "costs": costs, "time_limit": time_limit}
+    fix = ia.repair(source.network(snr_db), by, seed, progress=tell, **options)
+    figures(cost=fix.cost)
+    _finish(fix, out, report, write_repair(fix) if json else None)
+
+
+@with_input
+def design(
+    source: Input,
+    goal: Annotated[
+        str,
+        typer.Option(
+            help="Find the most streams that it can carry, or the fewest antennas that carry "
+            "its streams: streams or antennas."
+        ),
+    ] = "streams",
+    max_streams: Annotated[
+        str | None, counts_option("The most streams, for all pairs or for each.")
+    ] = None,
+    time_limit: TimeLimit = 60.0,
+    snr_db: SnrDb = None,
+    seed: Seed = 0,
+    out: NetworkFile = None,
+    json: Json = False,
+    min_streams: Annotated[
+        str, counts_option("The fewest streams, for all pairs or for each.")
+    ] = "0",
+    weights: Annotated[str | None, counts_option("The worth of each pair's streams.")] = None,
+    report: Report = None,
+) -> None:
+    """Find the most streams, or the fewest antennas."""
+    from iagraph.formats.results.report_json import write_design
+
+    if goal not in ("streams", "antennas"):
+        raise unknown("goal", goal, ["streams", "antennas"])
+    options: dict[str, Any] = {"time_limit": time_limit, "rng": seed, "progress": tell}
+    if goal == "streams":
+        options["min_streams"] = numbers(min_streams, "--min-streams")
+        options["weights"] = numbers(weights, "--weights", float)
+        source = replace(source, streams=source.streams or "0")  # they are what is sought
+        result = ia.most_streams(
+            source.network(snr_db), numbers(max_streams, "--max-streams"), **options
+        )
+    elif max_streams is None and weights is None and min_streams == "0":
+        try:
+            network = source.network(snr_db)
+        except InputError:  # links without antennas, which are what is sought
+            network = replace(source, tx_antennas=_PLENTY, rx_antennas=_PLENTY).network(snr_db)
+        result = ia.fewest_antennas(network, **options)
+    else:
+        raise InputError(
+            "--max-streams, --min-streams and --weights are for the goal streams; --streams sets "
+            "what must be carried"
+        )
+    figures(**{goal: result.value})
+    _finish(result, out, report, write_design(result) if json else None)
+
+
+def _finish(result: Any, out: Path | None, report: Path | None, document: Any) -> None:
+    if out is not None:
+        ia.save(result.network, out)
+    if report is not None:
+        ia.save_report(result, report)
+    show(result) if document is None else show_json(document)

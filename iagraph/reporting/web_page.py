@@ -1,0 +1,140 @@
+"""A report as one HTML file that needs no network."""
+
+import json
+from base64 import b64encode
+from importlib.resources import files
+from typing import Any
+
+from iagraph.formats.containers.versioned_json import Document, to_json
+from iagraph.formats.results.report_json import write_check
+from iagraph.formats.topology.network_json import write_graph, write_network
+from iagraph.model.weighted.graph import ConstraintGraph
+from iagraph.plotting.layout import Layout
+from iagraph.properness.check import check_properness
+from iagraph.reporting.report import MOST_ROWS, Contents, main_table
+from iagraph.reporting.svg import paragraph_html, table_html, text, topology_svg, weights_svg
+from iagraph.support.printing import printable
+
+_MOST_LINKS = 5000
+_STYLE = """
+body { font: 16px/1.5 sans-serif; max-width: 46em; margin: 2em auto; padding: 0 1em; color: #222 }
+table { border-collapse: collapse; margin: 1em 0 } th { text-align: left }
+th, td { border-bottom: 1px solid #ccc; padding: .2em .7em; vertical-align: top }
+.claim { border-left: 4px solid #0072B2; padding-left: 1em; font-size: 1.1em }
+.controls { position: sticky; top: 0; background: white; padding: .4em 0 }
+button { font: inherit } input[type=range] { width: 100% } #said { min-height: 3em; margin: 0 }
+"""
+_TREE = (
+    "Ruan and Lau's pressure transfer tree decides whether the network is proper. Each link's "
+    "constraints are split between its ends. A node's pressure p is its freedoms less the "
+    "constraints "
+    "that it carries, so a node with a negative pressure is overloaded (orange). From such a "
+    "node a "
+    "tree (blue) grows along links that can pass constraints on. When it reaches a node with "
+    "freedoms "
+    "to spare, constraints move along that branch (red)."
+)
+
+
+def web_report(contents: Contents) -> str:
+    result, count, (table, omitted) = (
+        contents.feasibility,
+        contents.properness,
+        main_table(contents),
+    )
+    parts = [f"<h1>{text(contents.title)}</h1>", f'<p class="claim">{text(contents.claim)}</p>']
+    if contents.changes[1]:
+        parts += ["<h2>The changes</h2>", table_html(contents.changes)]
+    parts.append("<h2>The network</h2>")
+    if result is not None and _is_small(result.network):
+        layout = Layout.of(result.network, result)
+        key = (
+            "A node shows its antennas. Blue links are direct and carry d streams, and dashed "
+            "ones interfere."
+        )
+        key += " The orange part is to blame." * bool(layout.blamed.any())
+        parts += [
+            topology_svg(layout),
+            f"<p>{key} {text(layout.subtitle)}{'.' * bool(layout.subtitle)}</p>",
+        ]
+    parts += [table_html(table), f"<p>{omitted}</p>" * bool(omitted)]
+    parts += [
+        f"<h2>{'The proof' if contents.proved else 'The evidence'}</h2>",
+        *map(paragraph_html, contents.argument),
+    ]
+    model = write_network(result.network) if result is not None else write_graph(count.graph)  # type: ignore[union-attr]
+    parts += [
+        "<h2>The certificate</h2>",
+        f"<p>Download {_download('certificate', write_check(count, result))} and "
+        f"{_download('network', model)}. "
+        "Then <code>iagraph verify network.json certificate.json</code> rechecks the verdict "
+        "on this network.</p>",
+    ]
+    if count is not None and not (result is not None and result.network.coincidences.found):
+        parts += [
+            "<h2>The pressure transfer tree</h2>",
+            f"<p>{text(_TREE)}</p>",
+            _stepper(count.graph),
+        ]
+    if contents.references:
+        parts += [
+            "<h2>References</h2><ol>",
+            *(f"<li>{text(x)}</li>" for x in contents.references.values()),
+            "</ol>",
+        ]
+    return (
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" '
+        'href="data:,">'
+        f"<title>{text(contents.title)}</title><style>{_STYLE}</style></head>\n<body>\n"
+        + "\n".join(parts)
+        + "\n</body></html>\n"
+    )
+
+
+def _is_small(model: Any) -> bool:
+    return bool(max(model.num_tx, model.num_rx) <= MOST_ROWS and model.num_links <= _MOST_LINKS)
+
+
+def _download(name: str, document: Document) -> str:
+    data = b64encode(to_json(document).encode()).decode()
+    return f'<a download="{name}.json" href="data:application/json;base64,{data}">the {name}</a>'
+
+
+def _stepper(graph: ConstraintGraph) -> str:
+    """Each step is stored as its change to the pressures and to the tree."""
+    if not _is_small(graph):
+        return (
+            "<p>This network is too large to draw here. <code>iagraph check --trace</code> "
+            "lists the steps.</p>"
+        )
+    steps, pressure, tree = [], [None] * graph.num_nodes, set[tuple[int, int]]()
+    for step in check_properness(graph, "tree", trace=True).trace or ():
+        changed = {
+            k: new
+            for k, (old, new) in enumerate(zip(pressure, step.pressure, strict=True))
+            if old != new
+        }
+        toggled = ["{}-{}".format(*sorted(edge)) for edge in sorted(tree ^ set(step.tree))]
+        branch = step.nodes if step.kind == "C" else ()
+        steps.append(
+            [
+                printable(f"{step.kind}: {step.text}"),
+                {k: str(x) for k, x in changed.items()},
+                toggled,
+                branch,
+            ]
+        )
+        pressure, tree = list(step.pressure), set(step.tree)  # type: ignore[arg-type]
+    buttons = " ".join(
+        f'<button id="{x.lower()}">{x}</button>' for x in ("First", "Back", "Next", "Last")
+    )
+    data = json.dumps(steps).replace("<", "\\u003c")  # so that no name can end the script
+    return (
+        f'<div id="tree"><div class="controls">{buttons} <span id="count"></span>'
+        '<input id="step" type="range" min="0" value="0" aria-label="Step"><p id="said" '
+        'aria-live="polite"></p></div>'
+        f"{weights_svg(graph, [''] * graph.num_nodes)}</div>"
+        f'<script id="steps" type="application/json">{data}</script>'
+        f"<script>{(files(__package__) / 'stepper.js').read_text(encoding='utf-8')}</script>"
+    )

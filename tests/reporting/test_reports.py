@@ -1,0 +1,102 @@
+import base64
+import json
+import re
+import shutil
+import subprocess
+from html import escape, unescape
+
+import pytest
+
+import iagraph as ia
+from tests.helpers import INPUTS
+
+AWKWARD = [r"\input{x}", "50%_a&b#", "</script><b>", "$V^ ~"]
+NAMED = ia.Network.parse("(2x2,1)^4").replace(tx_names=AWKWARD, rx_names=["Étoile", "北", "d", "]"])
+BROWSER = next(filter(None, map(shutil.which, ["chromium", "google-chrome"])), None)
+RESULTS = {
+    "names": lambda: ia.check_feasibility(NAMED, rng=0),
+    "obstruction": lambda: ia.check_feasibility(ia.Network.parse("(4x8,3)^3"), rng=0),
+    "beams": lambda: ia.check_feasibility(ia.scenarios.five_pair_network(), rng=0),
+    "cells": lambda: ia.check_feasibility(ia.Network.from_cells(3, 2, 5, 2, 1), rng=0),
+    "large": lambda: ia.check_feasibility(ia.scenarios.geometric(250, 5, rng=0), rng=0),
+    "weights": lambda: ia.check_properness(NAMED),
+    "repair": lambda: ia.repair(NAMED, "links", rng=0),
+    "design": lambda: ia.most_streams(NAMED, rng=0),
+}
+
+
+def report(result, path):
+    ia.save_report(result, path)
+    return path.read_text(encoding="utf-8")
+
+
+@pytest.mark.skipif(not (shutil.which("pdflatex") and shutil.which("pdftotext")), reason="no LaTeX")
+@pytest.mark.parametrize("case", RESULTS)
+def test_latex_compiles_and_reads_as_a_proposition(case, tmp_path):
+    report(RESULTS[case](), tmp_path / "r.tex")
+    for _ in range(2):
+        command = ["pdflatex", "-halt-on-error", "-no-shell-escape", "r.tex"]
+        log = subprocess.check_output(command, cwd=tmp_path, text=True, errors="replace")
+    assert "undefined" not in log
+    text = subprocess.check_output(["pdftotext", "r.pdf", "-"], cwd=tmp_path, text=True)
+    assert all(word in text for word in ("Proposition 1", "Proof.", "References"))
+    if case in ("names", "weights", "repair", "design"):
+        assert all(name in text for name in [*AWKWARD[:3], "Étoile"])
+
+
+def test_only_a_proof_is_a_proposition(tmp_path):
+    network = ia.Network.parse("(5x5,2)^4")
+    texts = [
+        report(ia.check_feasibility(network, method, 0), tmp_path / "r.tex")
+        for method in ("rank", "solver", "reductions")
+    ]
+    assert [r"\begin{proposition}" in x for x in texts] == [True, False, False]
+    assert [r"\begin{proof}" in x for x in texts] == [True, True, False]
+
+
+@pytest.mark.parametrize("case", RESULTS)
+def test_a_web_page_stands_alone_and_its_certificate_verifies(case, tmp_path, cli):
+    page = report(RESULTS[case](), tmp_path / "r.html")
+    assert all(x.startswith("data:") for x in re.findall(r'(?:src|href)="([^"]*)"', page))
+    assert "<b>" not in page
+    for name, data in re.findall(r'download="(.*?)" href="[^,]*,(.*?)"', page):
+        (tmp_path / name).write_bytes(base64.b64decode(data))
+    assert "Valid" in cli("verify", tmp_path / "network.json", tmp_path / "certificate.json").out
+
+
+@pytest.mark.skipif(BROWSER is None, reason="no browser")
+def test_a_browser_steps_through_the_whole_tree(tmp_path):
+    network = ia.load_network(INPUTS / "seven_pairs.json").replace(tx_names=[*AWKWARD, *"abc"])
+    clicks = """<script>
+    const seen = [], pressures = () => [...document.querySelectorAll("#tree [data-node]")].map(
+      (node) => Number(node.querySelector("text").textContent.slice(4)));
+    const press = (id) => { document.getElementById(id).click(); seen.push(pressures()); };
+    ["first", ...Array(STEPS).fill("next"), "first", "last", "back"].forEach(press);
+    document.title = JSON.stringify([seen, document.querySelector("td").textContent]);
+    </script>"""
+    trace = [list(x.pressure) for x in ia.check_properness(network, "tree", trace=True).trace]
+    page = report(ia.check_feasibility(network, rng=0), path := tmp_path / "r.html")
+    path.write_text(page + clicks.replace("STEPS", str(len(trace))), encoding="utf-8")
+    flags = ["--headless", "--no-sandbox", "--disable-background-networking", "--dump-dom"]
+    command = [BROWSER, *flags, f"--user-data-dir={tmp_path / 'profile'}", path.as_uri()]
+    shown = subprocess.check_output(command, text=True, timeout=120)
+    seen, name = json.loads(unescape(re.search("<title>(.*)</title>", shown)[1]))
+    assert len(trace) > 11
+    assert (seen, name) == ([*trace, trace[-1], trace[0], trace[-1], trace[-2]], AWKWARD[0])
+
+
+@pytest.mark.parametrize("command", ["check", "repair", "design"])
+def test_commands_write_reports(command, cli, tmp_path):
+    cli(command, "(2x2,1)^4", "--report", tmp_path / "r.tex")
+    assert r"\begin{proof}" in (tmp_path / "r.tex").read_text(encoding="utf-8")
+    assert ".html" in cli(command, "(2x2,1)^4", "--report", tmp_path / "r.doc", status=2).err
+
+
+def test_a_notebook_shows_tables_and_small_pictures():
+    solution = ia.align(ia.random_channels(NAMED, 0), 1, rng=0)
+    for value in NAMED, solution, *(RESULTS[x]() for x in ("names", "repair", "design")):
+        page = value._repr_html_()
+        assert all(x in page for x in ("<table>", "<svg", escape(AWKWARD[2])))
+        assert not any(x in page for x in ("<pre>", "<b>"))
+    large = ia.scenarios.ring(500, 1, 2, 2, 1)._repr_html_()
+    assert ("<svg" in large, "460 more rows" in large) == (False, True)
