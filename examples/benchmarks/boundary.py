@@ -3,6 +3,12 @@
 import numpy as np
 
 import iagraph as ia
+from iagraph.testing.comparison.families import FAMILIES
+
+
+def full_rank(rng, max_pairs=10):
+    """The `boundary` family of `iagraph compare`."""
+    return FAMILIES["boundary"](int(rng.integers(3, max_pairs + 1)), rng)
 
 
 def low_rank(rng, max_pairs=10):
@@ -72,13 +78,35 @@ def beams(rng, sides="tx", max_streams=2, runs=False, cells=False, max_pairs=7):
     return network.reversed() if sides == "rx" else network
 
 
-def intersections(rng, max_pairs=7):
-    """Single streams, with null spaces at both ends that are spanned by a few shared vectors."""
-    pairs, m = int(rng.integers(3, max_pairs + 1)), int(rng.integers(2, 5))
+def intersections(rng, max_pairs=7, max_streams=1):
+    """Null spaces at both ends that are spanned by a few shared vectors."""
+    pairs, m = int(rng.integers(3, max_pairs + 1)), int(rng.integers(1, 4)) + max_streams
     vectors = rng.normal(size=(2, pairs, m + 2, m))
     spaces = {"null_spaces": {}, "left_null_spaces": {}}
     for r, t in np.ndindex(pairs, pairs):
         hidden = rng.integers(m)
         for side, own in zip(spaces.values(), (vectors[0, t], vectors[1, r]), strict=True):
             side[r, t] = ia.Subspace.span(rng.permutation(own)[:hidden], ambient=m)
-    return ia.Network(m, m, [1] * pairs, **spaces)
+    network = ia.Network(m, m, [1] * pairs, **spaces)
+    streams = rng.integers(1, max_streams + 1, pairs)
+    return network.replace(streams=np.minimum(streams, network.direct.rank))
+
+
+def x_network(rng):
+    """Two or three nodes on a side, with streams within one of Cadambe and Jafar's bound."""
+    shape, m = rng.integers(2, 4, 2), int(rng.integers(2, 6))
+    total = m * shape.prod() // (shape.sum() - 1) + rng.integers(-1, 2)
+    streams = np.bincount(rng.permutation(shape.prod())[np.arange(total) % shape.prod()])
+    streams = np.resize(np.r_[streams, [0] * shape.prod()], shape)
+    return ia.Network.from_messages(
+        max(m, streams.sum(0).max()), max(m, streams.sum(1).max()), streams
+    )
+
+
+def extension(rng):
+    """Three or four pairs over 2 to 5 slots. Each pair asks for a third to a half of its space."""
+    pairs, m = int(rng.integers(3, 5)), int(rng.integers(1, 3))
+    kind = str(rng.choice(["independent", "constant", "scaled"]))
+    slots = ia.Extension(int(rng.integers(2, 6)), kind, real=bool(rng.random() < 0.25))
+    streams = np.round(m * slots.size * rng.uniform(1 / 3, 1 / 2, pairs)).astype(int)
+    return ia.Network(m, m, streams, extension=slots)

@@ -52,4 +52,10 @@ if __name__ == "__main__":
     head("Constraints split at random", "Verdict", "Nodes to blame", "Proof", "Peak memory")
     for layout, pairs in CASES[2:]:
         (seconds, _, verdict, nodes), peak = in_fresh_process(ours, layout, pairs, "constraints")
-        row(f"{layout}, {pairs:,} pairs", verdict, nodes, f"{seconds:.2f} s", f"{peak:.0f} MB")
+        row(
+            f"{layout}, {pairs:,} pairs",
+            verdict,
+            nodes if verdict == "infeasible" else "none",
+            f"{seconds:.2f} s",
+            f"{peak:.0f} MB",
+        )

@@ -1,4 +1,4 @@
-"""Time small checks, incremental rechecks, a million pairs, and the command's start.
+"""Time small checks, incremental rechecks, a million pairs, a first check, and start-up.
 
 Needs the `benchmark` extra.
 """
@@ -8,11 +8,14 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import time
+from pathlib import Path
 from statistics import median
+from unittest.mock import patch
 
 import numpy as np
-from families import geometric
-from flow_peers import scipy_deficit
+from families import geometric, within_radius
+from flow_peers import ortools_deficit, scipy_deficit
 from large_graphs import our_deficit
 from measuring import best_time, head, in_fresh_process, row
 
@@ -56,18 +59,37 @@ def incremental(changes=2000):
         )
 
 
-def timed(pairs, antennas):
-    return best_time(our_deficit, *geometric(pairs, antennas), repeats=4)[0]
+def first_check(name, antennas):
+    """With the imports that it needs beyond those of the benchmark."""
+    check = {"iagraph": our_deficit, "SciPy": scipy_deficit}[name]
+    return best_time(check, *within_radius(100_000, antennas), repeats=1)[0]
+
+
+def first():
+    head("First check of 100,000 pairs, empty cache", "iagraph", "SciPy", "Our time over SciPy's")
+    for antennas in (14, 16):
+        theirs = in_fresh_process(first_check, "SciPy", antennas)[0]
+        with (
+            tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as cache,
+            patch.dict(os.environ, NUMBA_CACHE_DIR=cache),
+        ):
+            ours = in_fresh_process(first_check, "iagraph", antennas)[0]
+            while not list(Path(cache).glob("*.compiled")):  # the compiler would slow what follows
+                time.sleep(0.2)
+        times = f"{ours:.2f} s", f"{theirs:.2f} s", f"{ours / theirs:.1f}x"
+        row(f"fixed radius, {antennas} antennas", *times)
 
 
 def million():
-    head("Geometric", "100,000 pairs", "1,000,000 pairs", "Ratio", "Peak memory")
+    head("A million pairs", "iagraph", "SciPy", "OR-Tools", "Ratio")
     for antennas in (14, 16, 22):
-        (tenth, _), (whole, peak) = (
-            in_fresh_process(timed, pairs, antennas) for pairs in (10**5, 10**6)
+        arrays = geometric(10**6, antennas)
+        ours, *theirs = (
+            best_time(check, *arrays, repeats=1)[0]
+            for check in (our_deficit, scipy_deficit, ortools_deficit)
         )
-        times = f"{1e3 * tenth:,.0f} ms", f"{1e3 * whole:,.0f} ms", f"{whole / tenth:.1f}x"
-        row(f"{antennas} antennas", *times, f"{peak:,.0f} MB")
+        times = (f"{seconds:.2f} s" for seconds in (ours, *theirs))
+        row(f"geometric, {antennas} antennas", *times, f"{min(theirs) / ours:.1f}x")
 
 
 def start():
@@ -98,6 +120,6 @@ def start():
 
 if __name__ == "__main__":
     ia.warm_up()
-    parts = {part.__name__: part for part in (small, incremental, million, start)}
+    parts = {part.__name__: part for part in (small, incremental, million, first, start)}
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -1,6 +1,7 @@
 """Time Gauss-Newton beside pyphysim, refine the city channels, and scale `align` to 320 pairs.
 
-Needs `pip install --no-deps pyphysim==0.7.2`. Usage: python solvers.py [speed] [cities] [scale]
+Needs `pip install --no-deps pyphysim==0.7.2`.
+Usage: python solvers.py [speed] [cities] [rates] [scale]
 """
 
 import sys
@@ -15,16 +16,22 @@ import iagraph as ia
 DATA = Path(__file__).parents[2] / "tests" / "data"
 
 
-def pyphysim_solver(channels, streams):
+def pyphysim_channels(channels):
     vars(np).update(int=int, float=float, complex=complex)  # aliases that NumPy has removed
     from pyphysim.channels.multiuser import MultiUserChannelMatrix
-    from pyphysim.ia.algorithms import AlternatingMinIASolver
 
     pairs, matrix = channels.num_pairs, MultiUserChannelMatrix()
     block = np.block([[channels[r, t] for t in range(pairs)] for r in range(pairs)])
     matrix.init_from_channel_matrix(
         block, channels.rx_antennas.copy(), channels.tx_antennas.copy(), pairs
     )
+    return matrix
+
+
+def pyphysim_solver(channels, streams):
+    matrix = pyphysim_channels(channels)
+    from pyphysim.ia.algorithms import AlternatingMinIASolver
+
     solver = AlternatingMinIASolver(matrix)
     solver.max_iterations, solver.relative_factor = 200, 0
     solver.solve(streams)
@@ -79,6 +86,18 @@ def cities(seeds=3):
         row(path.stem, *streams, *rates, f"{median(t for t, _ in runs):.0f} s")
 
 
+def rates(snr_db=30, draws=5):
+    head("System", "`align`", "Max-SINR", "Ratio")
+    for notation in "(8x8,1)^3", "(4x6,1)^4", "(8x8,2)^3", "(6x6,2)^4":
+        network, pairs = ia.Network.parse(notation), []
+        for seed in range(draws):
+            channels, d = ia.random_channels(network, seed), network.streams
+            rival = ia.solve(channels, d, "max-sinr", seed, snr_db=snr_db, starts=3)
+            pairs.append((ia.align(channels, d, snr_db=snr_db, rng=seed).sum_rate, rival.sum_rate))
+        ours, theirs = np.mean(pairs, axis=0)
+        row(f"`{notation}`", f"{ours:.1f}", f"{theirs:.1f}", f"{ours / theirs:.0%}")
+
+
 def aligned(pairs):
     channels = ia.scenarios.random_drop(pairs, side_km=10 * (pairs / 32) ** 0.5, rng=0).channels
     seconds, solution = best_time(lambda: ia.align(channels, rng=0), repeats=1)
@@ -96,6 +115,6 @@ def scale():
 
 
 if __name__ == "__main__":
-    parts = {"speed": speed, "cities": cities, "scale": scale}
+    parts = {"speed": speed, "cities": cities, "rates": rates, "scale": scale}
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -52,8 +52,8 @@ class PatternSearch:
         for cycle in range(_CYCLES):
             if not self.open() or (streams[annealer.best] >= search.demand.most).all():
                 break
-            worth = search.demand.score(streams[annealer.best])
-            if large and cycle == _TRIAL_CYCLES and worth < search.worth(search.plans[-1]):
+            score = search.demand.score(streams[annealer.best])
+            if large and cycle == _TRIAL_CYCLES and score < search.worth(search.plans[-1]):
                 return
             annealer.cycle(cycle % 3 > 0 and not large, large)
             search.tell(f"annealing: {streams[annealer.best].sum()} planned")
