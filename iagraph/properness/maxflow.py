@@ -42,9 +42,11 @@ def _by_flow(
 
     nodes, num_tx = graph.num_nodes, graph.num_tx
     source, sink = nodes, nodes + 1
-    keys, arc = np.unique(graph.rx.astype(np.int64) << 32 | graph.tx, return_inverse=True)
+    keys, arc, constraints = graph.rx.astype(np.int64) << 32 | graph.tx, None, graph.constraints
+    if (keys[1:] <= keys[:-1]).any():  # there may be parallel links, which share an arc
+        keys, arc = np.unique(keys, return_inverse=True)
+        constraints = sum_by(arc, constraints, len(keys))
     tx, rx = keys & 0xFFFFFFFF, (keys >> 32) + num_tx
-    constraints = sum_by(arc, graph.constraints, len(keys))
     overload = np.maximum(-pressures(graph, np.zeros_like(graph.constraints))[num_tx:], 0)
 
     tails = np.r_[rx, np.full(graph.num_rx, source), :num_tx]
@@ -59,7 +61,7 @@ def _by_flow(
     violating = np.zeros(nodes + 2, bool)
     violating[breadth_first_order(residual, source, return_predecessors=False)] = True
 
-    tx_share = _deal(flow, arc, graph.constraints)
+    tx_share = flow[: len(keys)] if arc is None else _deal(flow, arc, graph.constraints)
     return certify(graph, tx_share, pressures(graph, tx_share), violating[:nodes])
 
 
@@ -84,8 +86,13 @@ def _scipy_flow(
     missing = total(capacity[tails == nodes - 2])  # a bound on the flow yet to be found
     while missing:
         unit = min(missing // _SCIPY_CAPACITY + 1, int(capacity.max()))
-        room = np.minimum(np.r_[capacity - flow, flow] // unit, _SCIPY_CAPACITY).astype(np.int32)
-        arcs = np.r_[tails, heads].astype(np.int32), np.r_[heads, tails].astype(np.int32)
+        back = np.flatnonzero(flow)
+        room = np.r_[capacity - flow, flow[back]] // unit
+        room = np.minimum(room, _SCIPY_CAPACITY).astype(np.int32)
+        arcs = (
+            np.concatenate((tails, heads[back]), dtype=np.int32),
+            np.concatenate((heads, tails[back]), dtype=np.int32),
+        )
         residual = csr_array((room, arcs), shape=(nodes, nodes))
         found = maximum_flow(residual, nodes - 2, nodes - 1).flow[tails, heads]
         flow += unit * np.asarray(found, np.int64).ravel()

@@ -94,8 +94,9 @@ def push_relabel(
         if waiting == 0:
             return scanned
         measured, reached = measure_heights(first, arcs, carried, mirror, pressure, height, queue)
-        _cascade(first, arcs, carried, mirror, pressure, height, queue[:reached])
-        scanned, allowance = scanned + measured, measured // 2
+        if reached > 0 and height[queue[reached - 1]] > reached**0.5:  # long, not wide
+            _cascade(first, arcs, carried, mirror, pressure, height, queue[:reached])
+        scanned, allowance = scanned + measured, measured
 
 
 def _push(arcs: Any, carried: Any, mirror: int, position: int, most: int) -> int:
@@ -138,14 +139,25 @@ def measure_heights(
     first: Any, arcs: Any, carried: Any, mirror: int, pressure: Any, height: Any, queue: Any
 ) -> tuple[int, int]:
     """Set each height to the distance from a spare freedom, or to the number of nodes if there
-    is no way to one. `queue` needs a spare entry. Returns the arcs scanned, and how many
-    nodes the queue now lists by rising height."""
+    is no way to one. A node that is so high on entry must have no way. `queue` needs a spare entry.
+    Returns the arcs scanned, and the length of the queue, which has overloads by rising height."""
     nodes, head, tail, scanned, back = len(pressure), 0, 0, 0, 1 - mirror & 1
+    spare = seeking = 0
     for node in range(nodes):
-        if pressure[node] > 0:
-            queue[tail] = node
-            tail += 1
-        height[node] = 0 if pressure[node] > 0 else nodes
+        spare += int(pressure[node] > 0)
+        seeking += int(pressure[node] <= 0) & int(height[node] < nodes)
+    # The first step of the search is taken from whichever of its two ends has fewer nodes.
+    for node in range(nodes):
+        level = 0 if pressure[node] > 0 else nodes
+        if seeking < spare and level > 0 and height[node] < nodes:
+            for position in range(first[node], first[node + 1]):
+                other = arcs[position & LOW] >> 32 & LOW
+                scanned += 1
+                if (pressure[other] > 0) & (carried[2 * (position & LOW) + 1 - back] > 0):
+                    level = 1
+                    break
+        height[node], queue[tail & LOW] = level, node
+        tail += int(level == int(seeking < spare) and level < nodes)
     while head < tail:
         look_down(queue, head, tail, first, arcs, carried)
         node = queue[head & LOW] & LOW

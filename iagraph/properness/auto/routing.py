@@ -3,6 +3,7 @@
 from typing import Any
 
 from iagraph.properness.auto.adjacency import index_arcs, renumber
+from iagraph.properness.auto.levelling import sweep
 from iagraph.properness.auto.push_relabel import measure_heights, push_relabel
 from iagraph.support.numba_compiler import LOW
 
@@ -30,12 +31,17 @@ def route(
     nodes, arcs, carried = len(pressure), both_arcs[0], both_carried[0]
     first, order, number, height = rows[0], rows[1], rows[2], rows[3]
     census, cursor, queue, moving = rows[4], rows[5], rows[6], rows[7][:nodes]
-    index_arcs(tx, rx, constraints, share, num_tx, first, arcs, carried)
     overload = spare = 0.0
     for node in range(nodes):
         overload, spare = overload - min(pressure[node], 0), spare + max(pressure[node], 0)
         order[node] = number[node] = node
-    if overloaded > 100 and max(overload, spare) < 1.5 * min(overload, spare):
+    slack = max(overload, spare) / max(min(overload, spare), 1.0)
+    # If whole regions are overloaded and others spare, sweeps are the cheap way to level them.
+    sweeps = 2 if 5 * overloaded > nodes and slack < 3 else 0
+    for _ in range(sweeps):
+        sweep(tx, rx, constraints, share, pressure, num_tx)
+    index_arcs(tx, rx, constraints, share, num_tx, first, arcs, carried)
+    if overloaded > 100 and (sweeps > 0 or slack < 1.5):
         # With little slack, overload travels far, and neighbours had better be close in memory.
         renumber(first, arcs, carried, queue, both_arcs[1], both_carried[1], order, number, height)
         first, arcs, carried, queue = queue, both_arcs[1], both_carried[1], first
@@ -48,7 +54,7 @@ def route(
     scanned = push_relabel(first, arcs, carried, mirror, moving, height, census, cursor, queue)
     for node in range(nodes):
         pressure[order[node]] = (1 - 2 * mirror) * moving[node]
-        moving[node] = -pressure[order[node]]
+        moving[node], height[node] = -pressure[order[node]], 0
 
     # The violating set is all that overloaded nodes can pass constraints to.
     measure_heights(first, arcs, carried, 1, moving, height, queue)
@@ -58,4 +64,4 @@ def route(
         receiver = num_tx + rx[link] & LOW
         share[link] = carried[2 * (cursor[receiver] & LOW) + 1]
         cursor[receiver] += 1
-    return scanned
+    return scanned + sweeps * len(tx)
