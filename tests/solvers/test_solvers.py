@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 
 import iagraph as ia
+from iagraph.solvers.algorithms.envelope_cholesky import EnvelopeCholesky
 from iagraph.testing import strategies
 from tests.helpers import sum_rate_by_definition, verified_by_definition
 
@@ -171,3 +172,16 @@ def test_the_band_solver_takes_the_same_steps_as_the_dense_one(antennas, monkeyp
     banded = ia.solve(channels, [1, 2] * 15, rng=0)
     assert banded.aligned
     assert banded.history[:4] == pytest.approx(dense.history[:4])
+
+
+@pytest.mark.parametrize(("size", "reach"), [(5, 3), (64, 64), (333, 20), (700, 400)])
+def test_the_envelope_solver_agrees_with_a_dense_one(size, reach):
+    rng, matrix, blocks = np.random.default_rng(0), np.eye(size, dtype=complex), []
+    for first in rng.integers(size, size=size // 3 + 1):
+        columns = np.unique((first + rng.integers(reach, size=6)).clip(max=size - 1))
+        blocks.append((columns, block := rng.normal(size=(2, len(columns), 2)) @ [0.03, 0.03j]))
+        matrix[np.ix_(columns, columns)] -= block.conj().T @ block
+    right = rng.normal(size=(size, 2)) @ [1, 1j]
+    assert EnvelopeCholesky(size, blocks).solve(right) == pytest.approx(
+        np.linalg.solve(matrix, right)
+    )

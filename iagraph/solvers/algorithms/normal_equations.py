@@ -1,15 +1,16 @@
 """The damped least-squares step of Gauss-Newton, with one side eliminated."""
 
 from collections.abc import Callable, Iterable
-from functools import partial, reduce
+from functools import reduce
 from itertools import pairwise
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve, cho_solve_banded, cholesky_banded
+from scipy.linalg import cho_factor, cho_solve
 from scipy.linalg.blas import zherk
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
+from iagraph.solvers.algorithms.envelope_cholesky import EnvelopeCholesky
 from iagraph.solvers.problem import Side
 from iagraph.support.arrays import Bools, Complexes, Ints, adjoint
 
@@ -23,7 +24,7 @@ class NormalEquations:
 
     Whitened node by node, the equations read x + F^H y = g and F x + y = h, where the coupling
     F has one block a link. The side with more unknowns is eliminated. What is left joins only
-    nodes with a common neighbour, so in a large network it is a band matrix.
+    nodes with a common neighbour, so in a large network it is zero far from its diagonal.
     """
 
     def __init__(self, tx: Side, rx: Side) -> None:
@@ -90,28 +91,23 @@ class NormalEquations:
     def _schur_inverse(self) -> Callable[[Complexes], Complexes]:
         """Applies the inverse of I - F^H F."""
         if self.coupling.shape[0] * self.coupling.shape[1] > _DENSE_ENTRIES:
-            band = cholesky_banded(self._band(), overwrite_ab=True, lower=True, check_finite=False)
-            return partial(cho_solve_banded, (band, True), check_finite=False)
+            return EnvelopeCholesky(self.coupling.shape[1], self._blocks()).solve
         # The transpose is in BLAS's order, and gives the conjugate of F^H F.
         schur = zherk(-1.0, self.coupling.toarray().T, lower=1)
         schur[np.diag_indices_from(schur)] += 1
         factor = cho_factor(schur, lower=True, overwrite_a=True, check_finite=False)
         return lambda right: cho_solve(factor, right.conj(), check_finite=False).conj()
 
-    def _band(self) -> Complexes:
-        """The lower band of I - F^H F, added up from the dense block of each eliminated node."""
+    def _blocks(self) -> list[tuple[Ints, Complexes]]:
+        """For each eliminated node, the columns that its rows of F reach, and those rows."""
         starts, indices, data = self.coupling.indptr, self.coupling.indices, self.coupling.data
-        reached = [
-            indices[starts[top] : starts[top + 1]].astype(np.int64) for top, _ in self.node_rows
+        return [
+            (
+                indices[starts[top] : starts[top + 1]].astype(np.int64),
+                data[starts[top] : starts[bottom]].reshape(bottom - top, -1),
+            )
+            for top, bottom in self.node_rows
         ]
-        width = max(columns[-1] - columns[0] for columns in reached) + 1
-        band = np.zeros(self.coupling.shape[1] * width, np.complex128)
-        band[::width] = 1
-        for (top, bottom), columns in zip(self.node_rows, reached, strict=True):
-            block = data[starts[top] : starts[bottom]].reshape(bottom - top, -1)
-            gram, upper = zherk(1.0, block.T), columns[:, None] <= columns
-            band[(columns[:, None] * (width - 1) + columns)[upper]] -= gram[upper]
-        return band.reshape(-1, width).T
 
 
 def _summed(layers: Iterable[Complexes]) -> Complexes:
