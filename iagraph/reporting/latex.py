@@ -12,7 +12,7 @@ from iagraph.support.printing import printable
 
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[T1]{fontenc}
-\usepackage{lmodern}
+\IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}
 % The body needs these lines in your own preamble.
 \usepackage{amsmath,amsthm,tikz}
 \newtheorem{proposition}{Proposition}
