@@ -17,7 +17,7 @@ from solvers import pyphysim_channels
 import iagraph as ia
 from iagraph.solvers.solve import SOLVERS
 
-SNR_DB, ITERATIONS, DRAWS, PEER_DRAWS = [0, 10, 20, 30], 200, 400, 8
+SNR_DB, ITERATIONS, DRAWS, PEER_DRAWS = [0, 10, 20, 30], 200, 1000, 20
 NEVER_EARLY = replace(SOLVERS["max-sinr"], patience=ITERATIONS + 1)
 
 

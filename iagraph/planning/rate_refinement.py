@@ -17,6 +17,8 @@ _STARTS = 16
 # Of the streams that the alignment left out. At the last they drown it, which helps at low SNR.
 _SEED_AMPLITUDES = 1e-3, 1e-1, 1e-2, 10
 _UNUSED_SINR = 1e-6
+_SHAKES = 200
+_SAME_SUMMIT = 10  # shakes in a row that lead back to the same rate, after which there is no other
 
 
 def refined(
@@ -30,18 +32,22 @@ def refined(
 ) -> Solution:
     """The best sum rate from these aligned starts; never less than theirs.
 
-    Every pair may use up to its cap. Starts race, and the slower half drops out each round.
+    Every pair may use up to its cap. Starts race, and the slower half drops out each round. The
+    winner is then shaken, since the sum rate has many local maxima: a few pairs start afresh.
     """
     aligned = sorted(aligned, key=_rate, reverse=True)
     problem = Problem.build(aligned[0].channels, caps, snr_db=aligned[0].snr_db)
     view = PairView.of(problem, solver.name)
     rx = problem.rx.random(rng, real := problem.channels.extension.real)
 
-    def climb(start: Solution, amplitude: float, iterations: int) -> Solution:
+    def climb(start: Solution, amplitude: float, iterations: int, fresh: int = 0) -> Solution:
         own = pair_filters(start).tx
         precoders = amplitude * view.tx.side.random(rng, real)
         used = np.arange(own.shape[2]) < np.array(start.streams)[:, None, None]
         np.copyto(precoders[:, :, : own.shape[2]], own, where=used)
+        if fresh:
+            pairs = rng.permutation(len(precoders))[:fresh]
+            precoders[pairs] = view.tx.side.random(rng, real)[pairs]
         limited = replace(solver, max_iterations=max(int(budget * iterations), 1))
         return solve_from(problem, limited, view.tx.join(precoders), rx)
 
@@ -53,12 +59,27 @@ def refined(
     while len(runs) > 1 and deadline.remaining:
         runs = sorted(runs, key=_rate, reverse=True)[: len(runs) // 2]
         progress(f"refining: {_rate(runs[0]):.1f} bit/s/Hz")
-        further = (climb(run, 0, 2000 // len(runs)) for run in runs)
-        runs = [
-            replace(new, history=old.history + new.history[1:])
-            for old, new in zip(runs, further, strict=True)
-        ]
-    return max(_without_unused(max(runs, key=_rate), view), aligned[0], key=_rate)
+        runs = [_joined(run, climb(run, 0, 2000 // len(runs))) for run in runs]
+
+    best = current = max(runs, key=_rate)
+    repeats = 0
+    for _ in range(int(budget * _SHAKES)):
+        if repeats == _SAME_SUMMIT or not deadline.remaining:
+            break
+        progress(f"refining: {_rate(best):.1f} bit/s/Hz")
+        run = climb(current, _SEED_AMPLITUDES[0], 300, fresh=int(rng.integers(2, 6)))
+        if _rate(run) > 0.98 * _rate(current):
+            run = _joined(run, climb(run, 0, 700))
+        repeats = repeats + 1 if abs(_rate(run) - _rate(best)) <= 1e-3 * _rate(best) else 0
+        if _rate(run) > _rate(current) * (1 - 3e-3 * rng.exponential()):
+            current, best = run, max(best, run, key=_rate)
+    if deadline.remaining:
+        best = max(best, _joined(best, climb(best, 0, 4000)), key=_rate)
+    return max(_without_unused(best, view), aligned[0], key=_rate)
+
+
+def _joined(earlier: Solution, later: Solution) -> Solution:
+    return replace(later, history=earlier.history + later.history[1:])
 
 
 def _rate(solution: Solution) -> float:
