@@ -37,7 +37,7 @@ def measure(draw, size):
         network = draw(rng)
         check = partial(ia.check_feasibility, network, rng=rng, time_limit=SECONDS)
         seconds, result = best_time(check, repeats=1)
-        if not ia.verify(network, result.certificate):
+        if result.verdict != "undecided" and not ia.verify(network, result.certificate):
             raise SystemExit(f"the certificate does not hold: {network!r}")
         unproved = result.verdict != "undecided" and result.evidence != "proof"
         counts["unproved" if unproved else result.verdict] += 1

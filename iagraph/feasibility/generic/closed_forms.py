@@ -74,7 +74,8 @@ def _cellular(system: System) -> bool | None:
 THEOREMS: dict[str, tuple[Callable[[System], bool | None], str]] = {
     "divisible": (
         _divisible,
-        "proper, and every node has the same d, which divides all antenna counts of one side",
+        "a proper network is feasible if all nodes have the same number of streams, and that "
+        "number divides the antennas of every transmitter or of every receiver",
     ),
     "symmetric": (_symmetric, "(MxN,d)^K with M, N >= 2d is feasible exactly if M + N >= (K+1)d"),
     "three pairs": (

@@ -21,7 +21,7 @@ from iagraph.planning.design.product_cuts import relaxed_bounds
 from iagraph.planning.design.result import Design
 from iagraph.planning.design.stream_program import StreamProgram
 from iagraph.planning.design.unknowns import DesignProgram
-from iagraph.support.arrays import Ints, Seed, generator
+from iagraph.support.arrays import Bools, Ints, Seed, generator
 from iagraph.support.deadline import Deadline
 from iagraph.support.errors import InputError
 from iagraph.support.programs.exact_bound import proves_at_least
@@ -52,8 +52,8 @@ def optimise(
     program = space.program
     first = check_feasibility(space.build(program.easiest), rng=search.rng)
     search.offer(program.easiest, first)
-    if guess is not None:
-        search.offer(guess, search.judge(guess))
+    if guess is not None and not search.offer(guess, result := search.judge(guess)):
+        search.ease_until_feasible(guess, result)
     proved_bound = program.cost(program.hardest)
     if isinstance(program, StreamProgram) and proved_bound < search.cost:
         for proved_bound in relaxed_bounds(program, deadline.part(0.4)):
@@ -81,7 +81,7 @@ def optimise(
         if result.verdict is Verdict.UNDECIDED:
             open_cost = min(open_cost, program.cost(values))
         search.cut_off(values, result)
-        search.ease_until_feasible(values)
+        search.ease_until_feasible(values, result)
         if not job.finished:
             break
     if search.best is None:
@@ -118,6 +118,14 @@ class _Search:
             self.best, self.cost = result, self.program.cost(values)
         return result.verdict is Verdict.FEASIBLE
 
+    def blamed(self, result: FeasibilityResult) -> Bools:
+        """Which unknowns bear on the part that is infeasible; none, if there is no such part."""
+        if result.verdict is not Verdict.INFEASIBLE:
+            return np.zeros(len(self.space.nodes), bool)
+        (part, *_) = result.certificate.findings
+        nodes = np.r_[part.tx, part.rx + result.network.num_tx]
+        return np.asarray(np.isin(self.space.nodes, nodes).any(axis=1))
+
     def cut_off(self, values: Ints, result: FeasibilityResult) -> None:
         """The easier the values that still fail, the more designs the cut takes with it."""
         program, easiest = self.program, self.program.easiest
@@ -129,9 +137,7 @@ class _Search:
             return result is found
 
         if result.verdict is Verdict.INFEASIBLE:
-            (blamed, *_) = result.certificate.findings
-            nodes = np.r_[blamed.tx, blamed.rx + result.network.num_tx]
-            take(np.where(np.isin(self.space.nodes, nodes).any(axis=1), values, easiest))
+            take(np.where(self.blamed(result), values, easiest))
             for k in np.flatnonzero(values != easiest):
                 for step in (abs(easiest[k] - values[k]), 1):
                     while values[k] != easiest[k] and self.deadline.remaining:
@@ -141,13 +147,17 @@ class _Search:
         if result.evidence is not Evidence.PROOF:
             self.unproved_rows.add(row)
 
-    def ease_until_feasible(self, values: Ints) -> None:
-        """Something to show if time runs out."""
-        program, values, step = self.program, values.copy(), 1
+    def ease_until_feasible(self, values: Ints, result: FeasibilityResult) -> None:
+        """Something to show if time runs out. The part that is to blame is eased first."""
+        program, values, blind = self.program, values.copy(), 1
         while self.deadline.remaining and (values != program.easiest).any():
-            for _ in range(step):
-                k = np.abs(program.easiest - values).argmax()
+            blamed = self.blamed(result) & (values != program.easiest)
+            among, steps = (blamed, 1) if blamed.any() else (True, blind)
+            for _ in range(steps):
+                k = (np.abs(program.easiest - values) * among).argmax()
                 values[k] += program.easier * (values[k] != program.easiest[k])
-            if program.cost(values) >= self.cost or self.offer(values, self.judge(values)):
+            if program.cost(values) >= self.cost:
                 break
-            step += step // 2 + (step < 2)
+            if self.offer(values, result := self.judge(values)):
+                break
+            blind += (blind // 2 + (blind < 2)) * (not blamed.any())

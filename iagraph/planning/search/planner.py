@@ -145,9 +145,13 @@ class Search:
             candidate = repaired(candidate, solution, self.cut, self.demand)
 
     def grow(self) -> None:
-        """Add one stream at a time to the best solution, the most promising first."""
+        """Add one stream at a time to the best solution, the most promising first.
+
+        A failure costs a whole solve, so the larger the network, the fewer are put up with.
+        """
         tried: set[int] = set()
-        while self.open() and len(tried) < 3:
+        failures = min(3, math.ceil(4 * _LARGE_PAIRS / self.channels.num_pairs))
+        while self.open() and len(tried) < failures:
             best, demand = self.found[-1], self.demand
             wanting = [
                 p for p in np.flatnonzero(demand.most > best.streams).tolist() if p not in tried
