@@ -138,7 +138,7 @@ class Input:
         from iagraph.model.reading.options import Reading
 
         select = {}
-        for item in self.select or ():
+        for item in words(self.select):
             axis, _, index = item.partition("=")
             if not index.isdecimal() or len(index) > 18 or axis in select:
                 raise InputError(
@@ -209,7 +209,8 @@ class Input:
         network = ia.Network.from_channels(found, self.streams_of(reading), snr_db=snr_db)
         if not network.coincidences.found:
             note(
-                "The answer is for generic channels of this topology; align tries these very ones."
+                "The answer is for generic channels with the ranks and null spaces of this file. "
+                "To test its very matrices, use solve or align."
             )
         return network
 
@@ -228,11 +229,11 @@ class Input:
 
     def one_by_one(self) -> list[tuple[str, "Input"]]:
         """A label and an input for each index of the axes that are selected with `all`."""
-        every = [item[:-4] for item in self.select or () if item.endswith("=all")]
+        every = [item[:-4] for item in words(self.select) if item.endswith("=all")]
         if not every:
             return [("", self)]
-        others = [item for item in self.select or () if item != f"{every[0]}=all"]
-        first = replace(self, select=[item.replace("=all", "=0") for item in self.select or ()])
+        others = [item for item in words(self.select) if item != f"{every[0]}=all"]
+        first = replace(self, select=[item.replace("=all", "=0") for item in words(self.select)])
         with collecting():
             size = first.read()[1].extra_axes[every[0]]
         picks = (f"{every[0]}={index}" for index in range(size))

@@ -12,6 +12,7 @@ from iagraph.properness.result import TERMS, PropernessResult
 from iagraph.support.printing import Report, plural
 
 WEIGHTS_ONLY = "feasibility depends on antennas and streams, and this graph has only weights"
+_USUAL = "That is normal: it is how the null spaces of random matrices lie."
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -83,7 +84,8 @@ class FeasibilityResult(Report):
             )
             notes.append(f"Structure found: {found}. The verdict is about {about}.")
         elif found := self.certificate.structure:
-            notes.append(f"Structure found: {found}. The verdict is about channels with it.")
+            usual = "" if ";" in found or "general position" not in found else f" {_USUAL}"
+            notes.append(f"Structure found: {found}.{usual} The verdict is about channels with it.")
         elif self.evidence is Evidence.SOLUTION and (
             network.null_spaces or network.left_null_spaces
         ):

@@ -230,7 +230,7 @@ def _require_slots(channels: Channels) -> None:
 
 
 def as_channels(channels: Any) -> Channels:
-    if hasattr(channels, "streams"):
+    if hasattr(channels, "streams") or hasattr(channels, "is_directed"):
         raise InputError("expected channels; random_channels(network) draws some for a network")
     return channels if isinstance(channels, Channels) else Channels(channels)
 

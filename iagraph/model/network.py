@@ -198,8 +198,8 @@ class Network(ShowsAsTable):
         """From a graph with `antennas` and `streams` on its nodes, such as that of `to_networkx`.
 
         Either each node has a side, `bipartite` 0 or 1, or each is a pair and an arrow goes from
-        the pair that interferes to the one that hears it. `sizes` are `tx_antennas`, `rx_antennas`
-        and `streams`, for a graph that lacks them.
+        the pair that interferes to the one that hears it. `sizes` are `antennas` (or
+        `tx_antennas` and `rx_antennas`) and `streams`, for a graph that lacks them.
         """
         network: Network = network_of_graph(cls, graph, **sizes)
         return network

@@ -152,7 +152,7 @@ class _Forest:
         cut, self.depleted = set(self.depleted), []
         if self.pressure[root] >= 0:
             self.levels, self.parent_end = [], {}
-            self.record("D", "{} is neutralised", [root])
+            self.record("D", "{} is neutralised: it is no longer overloaded", [root])
         elif cut:
             separated = sorted(cut)
             while cut:

@@ -34,8 +34,7 @@ _WORKS = {
     "schofield1992": (
         "Schofield",
         "A. Schofield, “General representations of quivers,” Proceedings of the London "
-        "Mathematical "
-        "Society 65, 1992, Theorem 5.4.",
+        "Mathematical Society 65, 1992, Theorem 5.4.",
     ),
     "bresler2014": (
         "Bresler|symmetric theorem",
@@ -67,7 +66,7 @@ _WORKS = {
 
 @dataclass(frozen=True)
 class Contents:
-    """`claim` is one or two sentences, and `argument` its paragraphs. Lines of a paragraph that are
+    """`claim` is a few sentences, and `argument` its paragraphs. Lines of a paragraph that are
     indented form a list. Without `feasibility`, the report is about a graph of weights."""
 
     title: str
@@ -129,7 +128,7 @@ class Contents:
         parts = [*verdict.argument, bound], verdict.proved and confirmed
         return cls(
             title,
-            f"{verdict.claim} {best}",
+            " ".join([verdict.claim, *_under(result.conditions, best)]),
             *parts,
             verdict.properness,
             result.feasibility,
@@ -138,12 +137,18 @@ class Contents:
 
     @property
     def references(self) -> dict[str, str]:
-        text = " ".join(self.argument)
+        text = " ".join(self.argument).lower()
         return {
             key: work
             for key, (words, work) in _WORKS.items()
-            if any(x in text for x in words.split("|"))
+            if any(x in text for x in words.lower().split("|"))
         }
+
+
+def _under(conditions: tuple[str, ...], claim: str) -> list[str]:
+    if not conditions:
+        return [claim]
+    return [*conditions, f"Under these conditions, {claim[0].lower()}{claim[1:]}"]
 
 
 def _verdict(result: FeasibilityResult) -> str:

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import re
 
 import numpy as np
 import pytest
@@ -97,3 +98,13 @@ def test_design_with_minimums_and_weights(network, data):
     else:
         with pytest.raises(ia.InputError):
             ia.most_streams(network, rng=0, weights=weights, min_streams=least)
+
+
+@pytest.mark.parametrize("kind", ["antennas", "links", "streams"])
+def test_progress_is_in_the_units_of_the_cost(kind):
+    network, told = ia.Network.parse("(4x8,3)^3"), []
+    fix = ia.repair(network, kind, rng=0, costs={"tx0": 2.5}, progress=told.append)
+    assert told
+    for line in told:
+        best, bound = re.fullmatch("the best so far is (.*), and the bound is (.*)", line).groups()
+        assert 0 <= float(bound) <= fix.cost <= float(best.replace("none", "inf"))

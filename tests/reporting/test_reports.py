@@ -100,3 +100,24 @@ def test_a_notebook_shows_tables_and_small_pictures():
         assert not any(x in page for x in ("<pre>", "<b>"))
     large = ia.scenarios.ring(500, 1, 2, 2, 1)._repr_html_()
     assert ("<svg" in large, "460 more rows" in large) == (False, True)
+
+
+@pytest.mark.parametrize("ending", [".tex", ".html"])
+def test_a_claim_of_optimality_states_its_conditions(ending, tmp_path):
+    """Without them the claim is false: one antenna at rx2 repairs this network."""
+    network, path = ia.Network.parse("(2x5,2)^2(5x5,2)"), tmp_path / f"report{ending}"
+    fix = ia.repair(network, frozen=["rx2"], costs={"tx0": 2.5}, rng=0)
+    assert ia.repair(network, rng=0).cost == 1 < fix.cost
+    ia.save_report(fix, path)
+    for words in "keep their antennas: rx2.", "costs 2.5 at tx0", "Under these conditions, no such":
+        assert words in path.read_text(encoding="utf-8")
+    limits = {"max_streams": [1, 2, 2], "min_streams": [0, 1, 0], "weights": [5, 1, 0.5]}
+    ia.save_report(ia.most_streams(network, **limits, rng=0), path)
+    for words in "are 1, 2, 2.", "are 0, 1, 0.", "are 5, 1, 0.5.":
+        assert words in path.read_text(encoding="utf-8")
+
+
+def test_a_theorem_that_starts_a_sentence_is_cited(tmp_path):
+    result = ia.check_feasibility(ia.Network.parse("(2x2,1)^3"), rng=0)
+    ia.save_report(result, tmp_path / "report.tex")
+    assert "Razaviyayn" in (tmp_path / "report.tex").read_text(encoding="utf-8")

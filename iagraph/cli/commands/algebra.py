@@ -29,7 +29,12 @@ def formula(
     latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX.")] = False,
     json: Json = False,
 ) -> None:
-    """Print the properness condition of a symmetric family."""
+    """Print the properness condition of a symmetric family.
+
+    M and N are the transmit and receive antennas, d the streams of a pair, and K the pairs, or the
+    users of each of G cells. On a ring, interference reaches L pairs to either side. E1 and E2 are
+    the beams that a direct and an interfering link see.
+    """
     import sympy
 
     if name not in _FORMULAS:

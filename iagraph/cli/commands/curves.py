@@ -8,7 +8,7 @@ import typer
 
 import iagraph as ia
 from iagraph.cli.inputs import Input, Json, Seed, number_list, numbers, words
-from iagraph.cli.output import show, show_json
+from iagraph.cli.output import note, show, show_json
 from iagraph.cli.pictures import Plot, draw
 from iagraph.cli.progress import counting
 from iagraph.cli.running import with_input
@@ -69,7 +69,7 @@ def _curves(
 
     if out is not None and not out.resolve().parent.is_dir():
         raise InputError(f"{out}: no such file or directory")
-    picked = [item for item in source.select or () if not item.endswith("=all")]
+    picked = [item for item in words(source.select) if not item.endswith("=all")]
     found, reading = replace(source, select=picked).read(every_draw=True)
     channels: Any = found
     if not isinstance(found, ia.Channels):
@@ -92,6 +92,11 @@ def _curves(
         scheduler=scheduler,
         progress=counting("draws"),
     )
+    if max(rates.max() for rates in result.mean.values()) < 0.05:
+        note(
+            "Every rate is nearly 0. The SNR is the transmit power over the noise, so channels "
+            "with path loss need a larger --snr-db."
+        )
     if out is not None:
         result.save(out)
     draw(plot, result.plot, 5.2, 3.8)

@@ -35,6 +35,7 @@ def demo(seed: Seed = 0, json: Json = False) -> None:
     for removal in plan.removals:
         pair = f"{network.tx_names[removal.pair]}-{network.rx_names[removal.pair]}"
         show(f"Still improper: {removal.constraints} constraints, {removal.freedoms} freedoms.")
+        show("A pair's gain is how much its removal would ease the count.")
         show(f"Removal gains: {', '.join(map(str, removal.gains))}. {pair} loses its stream.")
     show(f"Streams: {', '.join(map(str, plan.streams))}\n{plan.properness}\n")
-    show(f"3. Stage II: solve on random channels and verify (pairs count from 0)\n{solution}")
+    show(f"3. Stage II: solve on random channels and verify\n{solution}")

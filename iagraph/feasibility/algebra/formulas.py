@@ -39,8 +39,9 @@ def properness_condition(family: str) -> Any:
 def dof_bound() -> Any:
     """The streams a pair that Ruan and Lau's theorem promises on their ring model.
 
-    E1 and E2 are the beams of a direct and of a cross link. The second term is proved only
-    for E1 = M: it averages over all beams, though only the direct link's may be used.
+    Interference reaches L pairs to either side. E1 and E2 are the beams of a direct and of an
+    interfering link. The second term is proved only for E1 = M: it averages over all beams, though
+    only the direct link's may be used.
     """
     interferers, heard = sympy.Min(K - 1, 2 * L), sympy.Min(E1, N)
     return sympy.floor(

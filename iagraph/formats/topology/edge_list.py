@@ -29,6 +29,7 @@ from iagraph.model.reading.labels import Attributes, Edge, Node, check_keys, pai
 from iagraph.model.reading.options import Reading
 from iagraph.model.reading.typed_values import decibels, looks_numeric, whole_number
 from iagraph.support.errors import InputError
+from iagraph.support.printing import listing
 
 _HEADER_ROWS = 30
 
@@ -250,7 +251,8 @@ def _without_nodes(table: Table, reading: Reading) -> Topology:
         edges = ((place, pair_of[str(u)], pair_of[str(v)], data) for place, u, v, data in edges)
         labels, numbered = dict.fromkeys(pair_of.values()), True
     pairs = sorted({int(_end(label, "tx")[2:]) for label in labels}) if numbered else list(labels)
-    reading.said.append("its labels are pairs")
+    order = "" if numbered else f", in the order {listing(pairs)}"
+    reading.said.append(f"its labels are pairs{order}")
     edges = ((place, _end(u, "tx"), _end(v, "rx"), data) for place, u, v, data in edges)
     return _assembled(_ends_of([("", label, {}) for label in pairs]), edges, reading)
 

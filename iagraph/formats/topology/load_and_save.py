@@ -154,6 +154,10 @@ def _losses(model: Topology, kind: str) -> list[str]:
     return losses + ["antennas, streams and ranks"] * (kind == "matrix") + ["names"] * named
 
 
+def _notation(network: Network) -> str | None:
+    return network.replace(null_spaces=None, left_null_spaces=None).notation
+
+
 def save_topology(model: Topology, path: PathLike, kind: str | None, lossy: bool) -> None:
     with about(path) as file:
         if kind is None and file.suffix.lower() not in _BY_ENDING:
@@ -162,6 +166,8 @@ def save_topology(model: Topology, path: PathLike, kind: str | None, lossy: bool
             raise unknown("format", kind, FORMATS)
         if getattr(model, "structured", False) and kind not in ("json", "mat", "m"):
             raise InputError("only .json, .mat and .m files can hold an extension or an X network")
+        if kind == "notation" and isinstance(model, Network) and _notation(model) is None:
+            raise InputError("only fully connected pairs at full rank have a notation")
         if (losses := _losses(model, kind)) and not lossy:
             raise InputError(
                 f"the format {kind!r} would lose the {' and '.join(losses)}; use .json, or --lossy"
@@ -188,9 +194,7 @@ def save_topology(model: Topology, path: PathLike, kind: str | None, lossy: bool
     elif kind == "mat":
         return save_variables(iabox_variables(model), path)
     elif kind == "notation":
-        if (notation := model.replace(null_spaces=None, left_null_spaces=None).notation) is None:
-            raise InputError(f"{path}: only fully connected pairs at full rank have a notation")
-        lines = [f"{notation}\n"]
+        lines = [f"{_notation(model)}\n"]
     elif kind == "json":
         lines = [to_json(write_network(model))]
     else:

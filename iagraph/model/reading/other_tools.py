@@ -50,6 +50,7 @@ def network_of_graph(
     build: Callable[..., Any],
     graph: Any,
     *,
+    antennas: Any = None,
     tx_antennas: Any = None,
     rx_antennas: Any = None,
     streams: Any = None,
@@ -60,6 +61,7 @@ def network_of_graph(
         raise InputError(
             "this graph came from a network with explicit null spaces, which it does not hold"
         )
+    tx_antennas, rx_antennas = (antennas if x is None else x for x in (tx_antennas, rx_antennas))
     reading, (nodes, edges, about) = (
         Reading(tx_antennas, rx_antennas, streams, from_file=False),
         graph_parts(graph),

@@ -30,6 +30,7 @@ from iagraph.properness.check import check_properness
 from iagraph.support.arrays import Bools, Ints, Seed, reals, vector
 from iagraph.support.deadline import Deadline
 from iagraph.support.errors import InputError
+from iagraph.support.printing import listing
 
 
 def most_streams(
@@ -66,13 +67,20 @@ def most_streams(
     worth, scale = whole_weights(1 if weights is None else weights, "weights", pairs)
     guess = None if is_special(network) else _evenly(network, least, caps * (worth > 0))
     space = stream_space(network, options_for(network, caps, deadline), least, caps, worth)
-    design = optimise("streams", space, deadline, rng, guess, progress)
-    if weights is None:
-        return design
+    design = optimise("streams", space, deadline, rng, guess, progress, lambda x: abs(x) / scale)
+    given = {
+        "The most streams that each pair may have are": max_streams is not None and caps.tolist(),
+        "The fewest streams that each pair may have are": least.any() and least.tolist(),
+        "The weights of the pairs' streams are": weights is not None
+        and [unscaled(x, scale) for x in worth.tolist()],
+    }
+    conditions = (
+        f"{words} {listing(values, most=pairs)}." for words, values in given.items() if values
+    )
     figures = {
         key: unscaled(getattr(design, key), scale) for key in ("value", "bound", "proper_bound")
     }
-    return replace(design, **figures, weighted=True)
+    return replace(design, **figures, weighted=weights is not None, conditions=tuple(conditions))
 
 
 def whole_weights(values: ArrayLike, name: str, length: int) -> tuple[Ints, int]:

@@ -47,7 +47,9 @@ def optimise(
     rng: Seed,
     guess: Ints | None = None,
     progress: Callable[[str], None] | None = None,
+    shown: Callable[[float], float] = abs,
 ) -> Design:
+    """`shown` turns a cost of the program into the user's figure, for `progress`."""
     started, search = time.monotonic(), _Search(space, deadline, generator(rng))
     program = space.program
     first = check_feasibility(space.build(program.easiest), rng=search.rng)
@@ -63,7 +65,8 @@ def optimise(
     proper_bound, open_cost = None, math.inf
     while first.verdict is not Verdict.INFEASIBLE and bound < search.cost and deadline.remaining:
         if progress is not None:
-            progress(f"the best so far is {abs(search.cost):g}, and the bound is {abs(bound)}")
+            best = "none" if search.best is None else f"{shown(search.cost):g}"
+            progress(f"the best so far is {best}, and the bound is {shown(bound):g}")
         with Job(program) as job:
             job.wait(deadline.part(0.8))
         floor = min(job.bound - 1e-6, open_cost, search.cost)
@@ -85,8 +88,10 @@ def optimise(
         if not job.finished:
             break
     if search.best is None:
-        shown = "no design is" if first.verdict is Verdict.INFEASIBLE else "no design was shown"
-        raise InputError(f"{shown} feasible within these limits. The easiest one gives: {first}")
+        none = "no design is" if first.verdict is Verdict.INFEASIBLE else "no design was shown"
+        raise InputError(
+            f"{none} feasible within these limits. With every change that they allow: {first}"
+        )
     program.rows = [row for k, row in enumerate(program.rows) if k not in search.unproved_rows]
     seconds = min(deadline.remaining, max(_PROOF_SECONDS, 3 * (time.monotonic() - started)))
     proved = bound == proved_bound or (

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ from iagraph.planning.design.goals import (
 from iagraph.planning.design.optimiser import Space, optimise
 from iagraph.planning.design.result import Design
 from iagraph.planning.design.split_programs import link_program
-from iagraph.support.arrays import Ints, Seed
+from iagraph.support.arrays import Bools, Ints, Seed
 from iagraph.support.deadline import Deadline
 from iagraph.support.errors import InputError, choose, unknown
 from iagraph.support.printing import Report, plural, printable
@@ -61,6 +61,11 @@ class Repair(Report):
         return self._design.feasibility
 
     @property
+    def conditions(self) -> tuple[str, ...]:
+        """Sentences on the frozen nodes and the costs under which the bound holds."""
+        return self._design.conditions
+
+    @property
     def headline(self) -> str:
         if not self.changes:
             return "The network is feasible as it is, so nothing needs to change."
@@ -81,7 +86,7 @@ class Repair(Report):
             )
             for what, before, after in self.changes
         ]
-        return "\n".join([self.headline, *lines, str(self.feasibility)])
+        return "\n".join([self.headline, *lines, *self.conditions, str(self.feasibility)])
 
 
 def repair(
@@ -145,15 +150,29 @@ def repair(
             weights,
         )
     start = space.program.hardest
-    design = optimise(kind, space, deadline, rng, start, progress)
-    cost, bound = (
-        unscaled(abs(x - int(start @ weights)), scale) for x in (design.value, design.bound)
+    unchanged = space.program.cost(start)
+    design = optimise(
+        kind, space, deadline, rng, start, progress, lambda x: (x - unchanged) / scale
     )
+    cost, bound = (unscaled(abs(x - abs(unchanged)), scale) for x in (design.value, design.bound))
+    design = replace(design, conditions=_conditions(kind, names, free, price, scale))
 
     before, after = (_amounts(x, network, kind) for x in (space.build(start), design.network))
     labels = [" -> ".join(str(names[node]) for node in row) for row in ends.tolist()]
     changes = tuple(x for x in zip(labels, before, after, strict=True) if x[1] != x[2])
     return Repair(kind, network, design.network, cost, bound, changes, design)
+
+
+def _conditions(
+    kind: str, names: list[Hashable], free: Bools, price: Ints, scale: int
+) -> tuple[str, ...]:
+    said = []
+    if frozen := [printable(names[k]) for k in np.flatnonzero(~free)]:
+        said.append(f"These nodes must keep their {kind}: {', '.join(frozen)}.")
+    if costs := [f"{price[k] / scale:g} at {printable(names[k])}" for k in np.flatnonzero(price)]:
+        said.append(f"A change costs {', '.join(costs)}, and otherwise 1.")
+        said += ["Where both of its ends have a cost, the larger counts."] * (kind != "antennas")
+    return tuple(said)
 
 
 def _numbers(wanted: list[Hashable], names: list[Hashable]) -> list[int]:
@@ -162,6 +181,8 @@ def _numbers(wanted: list[Hashable], names: list[Hashable]) -> list[int]:
         x: k for k, x in enumerate(names)
     }
     for name in wanted:
+        if name not in place and f"{name} tx" in place:
+            raise InputError(f"{name!r} is a pair; its nodes are '{name} tx' and '{name} rx'")
         if name not in place:
             raise unknown("node", name, map(str, names[:2000]))
     return [place[name] for name in wanted]

@@ -9,6 +9,8 @@ from iagraph.model.network import Network
 from iagraph.model.weighted.node_names import pair_labels, with_names
 from iagraph.support.printing import Report, listing
 
+_KEEP_ON = "To keep them on, give --min-streams 1, or min_streams=1 in Python."
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Design(Report):
@@ -17,6 +19,7 @@ class Design(Report):
     No feasible design passes `bound`. `proper_bound` is the bound from counting freedoms and
     constraints alone, before any infeasible design was cut off. HiGHS finds the bounds in floating
     point, and `bound_proved` says that `bound` was then confirmed in exact arithmetic.
+    `conditions` are sentences on the caps, minimums and weights under which the bound holds.
     """
 
     goal: str
@@ -27,6 +30,7 @@ class Design(Report):
     feasibility: FeasibilityResult
     bound_proved: bool = False
     weighted: bool = False
+    conditions: tuple[str, ...] = ()
 
     @property
     def optimal(self) -> bool:
@@ -69,8 +73,7 @@ class Design(Report):
                 f"{'Most' if most else 'Fewest'} {goal}: {self.value}, {self.standing}.",
                 f"{'Upper' if most else 'Lower'} bound: {self.bound}{counted}.",
                 *(f"{name}: {listing(values, most=64)}" for name, values in lists.items()),
-                *[f"These pairs are switched off: {listing(off)}. A minimum prevents that."]
-                * bool(off),
+                *[f"These pairs are switched off: {listing(off)}. {_KEEP_ON}"] * bool(off),
                 str(self.feasibility),
             ]
         )
