@@ -1,5 +1,6 @@
 """Run many independent tasks on this machine's cores or on a Dask cluster."""
 
+import warnings
 from collections.abc import Callable, Generator, Iterable
 from itertools import islice
 from typing import Any, TypeAlias
@@ -40,7 +41,14 @@ def _here(tasks: Iterable[Task], jobs: int | None, threads: bool) -> Generator[A
     try:
         with config:
             parallel = Parallel(jobs or -1, return_as="generator_unordered", batch_size=1)
-            yield from parallel(delayed(function)(*arguments) for function, *arguments in tasks)
+            ended = parallel(delayed(function)(*arguments) for function, *arguments in tasks)
+            try:
+                while (result := next(ended, ended)) is not ended:
+                    yield result
+            finally:
+                with warnings.catch_warnings():  # joblib advises on the tasks that Ctrl-C cancels
+                    warnings.simplefilter("ignore", UserWarning)
+                    ended.close()
     except BrokenExecutor:
         raise InputError(
             "a worker died, perhaps for lack of memory; the same command carries on"
