@@ -10,9 +10,10 @@ from collections.abc import Callable
 import numpy as np
 
 from iagraph.feasibility.certificate import Finding
-from iagraph.model.links import is_crossed
+from iagraph.model.links import Links, is_crossed
 from iagraph.model.network import Network
 from iagraph.model.random_matrices import slot_arguments
+from iagraph.model.subspaces.subspace import RTOL
 from iagraph.support.arrays import Ints
 from iagraph.support.printing import plural, printable
 
@@ -28,6 +29,18 @@ def modelled(network: Network) -> Network:
     return network.replace(**slot_arguments(network, extension)) if extension else network
 
 
+def link_room(network: Network, links: Links) -> Ints:
+    """M + N - rank(H) over all slots. Given matrices may have a lower rank in some slots than in
+    others, which leaves more room."""
+    size = network.extension.size
+    rank = links.rank * size
+    for k, key in enumerate(links.rx_tx() if network.extension and network.matrices else ()):
+        if key in network.matrices:
+            rank[k] = min(rank[k], np.linalg.matrix_rank(network.matrices[key], rtol=RTOL))
+    antennas = network.tx_antennas[links.tx] + network.rx_antennas[links.rx]
+    return np.asarray(antennas * size - rank)
+
+
 def overloaded_link(network: Network) -> Finding | None:
     """A direct link with too little rank, or a link whose ends have too many streams between them.
 
@@ -40,8 +53,8 @@ def overloaded_link(network: Network) -> Finding | None:
     )
     own = np.r_[network.streams, 0 * cross.rank]
     streams = network.tx_streams[tx] + network.rx_streams[rx] - own
-    room = network.tx_antennas[tx] + network.rx_antennas[rx] - rank
-    for k in np.flatnonzero((own > rank * size) | (streams > room * size))[:1]:
+    room = link_room(network, Links(tx, rx, rank))
+    for k in np.flatnonzero((own > rank * size) | (streams > room))[:1]:
         ends = printable(network.tx_names[tx[k]]), printable(network.rx_names[rx[k]])
         if own[k] > rank[k] * size:
             reason = (
@@ -51,7 +64,7 @@ def overloaded_link(network: Network) -> Finding | None:
         else:
             reason = (
                 f"Jafar and Shamai's bound: {streams[k]} streams are sent by {ends[0]} or wanted "
-                f"by {ends[1]}, and the link between them leaves room for {room[k] * size}"
+                f"by {ends[1]}, and the link between them leaves room for {room[k]}"
             )
         return Finding("overloaded link", False, tx[[k]], rx[[k]], reason)
     return None

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from iagraph.model.channels import Channels, as_channels, matrix_grid, significant_modes
-from iagraph.model.coincidences import with_kind
 from iagraph.model.links import Links, cell_links, direct_links, link_keys
+from iagraph.model.special.coincidences import with_kind
 from iagraph.model.subspaces.subspace import Subspace, complex_matrix, from_orthonormal
 from iagraph.support.arrays import Bools, Complexes, Floats, adjoint, count, counts, frozen, vector
 from iagraph.support.errors import InputError, unknown

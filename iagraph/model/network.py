@@ -13,7 +13,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from iagraph.model import builders
-from iagraph.model.coincidences import Coincidences, Matrices
 from iagraph.model.extension import Extension, as_extension
 from iagraph.model.links import (
     Links,
@@ -39,6 +38,8 @@ from iagraph.model.notation import parse_notation
 from iagraph.model.null_spaces import NullSpaces, checked_spaces, settle_ranks
 from iagraph.model.random_matrices import coincidences_of
 from iagraph.model.reading.other_tools import network_of_graph
+from iagraph.model.special.coincidences import Coincidences
+from iagraph.model.special.symmetries import Matrices
 from iagraph.model.subspaces.subspace import RTOL
 from iagraph.model.weighted.graph import LARGEST_PRINTED, ConstraintGraph, names_of
 from iagraph.model.weighted.node_names import Names, node_names
@@ -262,7 +263,10 @@ class Network(ShowsAsTable):
         >>> Network.parse("(2x2,1)^3").replace(rx_antennas=3)
         Network.parse('(2x3,1)^3')
         """
-        return Network(**changed_arguments(self, changes))
+        copy = Network(**changed_arguments(self, changes))
+        if self.matrices and changes.keys() == {"streams"}:  # they are slow to find again
+            vars(copy)["coincidences"] = self.coincidences
+        return copy
 
     def reversed(self) -> Network:
         """The reciprocal network, whose channels are the conjugate transposes."""

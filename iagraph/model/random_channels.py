@@ -1,10 +1,10 @@
 """Random channels that have a network's ranks and null spaces."""
 
 from iagraph.model.channels import Channels
-from iagraph.model.coincidences import Matrices
 from iagraph.model.conversions import as_network
 from iagraph.model.network import Network
 from iagraph.model.random_matrices import random_link, slot_arguments
+from iagraph.model.special.symmetries import Matrices
 from iagraph.support.arrays import Seed, generator
 from iagraph.support.limits import MAX_CHANNEL_ENTRIES, require_at_most
 

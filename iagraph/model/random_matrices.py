@@ -4,10 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from iagraph.model.coincidences import Coincidences, Key, find_coincidences
 from iagraph.model.extension import Extension
+from iagraph.model.special.coincidences import Coincidences, find_coincidences
+from iagraph.model.special.symmetries import Key
 from iagraph.model.subspaces.subspace import Subspace
 from iagraph.support.arrays import Complexes, adjoint, gaussian
+from iagraph.support.blas_threads import one_blas_thread
 
 
 def random_link(network: Any, key: Key, rank: int, rng: np.random.Generator) -> Complexes:
@@ -52,4 +54,5 @@ def coincidences_of(network: Any) -> Coincidences:
         ranked = (zip(x.rx_tx(), x.rank.tolist(), strict=True) for x in (model.direct, model.links))
         return {key: random_link(model, key, rank, rng) for links in ranked for key, rank in links}
 
-    return find_coincidences(network, draw)
+    with one_blas_thread():
+        return find_coincidences(network, draw)

@@ -5,6 +5,7 @@ from copy import deepcopy
 
 import numpy as np
 
+from iagraph.model.network import Network
 from iagraph.planning.design.options import node_options
 from iagraph.planning.patterns.planner import PatternSearch
 from iagraph.planning.patterns.plans import has_pattern_plans
@@ -13,7 +14,7 @@ from iagraph.planning.search.structured import structured_search
 from iagraph.planning.stream_bound import StreamBound
 from iagraph.solvers.solution import Solution, keeping
 from iagraph.solvers.solve import solve
-from iagraph.support.arrays import real
+from iagraph.support.arrays import Ints, real, sum_by
 
 _FEW_PAIRS = 12  # for which every planner is quick
 _BOUND_SECONDS = 0.8  # for each pair
@@ -46,11 +47,11 @@ def search_and_bound(
     if pairs <= _FEW_PAIRS or not search.budget:
         try_baseline(search.rng)
         if not search.can_gain() or not search.budget:
-            return int(demand.most.sum())
-    options, later = node_options(network, demand.most, search.deadline.part(0.3)), None
+            return _served(network, demand.caps)
+    options, later = node_options(network, demand.caps, search.deadline.part(0.3)), None
     by_patterns = has_pattern_plans(network, options)
     with StreamBound(
-        network, options, demand.most, min(seconds, search.deadline.remaining)
+        network, options, demand.caps, min(seconds, search.deadline.remaining)
     ) as bound:
         search.ceiling = lambda: bound.value
         if not search.found and by_patterns:  # the baseline is slow, and will seldom be needed
@@ -73,3 +74,9 @@ def search_and_bound(
         value = bound.finish(verified := search.found[-1].total_verified)
     # Channels with more structure than their null spaces show can pass the count.
     return value if verified <= value else None
+
+
+def _served(network: Network, caps: Ints) -> int:
+    """The most streams within the caps for which the nodes of both sides have antennas."""
+    sides = zip(network.direct.ends, (network.tx_antennas, network.rx_antennas), strict=True)
+    return min(int(np.minimum(sum_by(ends, caps, len(x)), x).sum()) for ends, x in sides)

@@ -12,7 +12,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from iagraph.model.channels import Channels, as_channels
-from iagraph.model.links import trimmed_to
 from iagraph.model.network import Network
 from iagraph.model.subspaces.subspace import Subspace
 from iagraph.model.weighted.node_names import pair_labels
@@ -23,6 +22,7 @@ from iagraph.planning.plan import Plan
 from iagraph.planning.rate_refinement import refined
 from iagraph.planning.search.candidates import Demand
 from iagraph.planning.search.planner import Search
+from iagraph.planning.shared_nodes import fitting, shared_otherwise
 from iagraph.properness.check import Checker
 from iagraph.solvers.alternating.wmmse import WMMSE
 from iagraph.solvers.loop import Solver
@@ -42,7 +42,8 @@ class PlannedSolution(Solution):
     """A `Solution` with the `plan` that it came from. If it was refined, `unrefined` is the
     aligned solution of that plan; refined filters leak on purpose, so few are verified.
 
-    No plan within the caps has more streams than `bound`, which is None if it is not known.
+    No plan within the caps has more streams than `bound`, which is None if it is not known. It
+    holds for generic channels with the ranks, null spaces and structure that were found in these.
     """
 
     plan: Plan = field(kw_only=True)
@@ -126,8 +127,8 @@ def align(
     refiner = None if refine is None else choose("refinement", refine, {"wmmse": WMMSE})
     if refiner is not None and snr_db is None:
         raise InputError("refining needs snr_db")
-    network = claiming_network(channels, max_streams, snr_db)
-    demand = _demand(network, weights, min_streams)
+    network = claiming_network(channels, max_streams, snr_db, min_streams)
+    demand = _demand(network, weights, min_streams, max_streams)
     if planner == "paper" and (weights is not None or demand.least.any()):
         raise InputError("weights and min_streams are for the search planner")
     if planner == "search" and not solver.aligns:
@@ -149,6 +150,10 @@ def align(
             search = Search(channels, network, snr_db, demand, *limits, rng, tell)
             bound = search_and_bound(search, plan.streams, baseline, bound_time)
             found = search.found
+            if (better := shared_otherwise(search, bound)) is not None:
+                claims = fitting(channels, demand.caps, np.array(better.streams))
+                found, network = [better], network.replace(streams=claims)
+                bound = None if bound is None or better.total_verified > bound else bound
             if snr_db is not None:
                 found.append(with_better_rate(found[-1], *limits, refining, tell))
             plan = _plan_of(network, found[-1])
@@ -186,18 +191,18 @@ def _solved_in(
     return solve(channels, plan.streams, solver, rng, snr_db=snr_db, starts=2, **spaces)
 
 
-def claiming_network(channels: Channels, max_streams: ArrayLike, snr_db: float | None) -> Network:
+def claiming_network(
+    channels: Channels, max_streams: ArrayLike, snr_db: float | None, min_streams: ArrayLike = 0
+) -> Network:
     """The channels' topology, with each pair's cap lowered to what its antennas allow."""
-    claims = vector(max_streams, "max_streams", channels.num_pairs)
-    for nodes, antennas in (
-        (channels.direct.tx, channels.tx_antennas),
-        (channels.direct.rx, channels.rx_antennas),
-    ):
-        claims = trimmed_to(np.minimum(claims, antennas[nodes]), nodes, antennas)
-    return Network.from_channels(channels, claims, snr_db=snr_db)
+    caps = vector(max_streams, "max_streams", channels.num_pairs)
+    least = vector(min_streams, "min_streams", channels.num_pairs)
+    return Network.from_channels(channels, fitting(channels, caps, least), snr_db=snr_db)
 
 
-def _demand(network: Network, weights: ArrayLike | None, min_streams: ArrayLike) -> Demand:
+def _demand(
+    network: Network, weights: ArrayLike | None, min_streams: ArrayLike, max_streams: ArrayLike
+) -> Demand:
     listed = np.asarray(1 if weights is None else weights, dtype=object)
     if listed.shape not in ((), (network.num_pairs,)):
         raise InputError(f"weights must be one number, or {network.num_pairs}: one a pair")
@@ -205,13 +210,15 @@ def _demand(network: Network, weights: ArrayLike | None, min_streams: ArrayLike)
         [real(x, "a weight", low=0) for x in np.broadcast_to(listed, network.num_pairs)]
     )
     least = vector(min_streams, "min_streams", network.num_pairs)
-    most: Ints = np.minimum(network.streams, network.direct.rank * network.extension.size)
+    rank = network.direct.rank * network.extension.size
+    most: Ints = np.minimum(network.streams, rank)
+    caps = np.minimum(vector(max_streams, "max_streams", network.num_pairs), rank)
     for pair in np.flatnonzero(least > most)[:1]:
         raise InputError(
             f"pair {pair_labels(network)[pair]} cannot have {least[pair]} streams: its cap, "
             f"its antennas and its direct link allow {most[pair]}"
         )
-    return Demand(worth / (worth.max() or 1), least, most)
+    return Demand(worth / (worth.max() or 1), least, most, caps)
 
 
 def _plan_of(network: Network, solution: Solution) -> Plan:

@@ -1,6 +1,7 @@
 """The bound on streams, and the planner for beams."""
 
 import itertools
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -56,3 +57,24 @@ def test_a_drop_is_planned_close_to_its_bound(dtype):
     assert 0 <= solution.bound - solution.total_verified <= 1
     hurried = ia.align(H.astype(dtype), rng=0, bound_time=0)
     assert (hurried.streams, hurried.bound > solution.bound) == (solution.streams, True)
+
+
+@pytest.mark.parametrize("uplink", [False, True])
+def test_a_station_may_give_all_its_antennas_to_one_user(uplink):
+    """A user with four antennas can separate its two streams from the other cell's two."""
+    network = ia.Network.from_cells(2, 2, 2, [4, 1, 4, 1], 0, uplink=uplink)
+    channels = ia.random_channels(network, 0)
+    for options in {}, {"min_streams": [2, 0, 2, 0]}, {"weights": [2, 1, 2, 1]}:
+        solution = ia.align(channels, 2, rng=0, snr_db=80, **options)
+        assert verified_by_definition(channels, solution) == (2, 0, 2, 0)
+        assert solution.optimal
+
+
+@settings(max_examples=settings().max_examples // 5)
+@given(strategies.networks(topology="cellular", max_pairs=4, max_antennas=3))
+def test_no_feasible_design_of_cells_passes_the_bound(network):
+    solution = ia.align(ia.random_channels(network, 0), 2, rng=0, budget=0.3)
+    plans = itertools.product(range(3), repeat=network.num_pairs)
+    for streams in (x for x in plans if sum(x) == solution.bound + 1):
+        with suppress(ia.InputError):  # more streams than antennas
+            assert not ia.check_feasibility(network.replace(streams=streams), rng=0)

@@ -2,27 +2,25 @@
 
 A verdict on a topology is about generic channels. Matrices with a pattern of zeros, or links that
 repeat, are not generic, and can be easier or harder to align. A change of basis at the nodes can
-hide such structure. Then it shows in the changes of basis that leave every link as it is: there are
-more of them than for generic channels.
+hide such structure. `loops` and `symmetries` then look for it, but no test finds all that there
+can be.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple, TypeAlias
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from iagraph.model.extension import KINDS, Extension
-from iagraph.support.arrays import Complexes, adjoint
+from iagraph.model.special.loops import has_special_loop
+from iagraph.model.special.symmetries import Key, Matrices, has_hidden_symmetry
+from iagraph.support.arrays import Complexes
 from iagraph.support.printing import plural
 
-Key: TypeAlias = tuple[int, int]
-Matrices: TypeAlias = Mapping[Key, Complexes]
-
 _ZERO = 3e-7  # of a link's largest entry, which is above the rounding of single precision
-_MOST_UNKNOWNS = 400
 
 
 class Coincidences(NamedTuple):
@@ -41,7 +39,7 @@ def find_coincidences(network: Any, draw: Callable[[Any], Matrices]) -> Coincide
         blocks = [extension.blocks(matrix) for matrix in matrices.values()]
         full = all(x is not None and (_ranks(x) == min(x.shape[1:])).all() for x in blocks)
         generic = full and (extension.kind == "constant" or not repeated)
-        generic = generic and _hidden_symmetry(network, lambda: draw(extension)) is False
+        generic = generic and has_hidden_symmetry(network, lambda: draw(extension)) is False
         found = f"block-diagonal links, as over {extension}"
         if generic or network.extension or not _removable(network, list(matrices)):
             return Coincidences(
@@ -52,7 +50,7 @@ def find_coincidences(network: Any, draw: Callable[[Any], Matrices]) -> Coincide
         said = [f"{plural(len(sparse), 'link')} with a pattern of zeros"] * bool(sparse)
         said += [f"{len(repeated)} links that repeat or are proportional"] * bool(repeated)
         return Coincidences(" and ".join(said))
-    hidden = _hidden_symmetry(network, lambda: draw(None))
+    hidden = has_special_loop(matrices) or has_hidden_symmetry(network, lambda: draw(None))
     return Coincidences("links that are related through a change of basis" if hidden else "")
 
 
@@ -126,47 +124,3 @@ def _removable(network: Any, special: list[Key]) -> bool:
             return False
         parents[second if first == "tied" else first] = first if first == "tied" else second
     return True
-
-
-def _hidden_symmetry(network: Any, draw: Callable[[], Matrices]) -> bool | None:
-    """Whether a few well-linked pairs have more symmetries than generic ones, with or without
-    their direct links. None if the links are too large to tell."""
-    matrices, direct = network.matrices, network.direct.rx_tx()
-    if not direct:
-        return False
-    heard = np.bincount([r for r, _ in matrices], minlength=network.num_rx)
-    first = max(direct, key=lambda key: heard[key[0]])
-    near = sorted(
-        direct, key=lambda x: -((first[0], x[1]) in matrices) - ((x[0], first[1]) in matrices)
-    )
-    for pairs in 4, 3:
-        rx, tx = ({key[end] for key in near[:pairs]} for end in (0, 1))
-        keys = [(r, t) for r in rx for t in tx if (r, t) in matrices]
-        sizes = {(end, key[end]): matrices[key].shape[end] for key in keys for end in (0, 1)}
-        if sum(x**2 for x in sizes.values()) <= _MOST_UNKNOWNS * (
-            1 + 4 * (pairs == 3 and bool(network.extension))
-        ):
-            generic, cross = draw(), [key for key in keys if key not in direct]
-            counts = [
-                [_symmetries(x, links, sizes) for x in (matrices, generic)]
-                for links in (keys, cross)
-            ]
-            return any(own > usual for own, usual in counts if own >= 0)
-    return None
-
-
-def _symmetries(matrices: Matrices, keys: list[Key], sizes: dict[Key, int]) -> int:
-    """The dimension of {X, Y: Y_r H = H X_t on every link}; -1 if a link is too ill conditioned."""
-    starts = dict(
-        zip(sizes, np.cumsum([0, *(x**2 for x in sizes.values())]).tolist(), strict=False)
-    )
-    gram = np.zeros((sum(x**2 for x in sizes.values()),) * 2, np.complex128)
-    for r, t in keys:
-        values = np.linalg.svd(link := matrices[r, t], compute_uv=False)
-        if ((values > 1e-6 * values[0]) & (values < 1e-4 * values[0])).any():
-            return -1
-        (n, m), link = link.shape, link / values[0]
-        rows = np.hstack([np.kron(np.eye(n), link.T), -np.kron(link, np.eye(m))])
-        places = np.r_[starts[0, r] + np.arange(n * n), starts[1, t] + np.arange(m * m)]
-        gram[np.ix_(places, places)] += adjoint(rows) @ rows
-    return int((np.linalg.eigvalsh(gram) < 2e-13).sum())

@@ -5,6 +5,7 @@ Only the room on each link limits the streams here; see `competing_pairs`.
 
 import numpy as np
 
+from iagraph.feasibility.structured import link_room
 from iagraph.model.links import Links, competing_pairs, full_ranks
 from iagraph.model.network import Network
 from iagraph.planning.design.unknowns import MAX_VARIABLES, DesignProgram
@@ -36,7 +37,7 @@ def structured_stream_program(
         np.arange(len(x))[:, None] == ends
         for x, ends in zip((m, n), network.direct.ends, strict=True)
     ]
-    rooms = np.r_[m[links.tx] + n[links.rx] - links.rank, m, n] * size
+    rooms = np.r_[link_room(network, links), m * size, n * size]
     for pairs, room in zip(np.vstack(groups), rooms.tolist(), strict=True):
         program.require(
             [x for p in np.flatnonzero(pairs).tolist() for x in program.value(p)], high=room

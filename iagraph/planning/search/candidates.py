@@ -13,11 +13,16 @@ from iagraph.support.arrays import Complexes, Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class Demand:
-    """For each pair: the worth of a stream, and the least and the most streams it should get."""
+    """For each pair: the worth of a stream, and the least and the most streams it should get.
+
+    Pairs that share a node can all have their `most` at once. Their `caps` may add up to more than
+    its antennas, and a bound must hold for any plan within those.
+    """
 
     worth: Floats
     least: Ints
     most: Ints
+    caps: Ints
 
     def score(self, streams: Ints | tuple[int, ...]) -> tuple[int, float, int]:
         """Higher is better: first the minimums, then the worth, then the number of streams."""

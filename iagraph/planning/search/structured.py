@@ -21,9 +21,9 @@ def structured_search(search: Search) -> int:
     """Try the claims as they are. Otherwise let rank minimisation choose streams, and add more one
     at a time. Returns the bound that the room on the links gives."""
     demand, spent = search.demand, 0
-    program = structured_stream_program(search.network, 0 * demand.most, demand.most, 1)
+    program = structured_stream_program(search.network, 0 * demand.caps, demand.caps, 1)
     prices = Relaxation(program).solve(np.zeros(0), np.zeros(0), Deadline()).prices
-    bound = int(min(demand.most.sum(), -priced_bound(program, prices)))
+    bound = int(min(demand.caps.sum(), -priced_bound(program, prices)))
     search.ceiling = lambda: bound
     problem = Problem.build(search.channels, demand.most, snr_db=search.snr_db, cut=search.cut)
 
