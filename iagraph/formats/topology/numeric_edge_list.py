@@ -18,6 +18,7 @@ from iagraph.model.builders import ranks_of
 from iagraph.model.links import Links
 from iagraph.model.network import Network
 from iagraph.model.reading.options import Reading
+from iagraph.model.weighted.node_names import Labelled
 from iagraph.support.arrays import real
 
 _SIZES = "tx_antennas", "rx_antennas", "streams"
@@ -74,7 +75,7 @@ def _network(text: str, node_table: Path | None, reading: Reading) -> Network:
             ends = order[np.searchsorted(pairs[order], labels)]
         if (pairs[ends] != labels).any():
             raise ValueError
-        names = {f"{x}_names": [f"{x}{k}" for k in pairs.tolist()] for x in ("tx", "rx")}
+        names = {f"{x}_names": Labelled(x, pairs.tolist()) for x in ("tx", "rx")}
     links, own = Links(ends[0], ends[1], edges.get("rank")), ends[0] == ends[1]
     if len(np.unique(ends[0, own])) < own.sum() or ends.max() >= len(pairs):
         raise ValueError

@@ -1,7 +1,9 @@
 """Node names. Unnamed nodes go by their side and number: tx0, tx1, ..., rx0, rx1, ..."""
 
 import math
+import operator
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from typing import Any, TypeAlias, overload
 
 from iagraph.support.errors import InputError
@@ -36,10 +38,20 @@ class Numbered(Sequence[str]):
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Numbered):
             return (self.side, self.numbers) == (other.side, other.numbers)
-        return isinstance(other, list | tuple) and list(self) == list(other)
+        if not isinstance(other, list | tuple) or len(other) != len(self):
+            return False
+        return all(map(operator.eq, self, other))
 
     def __repr__(self) -> str:
         return f"<{len(self)} names from {self.side}0>"
+
+
+class Labelled(tuple[str, ...]):
+    """The names of one side whose nodes have distinct numbers of their own, such as tx1 and tx7.
+    Those of the two sides cannot clash, so they need no check."""
+
+    def __new__(cls, side: str, numbers: list[int]) -> "Labelled":
+        return super().__new__(cls, (f"{side}%d " * len(numbers) % tuple(numbers)).split())
 
 
 def is_named(names: Names) -> bool:
@@ -56,15 +68,27 @@ def node_names(
     if tx_names is None and rx_names is None:
         return Numbered("tx", transmitters), Numbered("rx", receivers)
     tx, rx = _side(tx_names, "tx", transmitters), _side(rx_names, "rx", receivers)
-    if is_named(tx) or is_named(rx):
-        seen = set()
-        for name in (*tx, *rx):
-            if name is None or not isinstance(name, Hashable):
-                raise InputError(f"{name!r:.40} cannot be the name of a node")
-            if name in seen:
-                raise InputError(f"two nodes have the name {name!r}")
-            seen.add(name)
+    labelled = isinstance(tx_names, Labelled) and isinstance(rx_names, Labelled)
+    if not labelled and (is_named(tx) or is_named(rx)):
+        _require_distinct((*tx, *rx))
     return tx, rx
+
+
+def _require_distinct(names: tuple[Any, ...]) -> None:
+    with suppress(TypeError):  # a million good names take one pass; the loop finds a bad one
+        if len({None, *names}) > len(names):
+            return
+    seen = set()
+    for name in names:
+        try:
+            hash(name)
+        except TypeError:
+            raise InputError(f"{name!r:.40} cannot be the name of a node") from None
+        if name is None:
+            raise InputError("None cannot be the name of a node")
+        if name in seen:
+            raise InputError(f"two nodes have the name {name!r}")
+        seen.add(name)
 
 
 def _side(names: Iterable[Any] | None, side: str, length: int) -> Names:
@@ -93,6 +117,8 @@ def name_key(name: object) -> Hashable:
 def names_in(value: Any, key: str, depth: int = 0) -> Any:
     """The names in a JSON list. A list inside it is a name that is a tuple."""
     if isinstance(value, list) and depth < _MAX_DEPTH:
+        if set(map(type, value)) <= {str, int, float}:
+            return tuple(value)
         return tuple(names_in(part, key, depth + 1) for part in value)
     if depth == 0 or not isinstance(value, str | int | float):
         raise InputError(f"{key} must be a list of names: text, numbers, or lists of those")
