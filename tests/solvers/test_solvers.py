@@ -174,7 +174,7 @@ def test_the_band_solver_takes_the_same_steps_as_the_dense_one(antennas, monkeyp
     assert banded.history[:4] == pytest.approx(dense.history[:4])
 
 
-@pytest.mark.parametrize(("size", "reach"), [(5, 3), (64, 64), (333, 20), (700, 400)])
+@pytest.mark.parametrize(("size", "reach"), [(5, 3), (64, 64), (333, 20), (700, 400), (1000, 850)])
 def test_the_envelope_solver_agrees_with_a_dense_one(size, reach):
     rng, matrix, blocks = np.random.default_rng(0), np.eye(size, dtype=complex), []
     for first in rng.integers(size, size=size // 3 + 1):

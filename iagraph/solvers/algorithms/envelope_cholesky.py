@@ -2,14 +2,22 @@
 
 The factor has no entry below the *envelope*, the lowest row that a column or any before it reaches.
 Columns are kept in dense panels that end there. That is about half the work of a band of even
-width, and nearly all of it is matrix products.
+width, and nearly all of it is matrix products. Wide panels are updated in threads. Each update is
+one product on one BLAS thread, so the result is the same on any number of cores.
 """
 
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
 import numpy as np
+from joblib import cpu_count
 from scipy.linalg import cholesky, solve_triangular
-from scipy.linalg.blas import zherk
+from scipy.linalg.blas import zherk, ztrsm
 
 from iagraph.support.arrays import Complexes, Ints, adjoint
+from iagraph.support.blas_threads import one_blas_thread
+
+_WORTH_THREADS = 96  # columns in a panel
 
 
 class EnvelopeCholesky:
@@ -29,19 +37,21 @@ class EnvelopeCholesky:
         entries = np.zeros(offsets[-1], np.complex128)
         entries[origin + width * np.arange(size)] = 1
         for columns, block in blocks:
-            gram, upper = zherk(1.0, block.T), columns[:, None] <= columns
-            entries[(origin[columns, None] + width * columns)[upper]] -= gram[upper]
+            lower = columns[:, None] >= columns  # row by row, as the panels lie in memory
+            places = (width * columns[:, None] + origin[columns])[lower]
+            np.subtract.at(entries, places, zherk(1.0, block.T).T[lower])
         self.panels = [
             (top, part.reshape(-1, width)[:, : size - top])
             for top, part in zip(tops.tolist(), np.split(entries, offsets[1:-1]), strict=True)
         ]
-        for k, (top, own) in enumerate(self.panels):
-            n = own.shape[1]
-            own[:n] = cholesky(own[:n], lower=True, check_finite=False)
-            own[n:] = solve_triangular(own[:n].conj(), own[n:].T, lower=True, check_finite=False).T
-            for later, other in self.panels[k + 1 : k + -(-len(own) // width)]:
-                rows = own[later - top :]
-                other[: len(rows), : len(rows)] -= rows @ adjoint(rows[:width])
+        with ThreadPoolExecutor(cpu_count()) as pool:
+            each = pool.map if width >= _WORTH_THREADS else map
+            for k, (top, own) in enumerate(self.panels):
+                n = own.shape[1]
+                own[:n] = cholesky(own[:n], lower=True, check_finite=False)
+                own[n:] = ztrsm(1.0, own[:n].T, own[n:].T, trans_a=2, overwrite_b=True).T
+                reached = self.panels[k + 1 : k + -(-len(own) // width)]
+                list(each(partial(_update, top, own), reached))
 
     def solve(self, right: Complexes) -> Complexes:
         x = right.copy()
@@ -54,3 +64,10 @@ class EnvelopeCholesky:
             rest = part[:n] - (part[n:].conj() @ own[n:]).conj()
             part[:n] = solve_triangular(own[:n], rest, "C", lower=True, check_finite=False)
         return x
+
+
+def _update(top: int, done: Complexes, panel: tuple[int, Complexes]) -> None:
+    """Subtract from a later panel what the finished one, which starts at `top`, explains."""
+    rows, later = done[panel[0] - top :], panel[1]
+    with one_blas_thread():  # some libraries have a limit for each thread
+        later[: len(rows), : len(rows)] -= rows @ adjoint(rows[: done.shape[1]])
