@@ -28,7 +28,11 @@ CASES = {
         "(2x1,2)^3(2x1,3)^3", ia.Extension(6, "scaled")
     ),
 }
+# IAbox calls `crandn`, a complex normal matrix, and does not ship it. Octave needs a number for
+# `Verbose`, and its warnings in each iteration would add to IAbox's time.
 SCRIPT = """
+function x = crandn(m, n), x = complex(randn(m, n), randn(m, n)) / sqrt(2); end
+warning('off', 'all'); o.Verbose = 0;
 addpath(genpath(getenv('IABOX'))); load(getenv('FILE')); randn('seed', 0); o.ACS = ACS;
 if ACS, H = cellfun(@real, H, 'UniformOutput', false); end
 tic; [U, V] = AlternatingMinLeakageStructuredChannel(H, diag(d), o); seconds = toc; leak = 0;
