@@ -2,6 +2,7 @@
 
 import re
 import zlib
+from collections.abc import Sequence
 from contextlib import suppress
 from copy import deepcopy
 from pathlib import Path
@@ -76,18 +77,28 @@ def panels(rows: int, columns: int, width: float = 4.6, height: float = 3.6) -> 
     return [list(row) for row in figure.subplots(rows, columns, squeeze=False)]
 
 
-def style_of(scheme: object, variant: int = 0) -> dict[str, Any]:
-    """A scheme has the same colour, marker and dashes in every figure. `variant` changes the
-    dashes."""
-    known = [k for k, names in enumerate(_SCHEMES) if scheme in names.split()]
-    k = known[0] if known else zlib.crc32(str(scheme).encode()) % 840
-    dashes = ("-", "--", "-.", ":")[(k + variant) % 4]
-    return {
-        "color": _COLOURS[k % len(_COLOURS)],
-        "marker": "os^DvxP"[k % 7],
-        "linestyle": dashes,
-        "markersize": 4,
+def styles_of(schemes: Sequence[object]) -> list[dict[str, Any]]:
+    """The colour, marker and dashes of each line in one figure.
+
+    Our schemes look the same in every figure. So does one of the user's, whose look comes from its
+    name, unless another line has its colour. A scheme that is drawn again gets other dashes.
+    """
+    looks: dict[object, int] = {
+        name: k for k, line in enumerate(_SCHEMES) for name in line.split() if name in schemes
     }
+    for name in sorted(set(schemes) - set(looks), key=str):
+        first, size = zlib.crc32(str(name).encode()), len(_COLOURS)
+        taken = {k % size for k in looks.values()}
+        looks[name] = next((k for k in range(first, first + size) if k % size not in taken), first)
+    return [
+        {
+            "color": _COLOURS[looks[name] % len(_COLOURS)],
+            "marker": "os^DvxP"[looks[name] % 7],
+            "linestyle": ("-", "--", "-.", ":")[(looks[name] + schemes[:k].count(name)) % 4],
+            "markersize": 4,
+        }
+        for k, name in enumerate(schemes)
+    ]
 
 
 def mathematics(notation: str) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from iagraph.plotting.canvas import axes, plain, style_of
+from iagraph.plotting.canvas import axes, plain, styles_of
 from iagraph.solvers.solution import Solution
 from iagraph.support.errors import InputError
 
@@ -21,15 +21,23 @@ def plot_growth(
     """Costs against the number of pairs. A power law is a straight line. The keys of `curves`
     are a method and a label."""
     ax = axes(ax)
-    methods = [method for method, _ in curves]
+    styles = styles_of([method for method, _ in curves])
     lines = [
-        ax.loglog(*points, **style_of(methods[k], methods[:k].count(methods[k])))[0]
-        for k, points in enumerate(curves.values())
+        ax.loglog(*points, **style)[0]
+        for points, style in zip(curves.values(), styles, strict=True)
     ]
     ax.set(xlabel="pairs $K$", ylabel=cost, title=plain(title))
     ax.grid(alpha=0.3)
     if lines:
-        ax.legend(lines, [label for _, label in curves], fontsize="small")
+        ax.legend(
+            lines,
+            [label for _, label in curves],
+            loc="upper center",
+            bbox_to_anchor=(0.5, -0.2),
+            ncols=2,
+            fontsize="small",
+            frameon=False,
+        )
     return ax
 
 
@@ -39,8 +47,7 @@ def plot_leakage(solutions: Solution | Sequence[Solution], ax: Axes | None = Non
     rates = {bool(run.history) and run.history[0] < 0 for run in runs}
     if len(rates) != 1 or not all(run.history for run in runs):
         raise InputError("this needs solutions that solvers made, all for leakage or all for rate")
-    for k, run in enumerate(runs):
-        style = style_of(run.solver, [x.solver for x in runs[:k]].count(run.solver))
+    for run, style in zip(runs, styles_of([run.solver for run in runs]), strict=True):
         values = [
             -cost if True in rates else max(cost, 1e-32)
             for cost in run.history
@@ -68,9 +75,8 @@ def plot_sweep(
     inside: bool = False,
 ) -> Axes:
     """Column `y` against `x` for each scheme, with its interval, and `bound` as wide bars."""
-    ax = axes(ax)
-    for scheme in dict.fromkeys(row["scheme"] for row in summary):
-        style = style_of(scheme)
+    ax, schemes = axes(ax), list(dict.fromkeys(row["scheme"] for row in summary))
+    for scheme, style in zip(schemes, styles_of(schemes), strict=True):
         rows = [row for row in summary if row["scheme"] == scheme]
         xs, ys, spread = ([row[key] or 0 for row in rows] for key in (x, y, f"{y}_ci"))
         ax.errorbar(xs, ys, spread, capsize=2, label=_label(scheme), **style)

@@ -9,6 +9,7 @@ from matplotlib.image import imread
 import iagraph as ia
 from iagraph import plotting
 from iagraph.plotting.canvas import blank
+from iagraph.plotting.curves import plot_sweep
 from tests.helpers import ROOT
 
 pytestmark = pytest.mark.lowest
@@ -69,6 +70,13 @@ def test_a_scheme_keeps_its_colour():
     first, second = colours("tdma", "selfish"), colours("isotropic", "selfish", "tdma")
     assert first.items() <= second.items()
     assert len(set(second.values())) == 3
+
+
+def test_schemes_of_the_user_share_no_colour():
+    names = [f"mine {k}" for k in range(10)] + ["tdma", "paper"]
+    summary = [{"scheme": name, "x": 1, "y": 1, "y_ci": 0} for name in names]
+    ax = plot_sweep(summary, "x", "y", blank())
+    assert len({x.lines[0].get_color() for x in ax.containers}) == len(names)
 
 
 def test_figures_suit_a_journal(cli, tmp_path):
