@@ -1,4 +1,4 @@
-"""The schemes that the experiments compare: ours, Ruan and Lau's, and its five baselines."""
+"""The schemes that the experiments compare: ours, Ruan and Lau's, and their five baselines."""
 
 from collections.abc import Callable
 from functools import partial

@@ -1,6 +1,6 @@
 """Stage I of Ruan and Lau, arXiv:1105.0286: stream assignment and subspace design.
 
-Ruan and Lau's |S ∩ N(H)^⊥| is read as the rank of H on S, as its proofs use it.
+Ruan and Lau's |S ∩ N(H)^⊥| is read as the rank of H on S, as their proofs use it.
 """
 
 from __future__ import annotations
@@ -102,8 +102,8 @@ def stage_one(
     ----------
     network : its `streams` are the claims
     checker : step 4: a method of `check_properness`, or a function of the networkx graph
-    dimensions : "best" is Ruan and Lau's step 3; "largest" and "smallest" are its baselines;
-        "smallest-tx" leaves the receivers their largest, as the proof of its DoF theorem does
+    dimensions : "best" is Ruan and Lau's step 3; "largest" and "smallest" are their baselines;
+        "smallest-tx" leaves the receivers their largest, as the proof of their DoF theorem does
     search_width : bounds step 2 at nodes whose null spaces are not spanned by common beams
     rng : draws the null spaces that the network leaves in general position
 
