@@ -45,6 +45,8 @@ class CommonNullSpaces:
         self.root = links.nulling(room)
         self.spaces = {self.root: room}
         self.children: dict[int, list[tuple[int, int]]] = {}
+        self.sums: list[tuple[Subspace, Subspace]] = []  # each space, and the sum up to it
+        self.ranks: list[Ints] = []  # of the links, on each subspace of the last chain
 
     @cached_property
     def beams(self) -> list[tuple[Subspace, int]] | None:
@@ -95,19 +97,30 @@ class CommonNullSpaces:
     def chain(self, weights: Ints) -> Chain:
         """The heaviest directions first, and the rest of the room last."""
         spaces, bounded = self.by_weight(weights)
-        directions = self.room.leading(0)
-        for space in spaces:
-            if directions.dim < self.room.dim:
-                directions += space
+        directions = self._span(spaces)
         if self.beams is None:
-            ranks = [self.links.ranks(directions.leading(dim)) for dim in range(directions.dim + 1)]
-            return Chain(directions, np.transpose(ranks), bounded)
+            dims = range(len(self.ranks), directions.dim + 1)
+            self.ranks += [self.links.ranks(directions.leading(dim)) for dim in dims]
+            return Chain(directions, np.transpose(self.ranks), bounded)
         nulling = {id(beam): mask for beam, mask in self.beams}
         masks = [nulling[id(beam)] for beam in spaces for _ in range(beam.dim)]
         heard = [[0, *(not mask >> link & 1 for mask in masks)] for link in range(len(weights))]
         return Chain(
             directions, np.reshape(heard, (-1, len(masks) + 1)).astype(int).cumsum(axis=1), False
         )
+
+    def _span(self, spaces: list[Subspace]) -> Subspace:
+        """Add up the spaces until the room is full. A change of weights seldom moves the first
+        of them, so the last call's sums and ranks are kept as far as the order is the same."""
+        directions = self.room.leading(0)
+        for k, space in enumerate(spaces):
+            if directions.dim == self.room.dim:
+                break
+            if k == len(self.sums) or self.sums[k][0] is not space:
+                self.sums[k:] = [(space, directions + space)]
+                del self.ranks[directions.dim + 1 :]
+            directions = self.sums[k][1]
+        return directions
 
     def _children(self, mask: int) -> list[tuple[int, int]]:
         """`(link, mask)` of each non-zero intersection of this one with one more null space."""
