@@ -13,6 +13,7 @@ from iagraph.planning.search.annealing import Annealer
 from iagraph.planning.search.candidates import Candidate, Demand, candidate_of, stream_counts
 from iagraph.planning.search.fading_noise import relaxed
 from iagraph.planning.search.solve_and_repair import (
+    IMPATIENT,
     PAIRS_PER_DROP,
     extensions,
     repaired,
@@ -82,7 +83,10 @@ class Search:
         return bool((demand.most > best.streams).any() and not met and self.deadline.remaining)
 
     def open(self) -> bool:
-        return self.spent < self.limit and self.can_gain()
+        """Whether to go on. In a large network one solve is a big share of the time, and the last
+        ones mostly fail, so a further one is begun only if the budget can pay for all of it."""
+        reserve = IMPATIENT.max_iterations if self.large and self.spent else 0
+        return self.spent + reserve < self.limit and self.can_gain()
 
     def tell(self, text: str) -> None:
         self.progress(f"{self.found[-1].total_verified} streams verified; {text}")
