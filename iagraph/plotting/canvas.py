@@ -187,12 +187,17 @@ def legend(ax: Axes, entries: dict[str, dict[str, Any]], columns: int = 2) -> No
             frameon=False,
             fontsize="small",
         )
-        return
+    else:
+        legend_below(ax, handles, list(entries), columns)
+
+
+def legend_below(ax: Axes, handles: Sequence[Line2D], labels: list[str], columns: int = 2) -> None:
+    """A key that belongs to these axes, and hangs below their label."""
     offset = ScaledTranslation(0, -0.55 if ax.axison else 0, ax.figure.dpi_scale_trans)
     place: dict[str, Any] = {"bbox_to_anchor": (0.5, 0), "bbox_transform": ax.transAxes + offset}
     ax.legend(
         handles,
-        list(entries),
+        labels,
         loc="upper center",
         ncols=columns,
         frameon=False,

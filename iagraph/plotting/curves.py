@@ -6,7 +6,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from iagraph.plotting.canvas import axes, plain, styles_of
+from iagraph.plotting.canvas import axes, legend_below, plain, styles_of
 from iagraph.solvers.solution import Solution
 from iagraph.support.errors import InputError
 
@@ -29,15 +29,7 @@ def plot_growth(
     ax.set(xlabel="pairs $K$", ylabel=cost, title=plain(title))
     ax.grid(alpha=0.3)
     if lines:
-        ax.legend(
-            lines,
-            [label for _, label in curves],
-            loc="upper center",
-            bbox_to_anchor=(0.5, -0.2),
-            ncols=2,
-            fontsize="small",
-            frameon=False,
-        )
+        legend_below(ax, lines, [label for _, label in curves])
     return ax
 
 
