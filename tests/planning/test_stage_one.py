@@ -75,6 +75,20 @@ def test_the_first_direction_is_the_heaviest_of_all_intersections(links, exact):
         assert chain.ranks[link, dim] == dim - (null & chain.directions.leading(dim)).dim
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_a_chain_does_not_depend_on_earlier_weights(seed):
+    rng, room = np.random.default_rng(seed), ia.Subspace.full(5)
+    nulls = [ia.Subspace.span(rng.normal(size=(dim, 5))) for dim in (1, 2, 2, 3, 3, 4)]
+    links = FloatLinkSpaces(nulls, 5)
+    reused = CommonNullSpaces(links, room)
+    assert reused.beams is None
+    for weights in rng.integers(0, 4, (20, len(nulls))):
+        chain, fresh = reused.chain(weights), CommonNullSpaces(links, room).chain(weights)
+        for dim, (link, null) in itertools.product(range(6), enumerate(nulls)):
+            assert chain.ranks[link, dim] == dim - (null & chain.directions.leading(dim)).dim
+        assert chain.ranks.tolist() == fresh.ranks.tolist()
+
+
 def test_an_exponential_search_is_bounded_and_says_so():
     links = ia.Links(tx=[0] * 31, rx=range(1, 32), rank=1)
     plan = ia.stage_one(ia.Network(12, 12, [1] * 32, links=links), rng=0)
