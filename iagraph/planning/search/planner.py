@@ -83,8 +83,9 @@ class Search:
         return bool((demand.most > best.streams).any() and not met and self.deadline.remaining)
 
     def open(self) -> bool:
-        """Whether to go on. In a large network one solve is a big share of the time, and the last
-        ones mostly fail, so a further one is begun only if the budget can pay for all of it."""
+        """Whether to try a new plan. In a large network one solve is a big share of the time, and
+        the last ones mostly fail, so after the first the budget must cover a whole solve. The
+        repairs of a plan stop by their own rule, in `secure`."""
         reserve = IMPATIENT.max_iterations if self.large and self.spent else 0
         return self.spent + reserve < self.limit and self.can_gain()
 
