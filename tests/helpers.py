@@ -131,11 +131,30 @@ def in_other_bases(network, seed=0):
     return network.replace(**spaces)
 
 
+def channels_by_definition(network, rng):
+    """One draw of all links as one block matrix, from the ranks and null spaces alone."""
+
+    def gaussian(*shape):
+        return rng.normal(size=shape) + 1j * rng.normal(size=shape)
+
+    def outside(space, size):
+        return np.eye(size) - (0 if space is None else space.basis @ space.basis.conj().T)
+
+    blocks = [[np.zeros((n, m), complex) for m in network.tx_antennas] for n in network.rx_antennas]
+    for links in network.links, network.direct:
+        for (r, t), rank in zip(links.rx_tx(), links.rank, strict=True):
+            n, m = blocks[r][t].shape
+            left = outside(network.left_null_spaces.get((r, t)), n) @ gaussian(n, rank)
+            right = gaussian(rank, m) @ outside(network.null_spaces.get((r, t)), m)
+            u, _, vh = np.linalg.svd(left @ right)
+            blocks[r][t] = u[:, :rank] @ gaussian(rank, rank) @ vh[:rank] / np.sqrt(2)
+    return np.block(blocks)
+
+
 def solvable_by_definition(network, starts=6, seed=0):
     """Whether plain Levenberg-Marquardt solves U H V = 0 and I on one draw, with tame filters."""
     rng = np.random.default_rng(seed)
-    channels = ia.random_channels(network, rng)
-    H = np.block([[channels[r, t] for t in range(network.num_tx)] for r in range(network.num_rx)])
+    H = channels_by_definition(network, rng)
     pair = np.repeat(np.arange(network.num_pairs), network.streams)
     in_v, in_u = (
         np.repeat(np.arange(len(antennas)), antennas)[:, None] == nodes[pair]
@@ -167,3 +186,15 @@ def solvable_by_definition(network, starts=6, seed=0):
             better = np.linalg.norm(residual(trial)) < np.linalg.norm(error)
             x, damping = (trial, max(damping / 5, 1e-13)) if better else (x, damping * 4)
     return False
+
+
+def rows_of(name):
+    return [json.loads(line) for line in (DATA / f"{name}.jsonl").read_text().splitlines()]
+
+
+def x_network(row):
+    return ia.Network.from_messages(row["tx_antennas"], row["rx_antennas"], row["streams_rx_tx"])
+
+
+def heard_matrix(row):
+    return np.array([list(map(int, x)) for x in row["hears_rx_tx"]])

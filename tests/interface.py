@@ -10,7 +10,7 @@ import re
 
 import iagraph as ia
 from iagraph.cli.main import COMMANDS
-from iagraph.support.printing import Report
+from iagraph.support.results import Report
 from iagraph.testing import strategies
 from tests.helpers import DATA
 
@@ -62,11 +62,14 @@ def interface():
 
 
 def covers(new, old):
-    """Attributes and flags may be added anywhere. Added arguments need a default, and must not
-    shift the old ones."""
+    """Attributes and flags may be added anywhere, or gain a default. Added arguments need a
+    default, and must not shift the old ones."""
     if "(" not in old.split(":")[0]:
         (name, _, now), (was_name, _, then) = new.partition(":"), old.partition(":")
-        return name == was_name and set(then.split()) <= set(now.split())
+        return name == was_name and set(then.split()) <= {
+            *now.split(),
+            *(x.partition("=")[0] for x in now.split()),
+        }
     (name, _, now), (was_name, _, then) = new[:-1].partition("("), old[:-1].partition("(")
     (now, now_named), (then, then_named) = _split(now), _split(then)
     added = [*now[len(then) :], *set(now_named) - set(then_named)]

@@ -42,6 +42,14 @@ def test_page(page, tmp_path, monkeypatch, capsys):
                 assert shown, output.out
 
 
+@pytest.mark.parametrize(
+    "command", re.findall(r"\| `iagraph (.*)` \|", PAGES[0].read_text("utf-8"))
+)
+def test_the_questions_of_the_readme(cli, command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert cli(*shlex.split(command)).out
+
+
 @pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda x: x.name)
 def test_example(script, tmp_path, monkeypatch, capsys):
     """Each example ends by asserting what it has shown."""

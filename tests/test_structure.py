@@ -12,7 +12,7 @@ import pytest
 from tests.helpers import ROOT
 from tests.interface import RECORD, covers, interface
 
-LAYERS = "support model properness solvers feasibility planning scenarios"
+LAYERS = "referee support model properness solvers feasibility,proofs planning dof scenarios"
 LAYERS += " formats,plotting reporting testing,experiments cli"
 FILES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
@@ -40,8 +40,23 @@ def test_imports_run_one_way():
 
 def test_no_files_import_each_other_in_a_circle():
     graph = nx.DiGraph(imports())
-    assert graph.has_edge("iagraph.feasibility.verify", "iagraph.feasibility.verifier.findings")
+    assert graph.has_edge("iagraph.proofs.verify", "iagraph.referee.reading")
     assert next(nx.simple_cycles(graph), None) is None
+
+
+def test_the_referee_is_small_and_imports_only_itself_and_the_standard_library():
+    sources = [
+        x.read_text(encoding="utf-8") for x in (ROOT / "iagraph" / "referee").glob("**/*.py")
+    ]
+    assert 0 < sum(len(x.splitlines()) for x in sources) <= 1800
+    allowed = sys.stdlib_module_names - {"importlib", "runpy", "subprocess", "ctypes"}
+    for node in (node for x in sources for node in ast.walk(ast.parse(x))):
+        if isinstance(node, ast.Import):
+            assert {alias.name.split(".")[0] for alias in node.names} <= allowed
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 1 or (not node.level and node.module.split(".")[0] in allowed)
+        elif isinstance(node, ast.Name):
+            assert node.id not in {"__import__", "eval", "exec"}
 
 
 def test_each_folder_is_small_and_says_where_to_start():

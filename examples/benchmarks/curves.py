@@ -3,7 +3,7 @@
 Each gets the same draws and exactly the same number of iterations, so our early stop is switched
 off. The peers use one core and run only the first draws, for which the mean rates are compared.
 
-Needs `pip install --no-deps pyphysim==0.7.2`. Usage: python curves.py [speed] [memory]
+Needs `pip install --no-deps pyphysim==0.7.2`. Usage: python curves.py [speed] [early] [memory]
 """
 
 import sys
@@ -17,7 +17,7 @@ from solvers import pyphysim_channels
 import iagraph as ia
 from iagraph.solvers.solve import SOLVERS
 
-SNR_DB, ITERATIONS, DRAWS, PEER_DRAWS = [0, 10, 20, 30], 200, 1000, 20
+SNR_DB, ITERATIONS, DRAWS, PEER_DRAWS = [0, 10, 20, 30], 100, 300, 10
 NEVER_EARLY = replace(SOLVERS["max-sinr"], patience=ITERATIONS + 1)
 
 
@@ -79,8 +79,8 @@ def speed():
         k, m, d = network.num_pairs, network.tx_antennas[0], int(network.streams[0])
         H = np.random.default_rng(0).normal(size=(DRAWS, k, k, m, m, 2)) @ [1, 1j] / np.sqrt(2)
         rates = [ours(H[:PEER_DRAWS], d)]
-        seconds, alone = (best_time(ours, H, d, jobs, repeats=1)[0] / DRAWS for jobs in (None, 1))
-        cells = [f"{1e3 * seconds:.1f} ms", f"{1e3 * alone:.1f} ms"]
+        seconds, alone = (best_time(ours, H, d, jobs, repeats=5)[0] / DRAWS for jobs in (None, 1))
+        cells = [f"{1e3 * seconds:.2f} ms", f"{1e3 * alone:.2f} ms"]
         for precoders in numpy_precoders, pyphysim_precoders:
             theirs, mean = best_time(peer, precoders, H[:PEER_DRAWS], d, repeats=1)
             cells.append(
@@ -88,6 +88,19 @@ def speed():
             )
             rates.append(mean)
         row(f"`{notation}`", *cells, ", ".join(f"{x.mean():.1f}" for x in rates))
+
+
+def early():
+    """With the solvers' own stop, a lane that has ended waits for the others."""
+    head("With the early stop, on one core", "In lanes", "One at a time")
+    for name in "max-sinr", "wmmse", "min-leakage":
+        solver, network = SOLVERS[name], ia.Network.parse("(5x5,2)^4")
+        alone = replace(solver, iterate=partial(solver.iterate))
+        runs = (
+            partial(ia.rate_curves, network, None, [x], SNR_DB, rng=0, draws=128, jobs=1)
+            for x in (solver, alone)
+        )
+        row(f"`{name}`", *(f"{1e3 * best_time(x, repeats=2)[0] / 128:.1f} ms" for x in runs))
 
 
 def memory():
@@ -98,5 +111,5 @@ def memory():
 
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or ("speed", "memory"):
-        {"speed": speed, "memory": memory}[name]()
+    for name in sys.argv[1:] or ("speed", "early", "memory"):
+        globals()[name]()

@@ -2,6 +2,7 @@
 
 import json
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -34,3 +35,13 @@ if __name__ == "__main__":
             ia.save(network, ours)
             seconds, plain = best_time(ia.load_network, ours)[0], best_time(parse_json, ours)[0]
             row(f"JSON, {name}", f"{seconds:.2f} s", f"{plain:.2f} s", f"{seconds / plain:.1f}x")
+        matrix = np.random.default_rng(0).random((2000, 2000))
+        for name, values, form, options in (
+            ("links", matrix < 0.01, "%d", {}),
+            ("gains", -60 - 90 * matrix, "%.1f", {"threshold_db": -61}),
+        ):
+            np.savetxt(csv, values, form, ",")
+            seconds = best_time(partial(ia.load_network, csv, **SIZES, **options))[0]
+            plain = best_time(lambda: np.loadtxt(csv, delimiter=","))[0]
+            times = f"{seconds:.2f} s", f"{plain:.2f} s", f"{seconds / plain:.1f}x"
+            row(f"A 2,000 x 2,000 matrix of {name}", *times)

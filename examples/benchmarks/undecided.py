@@ -48,6 +48,13 @@ def measure(draw, size):
 
 if __name__ == "__main__":
     ia.warm_up()
-    head("Class", "Proved feasible", "Proved infeasible", "Numerical", "Undecided", "Median time")
+    head(
+        "Class",
+        "Proved feasible",
+        "Proved infeasible",
+        "Weaker evidence",
+        "Undecided",
+        "Median time",
+    )
     for name, draw in CLASSES.items():
         row(name, *measure(draw, int(sys.argv[1]) if sys.argv[1:] else 100))

@@ -5,11 +5,11 @@ from typing import Any
 from typer.core import TyperCommand
 
 _GROUPS = {
-    "Output": "json out certificate report plot view plot_width dpi unit format lossy latex",
+    "Output": "json out certificate proof report plot view plot_width dpi unit format lossy latex",
     "Effort": "time_limit budget max_iterations starts jobs scheduler folder retry_failed seed",
     "Sizes, where the input lacks them or to replace its own": "streams tx_antennas rx_antennas",
     "Symbol extensions": "extensions slots real",
-    "Reading a topology file": "node_table threshold_db encoding",
+    "Reading a topology file": "node_table threshold_db gains encoding",
     "Reading a channel file": "variable axes select cells",
 }
 _GROUP_OF = {name: title for title, names in _GROUPS.items() for name in names.split()}

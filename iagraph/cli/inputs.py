@@ -1,5 +1,6 @@
 """The arguments that several commands share, and what they load."""
 
+import math
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -80,20 +81,27 @@ class Input:
     node_table: Annotated[Path | None, typer.Option(help="The node table of an edge list.")] = None
     threshold_db: Annotated[
         float | None,
-        typer.Option(help="A path whose gain in dB is at least this counts as a link."),
+        typer.Option(
+            help="A path whose gain in dB is at least this counts as a link. A weaker one is left "
+            "as noise."
+        ),
     ] = None
     encoding: Annotated[
         str | None,
         typer.Option(help="The encoding of a text file that is not Unicode, such as cp1251."),
     ] = None
     variable: Annotated[
-        str | None, typer.Option(help="The variable to read from a .mat or .npz file.")
+        str | None,
+        typer.Option(
+            help="The variable to read from a .mat, .npz or .h5 file. One cell is 'runs{2}', "
+            "counted from 1."
+        ),
     ] = None
     axes: Annotated[
         str | None,
         typer.Option(
-            help="The axes of a channel array, such as rx_ant,tx_ant,rx,tx. For Sionna: "
-            "sionna-rt, sionna-phy or sionna-cir."
+            help="The axes of a channel array, such as rx_ant,tx_ant,rx,tx. Presets: "
+            "sionna-rt, sionna-phy, sionna-cir and deepmimo."
         ),
     ] = None
     select: Annotated[
@@ -132,6 +140,13 @@ class Input:
             "--real", help="Use real (asymmetric complex) signalling, and count real streams."
         ),
     ] = False
+    gains: Annotated[
+        str | None,
+        typer.Option(
+            help="The file holds path gains, as db or as linear powers. [default with "
+            "--threshold-db: db]"
+        ),
+    ] = None
 
     def reading(self) -> "Reading":
         from iagraph.model.links import cell_links
@@ -157,7 +172,7 @@ class Input:
         }
         options = {
             key: getattr(self, key)
-            for key in ("node_table", "threshold_db", "encoding", "variable", "axes")
+            for key in ("node_table", "threshold_db", "encoding", "variable", "axes", "gains")
         }
         if self.slots is not None and self.extensions is None:
             raise InputError("--slots needs --extensions T")
@@ -171,7 +186,7 @@ class Input:
     ) -> "tuple[ia.Network | ia.ConstraintGraph | ia.Channels, Reading]":
         text, reading = self.source.strip(), self.reading()
         typed = (
-            text[:1] in "($\\[" or text[-1] in ")]" or "^" in text or "[" in text.partition("=")[2]
+            text[:1] in "($\\[{" or text[-1] in ")]" or "^" in text or "[" in text.partition("=")[2]
         )
         if typed and not os.path.lexists(self.source):
             if "[" not in text and reading == type(reading)():
@@ -242,3 +257,12 @@ class Input:
             for pick in picks
             for label, source in replace(self, select=[*others, pick]).one_by_one()
         ]
+
+
+def note_gains(network: "ia.Network") -> None:
+    """Say how drawn channels follow the network's gains."""
+    if gains := network.gains_db:
+        direct = gains.of(network.direct, math.inf)
+        note("Each path fades about its gain, so --snr-db is the transmit power over the noise.")
+        if missing := int((direct == math.inf).sum()):
+            note(f"Warning: direct links without a gain are drawn at 0 dB; there are {missing:,}.")

@@ -1,8 +1,11 @@
 """The `iagraph` command. Commands import the library inside, so that `--help` stays quick."""
 
-import os
+import signal
 import sys
-from collections.abc import Callable, Sequence
+import threading
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Annotated
 
 import typer
@@ -16,26 +19,30 @@ from iagraph.cli.commands import (
     curves,
     demo,
     design,
+    dof,
     plan,
     simulate,
 )
 from iagraph.cli.help_groups import GroupedCommand
-from iagraph.cli.output import complain, show
+from iagraph.cli.output import complain, finish, note, show
 from iagraph.cli.pictures import with_figure_options
 from iagraph.cli.progress import watching
-from iagraph.support.errors import InputError
+from iagraph.cli.written_files import guarded
+from iagraph.support.errors import InputError, InternalError
 from iagraph.support.extras import MissingExtraError
 from iagraph.support.printing import printable
 
-BAD_INPUT, INTERRUPTED = 2, 130
+BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, TERMINATED = 2, 70, 130, 143
 
 _COMMANDS: tuple[Callable[..., None], ...] = (
-    *(demo.demo, check.check, check.verify, design.repair, design.design),
+    *(demo.demo, check.check, check.verify, design.repair, design.design, dof.dof),
     *(plan.plan, plan.align, plan.solve, curves.curves),
     *(algebra.count, algebra.formula, algebra.region, compare.compare, simulate.simulate),
     *(convert.generate, convert.convert),
 )
-COMMANDS: tuple[Callable[..., None], ...] = tuple(map(with_figure_options, _COMMANDS))
+COMMANDS: tuple[Callable[..., None], ...] = tuple(
+    guarded(with_figure_options(x)) for x in _COMMANDS
+)
 
 
 def root(
@@ -48,6 +55,27 @@ def root(
         raise typer.Exit
 
 
+class _Terminated(BaseException):
+    """SIGTERM has arrived."""
+
+
+@contextmanager
+def _ending_cleanly() -> Iterator[None]:
+    """A context that SIGTERM leaves by an exception, so that workers and partial files go too."""
+
+    def stop(*_: object) -> None:
+        raise _Terminated
+
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before or signal.SIG_DFL)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 for an answer, 1 for a failed check, 2 for bad input."""
     arguments = sys.argv[1:] if arguments is None else list(arguments)
@@ -57,16 +85,24 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for command in [x for x in COMMANDS if [x.__name__] == arguments[:1]] or COMMANDS:
         app.command(cls=GroupedCommand)(command)
     try:
-        with watching():
+        with _ending_cleanly(), watching(), warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
             status = app(arguments, prog_name="iagraph", standalone_mode=False)
+            finish()
+    except InternalError as error:
+        complain(f"iagraph: internal error: {printable(error)}. Please report this.")
+        return INTERNAL_ERROR
     except (InputError, MissingExtraError) as error:
         return _fail(str(error))
     except MemoryError:
         return _fail("the input needs more memory than this machine has")
+    except _Terminated:
+        return TERMINATED
     except (KeyboardInterrupt, typer.Abort):
         return INTERRUPTED
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except SystemExit as stop:  # Typer leaves with status 1 if its help meets a closed pipe
+        if not isinstance(stop.__context__, BrokenPipeError):
+            raise
         return 0
     except Exception as error:
         if not hasattr(error, "format_message"):  # Typer does not export its usage errors

@@ -6,9 +6,11 @@ from contextlib import contextmanager
 from typing import Any
 
 from iagraph.cli.progress import write
+from iagraph.support.errors import InputError
 from iagraph.support.printing import printable
 
 _notes: list[str] = []
+_failures: list[InputError] = []
 _figures: list[dict[str, Any]] = []
 _collected: list[list[dict[str, Any]]] = []
 
@@ -46,8 +48,26 @@ def note(text: str) -> None:
         _notes.append(printable(text))
 
 
+@contextmanager
+def writing() -> Iterator[None]:
+    """A context for writing a file. If that fails, the command goes on to print its result, and
+    `finish` reports the failure."""
+    try:
+        yield
+    except InputError as error:
+        _failures.append(error)
+
+
+def finish() -> None:
+    """Say what is left to say after a command, and raise the first write that failed."""
+    _emit("")
+    if _failures:
+        raise _failures[0]
+
+
 def complain(text: str) -> None:
     _notes.clear()
+    _failures.clear()
     write(sys.stderr, f"{text}\n")
 
 

@@ -1,4 +1,4 @@
-"""`--plot FILE` and `--report FILE`."""
+"""`--plot FILE`, `--proof FILE` and `--report FILE`."""
 
 import inspect
 from collections.abc import Callable
@@ -9,6 +9,8 @@ from typing import Annotated, Any
 import typer
 
 import iagraph as ia
+from iagraph.cli.output import writing
+from iagraph.cli.progress import tell
 from iagraph.support.errors import InputError, unknown
 
 VIEWS = "graph", "weights", "trace", "map"
@@ -40,6 +42,10 @@ Plot = Annotated[
 Report = Annotated[
     Path | None,
     typer.Option(callback=_checked_report, help="Write a report: .tex for a paper, or .html."),
+]
+Proof = Annotated[
+    Path | None,
+    typer.Option(help="Write the claim and its proof as one JSON file, for the referee."),
 ]
 _Width = Annotated[
     str | None,
@@ -78,11 +84,24 @@ def with_figure_options(command: Callable[..., Any]) -> Callable[..., Any]:
     return wrapper
 
 
+def write_evidence(result: Any, proof: Path | None, report: Path | None) -> None:
+    if proof is not None:
+        tell("writing the proof")
+        with writing():
+            ia.save_proof(result, proof)
+    if report is not None:
+        tell("writing the report")
+        with writing():
+            ia.save_report(result, report, proof_name=proof.name if proof else "proof.json")
+
+
 def draw(path: Path | None, picture: Callable[[Any], Any], *size: float) -> None:
     if path is not None:
         from iagraph.plotting.canvas import blank
 
-        ia.plotting.save_figure(picture(blank(*size)), path, **_figure)
+        ax = picture(blank(*size))
+        with writing():
+            ia.plotting.save_figure(ax, path, **_figure)
 
 
 def draw_check(
@@ -124,4 +143,5 @@ def _draw_trace(path: Path, result: "ia.PropernessResult") -> None:
         r"$p$ is the pressure, and orange nodes are overloaded. Blue links are the tree. "
         "An HTML report has every step." * detailed
     )
-    ia.plotting.save_figure(grid[0], path, **_figure)
+    with writing():
+        ia.plotting.save_figure(grid[0], path, **_figure)

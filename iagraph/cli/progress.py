@@ -1,5 +1,6 @@
 """Progress on standard error, for any command that runs for more than two seconds."""
 
+import os
 import shutil
 import sys
 import threading
@@ -36,8 +37,11 @@ def write(stream: TextIO, text: str) -> None:
             sys.stderr.flush()
             _Line.width = 0
         encoding = stream.encoding or "utf-8"
-        stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
-        stream.flush()
+        try:
+            stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
+            stream.flush()
+        except BrokenPipeError:  # the reader has seen enough, but the exit status still matters
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 @contextmanager

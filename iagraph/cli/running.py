@@ -3,6 +3,7 @@
 import inspect
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 from functools import wraps
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,8 @@ import typer
 
 from iagraph.cli.inputs import Input
 from iagraph.cli.output import collecting, noting_figures, show, show_json
+from iagraph.cli.written_files import guarding
+from iagraph.support.errors import ManyProblemsError
 
 
 def with_input(command: Callable[..., int | None], each_draw: bool = True) -> Callable[..., None]:
@@ -25,19 +28,19 @@ def with_input(command: Callable[..., int | None], each_draw: bool = True) -> Ca
         given = Input(**{x.name: values.pop(x.name) for x in (argument, *options)})
         runs = given.one_by_one() if each_draw else [("", given)]
         if not runs[0][0]:
-            raise typer.Exit(command(runs[0][1], **values) or 0)
+            try:
+                raise typer.Exit(command(runs[0][1], **values) or 0)
+            except ManyProblemsError:
+                runs = _every_problem(given)
         status, documents, noted = 0, [], []
+        for label, _ in runs:  # so that the last run's files are checked before the first starts
+            with guarding(command.__name__, vars(given) | _tagged(values, label)):
+                pass
         for label, source in runs:
-            tag = label.replace("=", "").replace(" ", "-")
-            named = {
-                key: x.with_stem(f"{x.stem}-{tag}")
-                for key, x in values.items()
-                if isinstance(x, Path)
-            }
             if not values.get("json"):
                 show(f"== {label}")
             with collecting(notes=False) as printed, noting_figures() as figures:
-                status = max(status, command(source, **values | named) or 0)
+                status = max(status, command(source, **_tagged(values, label)) or 0)
             documents += [{"select": label} | document for document in printed]
             noted.append(figures)
         summary = _summary(noted)
@@ -54,6 +57,21 @@ def with_input(command: Callable[..., int | None], each_draw: bool = True) -> Ca
     wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     wrapper.__annotations__ = {x.name: x.annotation for x in parameters}
     return wrapper
+
+
+def _every_problem(given: Input) -> list[tuple[str, Input]]:
+    """Only their number is needed here, so any sizes will do."""
+    plain = replace(given, select=["problem=all"], streams="0", tx_antennas="1", rx_antennas="1")
+    return [(label, replace(given, select=[label])) for label, _ in plain.one_by_one()]
+
+
+def _tagged(values: dict[str, Any], label: str) -> dict[str, Any]:
+    """The arguments of one run, whose files have its label in their names."""
+    tag = label.replace("=", "").replace(" ", "-")
+    return {
+        key: x.with_stem(f"{x.stem}-{tag}") if isinstance(x, Path) else x
+        for key, x in values.items()
+    }
 
 
 def _summary(runs: list[dict[str, Any]]) -> dict[str, dict[str, float]]:

@@ -50,7 +50,7 @@ class Experiment:
 
     @classmethod
     def named(cls, name: str, *, quick: bool = False, **changes: Any) -> Experiment:
-        """ "snr", "range", "scattering" or "ring". `quick` makes it small."""
+        """Return the experiment "snr", "range", "scattering" or "ring". `quick` makes it small."""
         defaults = choose("experiment", name, _DEFAULTS)
         if quick:
             defaults = defaults | _QUICK | {"points": defaults["points"][::2]}

@@ -24,7 +24,8 @@ def simulate(
     retry_failed: bool = False,
     progress: Callable[[int, int], None] | None = None,
 ) -> Sweep:
-    """Run what `folder` still lacks, and write `results.csv`, `summary.csv` and `figure.png`.
+    """Run what `folder` still lacks, write `results.csv`, `summary.csv` and `figure.png`, and
+    return the `Sweep`.
 
     The rows are the same for any number of workers and either engine. A drop that raises is
     recorded as failed, and runs again only with `retry_failed`.

@@ -14,7 +14,8 @@ from iagraph.experiments.experiment import Experiment, Row
 from iagraph.experiments.sweep_folder import read_experiment, read_records
 from iagraph.formats.containers.csv_writer import save_rows
 from iagraph.formats.containers.safe_files import PathLike, make_folder
-from iagraph.support.printing import Report, plural, printable, table
+from iagraph.support.printing import plural, printable, table
+from iagraph.support.results import Report
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,7 +40,7 @@ class Sweep(Report):
     missing: int
 
     def summary(self) -> list[Row]:
-        """Means for each scheme and point. A `_ci` is half of Student's 95% interval."""
+        """Return means for each scheme and point. A `_ci` is half of Student's 95% interval."""
         from scipy.special import stdtrit
 
         groups: dict[tuple[str, float], list[Row]] = defaultdict(list)
@@ -63,7 +64,8 @@ class Sweep(Report):
         return summary
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """The sum rate of each scheme; for the ring, Stage I's streams beside the theorem's."""
+        """Draw the sum rate of each scheme; for the ring, Stage I's streams beside the theorem's.
+        Return the axes."""
         from iagraph.plotting.curves import plot_sweep
 
         x, ring = self.experiment, self.experiment.name == "ring"
@@ -121,7 +123,7 @@ class Sweep(Report):
 
 
 def load_sweep(folder: PathLike) -> Sweep:
-    """Read a sweep's folder, finished or not."""
+    """Return the `Sweep` in a folder, finished or not."""
     experiment = read_experiment(Path(folder))
     records = read_records(Path(folder), experiment)
     rows = tuple({"drop": x.drop, "status": "ok"} | row for x in records for row in x.rows)

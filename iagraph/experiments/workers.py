@@ -1,5 +1,6 @@
 """Run many independent tasks on this machine's cores or on a Dask cluster."""
 
+import os
 import warnings
 from collections.abc import Callable, Generator, Iterable
 from itertools import islice
@@ -7,6 +8,7 @@ from typing import Any, TypeAlias
 
 from iagraph.support.errors import InputError
 from iagraph.support.extras import needs_extra
+from iagraph.support.runtime.orphans import end_with
 
 _CONNECT_SECONDS = 10
 _AHEAD = 512  # tasks on a cluster at a time, so that memory does not grow with their number
@@ -28,6 +30,11 @@ def results(
     return _here(tasks, jobs, threads) if scheduler is None else _on_dask(tasks, scheduler, if_lost)
 
 
+def _for_parent(parent: int, function: Callable[..., Any], *arguments: Any) -> Any:
+    end_with(parent)
+    return function(*arguments)
+
+
 def _here(tasks: Iterable[Task], jobs: int | None, threads: bool) -> Generator[Any, None, None]:
     from concurrent.futures import BrokenExecutor
 
@@ -41,7 +48,7 @@ def _here(tasks: Iterable[Task], jobs: int | None, threads: bool) -> Generator[A
     try:
         with config:
             parallel = Parallel(jobs or -1, return_as="generator_unordered", batch_size=1)
-            ended = parallel(delayed(function)(*arguments) for function, *arguments in tasks)
+            ended = parallel(delayed(_for_parent)(os.getpid(), *task) for task in tasks)
             try:
                 while (result := next(ended, ended)) is not ended:
                     yield result

@@ -1,27 +1,24 @@
-"""What a decision may spend: random draws, time and memory."""
+"""What the steps of one decision share."""
 
-from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
-from iagraph.support.deadline import Deadline, OverBudget
-
-MAX_ENTRIES = 150_000_000  # 1.2 GB
+from iagraph.properness.result import PropernessResult
+from iagraph.support.budget import Budget
+from iagraph.support.proof_files import Step
 
 
 @dataclass(frozen=True)
 class Effort:
-    """What a method may draw on, and what it has used."""
+    """The random draws, the budget, and what is known already."""
 
     rng: np.random.Generator
-    deadline: Deadline = field(default_factory=Deadline)
-    max_entries: int = MAX_ENTRIES
-    operations: Counter[str] = field(default_factory=Counter)
-
-    def require_room(self, entries: int) -> None:
-        if entries > self.max_entries:
-            raise OverBudget(
-                f"the rank test needs room for {entries:,} matrix entries, "
-                f"above the limit of {self.max_entries:,}"
-            )
+    budget: Budget = field(default_factory=Budget)
+    properness: PropernessResult | None = None  # of the network in hand, if it is known already
+    # Findings on parts that are feasible, by their shape. They serve again in a changed network.
+    known: dict[tuple[bytes, ...], Any] = field(default_factory=dict)
+    # Writes a verdict as a step of a proof, for the searches whose evidence is another verdict.
+    step_of: Callable[[Any, Any], Step] | None = None

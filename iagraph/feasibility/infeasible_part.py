@@ -5,16 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from iagraph.feasibility.certificate import Verdict
-from iagraph.feasibility.check import check_feasibility
+from iagraph.feasibility.check import check_feasibility, checked
+from iagraph.feasibility.effort import Effort
 from iagraph.feasibility.result import FeasibilityResult
 from iagraph.model.network import Network
 from iagraph.model.subnetworks import fewest, subnetwork
 from iagraph.model.weighted.node_names import pair_labels
+from iagraph.proofs.certificate import Verdict
 from iagraph.support.arrays import Ints, Seed, generator
-from iagraph.support.deadline import Deadline, OverBudget
+from iagraph.support.budget import Budget, OverBudget
 from iagraph.support.errors import InputError
-from iagraph.support.printing import Report, listing, plural
+from iagraph.support.printing import listing, plural
+from iagraph.support.results import Report
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -48,19 +50,20 @@ class InfeasiblePart(Report):
 def minimal_infeasible_part(
     network: Network | FeasibilityResult, *, time_limit: float | None = 60.0, rng: Seed = None
 ) -> InfeasiblePart:
-    """Take pairs and then links away from an infeasible network for as long as it stays so.
+    """Return the `InfeasiblePart` that is left when pairs and then links are taken from an
+    infeasible network for as long as it stays so.
 
     Give the network, or its result if it has been checked already.
 
     >>> minimal_infeasible_part(Network.parse("(9x9,1)(3x3,2)^2")).network.num_links
     1
     """
-    rng, deadline = generator(rng), Deadline(time_limit)
+    rng, budget = generator(rng), Budget(time_limit)
     if isinstance(network, FeasibilityResult):
         result = network
     else:
         result = check_feasibility(network, rng=rng, time_limit=time_limit)
-    whole = result.network
+    whole, effort = result.network, Effort(rng, budget)
     if result.verdict is not Verdict.INFEASIBLE:
         raise InputError(
             f"only an infeasible network has an infeasible part; this is {result.verdict}"
@@ -69,9 +72,8 @@ def minimal_infeasible_part(
 
     def stays(pairs: Ints, links: Ints | None) -> bool:
         nonlocal result, minimal, found
-        deadline.check()
-        seconds = None if time_limit is None else deadline.remaining
-        trial = check_feasibility(subnetwork(whole, pairs, links), rng=rng, time_limit=seconds)
+        budget.check()
+        trial = checked(subnetwork(whole, pairs, links), "auto", effort)
         minimal &= trial.verdict is not Verdict.UNDECIDED
         if trial.verdict is Verdict.INFEASIBLE:
             result, found = trial, pairs

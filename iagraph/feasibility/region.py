@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from iagraph.feasibility.certificate import Verdict
 from iagraph.feasibility.check import check_feasibility
 from iagraph.model.network import Network
+from iagraph.proofs.certificate import Verdict
 from iagraph.support.arrays import Seed, count, generator
-from iagraph.support.deadline import Deadline
-from iagraph.support.printing import Report
+from iagraph.support.budget import Budget
+from iagraph.support.results import Report
 
 _SIGNS = {"feasible": "#", "proper but infeasible": "x", "improper": ".", "undecided": "?"}
 MAX_SPAN = 256
@@ -43,7 +43,8 @@ def feasibility_region(
     time_limit: float | None = 60.0,
     rng: Seed = None,
 ) -> Region:
-    """Decide `(MxN,d)^K` for all M and N from d to `max_antennas`, which is Kd by default.
+    """Return a `Region` with the verdict on `(MxN,d)^K` for all M and N from d to `max_antennas`,
+    which is Kd by default.
 
     >>> feasibility_region(3, 3).answers[4, 8]
     'proper but infeasible'
@@ -51,7 +52,7 @@ def feasibility_region(
     pairs, d = count(pairs, "pairs", low=1, high=1000), count(streams, "streams", low=1)
     top = min(pairs * d, d + MAX_SPAN) if max_antennas is None else max_antennas
     antennas = range(d, count(top, "max_antennas", low=d, high=d + MAX_SPAN) + 1)
-    deadline, rng = Deadline(time_limit), generator(rng)
+    budget, rng = Budget(time_limit), generator(rng)
     answers: dict[tuple[int, int], str] = {}
     for m in antennas:
         for n in range(m, antennas.stop):  # the reversed network has the same answer
@@ -60,7 +61,7 @@ def feasibility_region(
             elif m + n < (pairs + 1) * d:
                 answer = "improper"
             else:
-                seconds = None if time_limit is None else deadline.remaining
+                seconds = None if time_limit is None else budget.remaining
                 verdict = check_feasibility(
                     Network(m, n, [d] * pairs), rng=rng, time_limit=seconds
                 ).verdict

@@ -9,17 +9,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from iagraph.feasibility.certificate import Finding
 from iagraph.model.links import Links, is_crossed
 from iagraph.model.network import Network
 from iagraph.model.random_matrices import slot_arguments
 from iagraph.model.subspaces.subspace import RTOL
+from iagraph.proofs.certificate import Finding
 from iagraph.support.arrays import Ints
 from iagraph.support.printing import plural, printable
-
-
-def is_special(network: Network) -> bool:
-    return network.structured or bool(network.coincidences.found)
 
 
 def modelled(network: Network) -> Network:
@@ -76,13 +72,9 @@ def cadambe_jafar(network: Network) -> Finding | None:
     extension, (_, middle, most) = network.extension, np.resize(np.sort(network.streams), 3)
     n = (extension.slots - 1) // 2
     if (
-        network.num_pairs == network.num_tx == network.num_rx == 3
-        and not is_crossed(network.direct)
-        and len({*network.direct.tx}) == len({*network.direct.rx}) == 3
-        and (network.direct.rank > 0).all()
+        _is_three_pairs(network)
         and extension.kind != "constant"
         and n > 0
-        and not network.coincidences.found
         and (middle <= n * (1 + extension.real) and most <= (n + 1) * (1 + extension.real))
         and not (extension.real and extension.kind == "scaled")
     ):
@@ -94,26 +86,53 @@ def cadambe_jafar(network: Network) -> Finding | None:
     return None
 
 
-def slot_plans(network: Network) -> list[Network]:
-    """Networks of one slot that share out the streams as evenly as can be. If they are feasible,
-    the slots can be used apart. A complex stream carries two real ones."""
+def cadambe_jafar_wang(network: Network) -> Finding | None:
+    """Three pairs have 4 real streams each over 5 constant slots, with one antenna each."""
     extension = network.extension
-    if not extension or is_crossed(network.direct) or network.coincidences.found:
+    blocks = extension.slots // 5
+    if (
+        _is_three_pairs(network)
+        and extension.real
+        and extension.kind == "constant"
+        and 0 < network.streams.max() <= 4 * blocks
+    ):
+        reason = (
+            f"Cadambe, Jafar and Wang's closed form gives three pairs {4 * blocks} real streams "
+            f"each over {5 * blocks} slots"
+        )
+        return _whole(network, "three pairs with real signals", reason)
+    return None
+
+
+def _is_three_pairs(network: Network) -> bool:
+    direct = network.direct
+    sizes = network.num_pairs, network.num_tx, network.num_rx, len({*direct.tx}), len({*direct.rx})
+    return set(sizes) == {3} and bool(direct.rank.all())
+
+
+def slot_plans(network: Network) -> list[tuple[int, Network]]:
+    """Networks of one slot that share out the streams as evenly as can be, and the slots that each
+    takes. If they are feasible, the slots can be used apart. A complex stream carries two real
+    ones."""
+    extension = network.extension
+    if is_crossed(network.direct):
         return []
     streams = -(-network.streams // (1 + extension.real))
     each, extra = np.divmod(streams, extension.slots)
     turn = (np.arange(extension.slots)[:, None] - (np.cumsum(extra) - extra)) % extension.slots
-    plans: Ints = np.unique(each + (turn < extra), axis=0)
+    plans, slots = np.unique(each + (turn < extra), axis=0, return_counts=True)
     for ends, antennas in zip(
         network.direct.ends, (network.tx_antennas, network.rx_antennas), strict=True
     ):
         if any((np.bincount(ends, x, len(antennas)) > antennas).any() for x in plans):
             return []
-    return [network.replace(extension=None, streams=plan) for plan in plans]
+    networks = (network.replace(extension=None, streams=plan, matrices=None) for plan in plans)
+    return list(zip(slots.tolist(), networks, strict=True))
 
 
 def slots_apart(network: Network, is_proved_feasible: Callable[[Network], bool]) -> Finding | None:
-    if not (plans := slot_plans(network)) or not all(map(is_proved_feasible, plans)):
+    plans = slot_plans(network)
+    if not plans or not all(is_proved_feasible(plan) for _, plan in plans):
         return None
     reason = "the streams can be shared out over the slots so that each slot alone is feasible"
     return _whole(network, "slots apart", reason)

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from iagraph.feasibility.certificate import Finding
 from iagraph.model.links import Links, link_keys
 from iagraph.model.network import Network
 from iagraph.model.subnetworks import renumbering
 from iagraph.model.weighted.constraint_counts import codimension_count
 from iagraph.model.weighted.graph import ConstraintGraph
+from iagraph.proofs.certificate import Finding
 from iagraph.support.arrays import Bools, Ints
 
 

@@ -1,23 +1,26 @@
 """Save anything: the kind of value and the file's ending choose the format."""
 
+import warnings
 from typing import Any
 
-from iagraph.feasibility.certificate import FeasibilityCertificate
-from iagraph.formats.containers.safe_files import PathLike
+from iagraph.formats.containers.safe_files import PathLike, require_ending
 from iagraph.formats.containers.versioned_json import (
     save_document,
 )
 from iagraph.formats.results.feasibility_json import write_feasibility
 from iagraph.formats.results.properness_json import write_properness
+from iagraph.formats.results.report_json import write_result
 from iagraph.model.channels import Channels
 from iagraph.model.conversions import as_constraint_graph, as_network, has_only_sizes
 from iagraph.model.network import Network
+from iagraph.proofs.certificate import FeasibilityCertificate
 from iagraph.properness.certificate import PropernessCertificate
 from iagraph.support.errors import InputError
+from iagraph.support.results import Report
 
 
 def save(value: Any, path: PathLike, *, format: str | None = None, lossy: bool = False) -> None:
-    """Write a topology, channels, a certificate or a solution. The file's ending is its format.
+    """Write a topology, channels, a certificate, a solution or a result, in the ending's format.
 
     An earlier file stays whole until the new one is. A topology's `format` may also be named:
     "json", "node-link", "graphml", "csv", "mat", "m", "matrix" or "notation". One that cannot
@@ -46,11 +49,32 @@ def save(value: Any, path: PathLike, *, format: str | None = None, lossy: bool =
         from iagraph.formats.channels.writer import save_channels
 
         return save_channels(value, path)
-    if not hasattr(value, "precoders"):
+    if hasattr(value, "decorrelators"):
+        from iagraph.formats.results.solution_files import save_solution
+
+        return save_solution(value, path)
+    if not isinstance(value, Report):
         raise InputError(
-            "save(value, path) takes a topology, channels, a result's certificate or a solution, "
+            "save(value, path) takes a topology, channels, a certificate, a solution or a result, "
             f"not a {type(value).__name__}"
         )
-    from iagraph.formats.results.solution_files import save_solution
+    require_ending(path, "a result", (".json",))
+    return save_document(write_result(value), path)
 
-    return save_solution(value, path)
+
+def save_proof(result: Any, path: PathLike) -> None:
+    """Write the claim of a result with its proof, as one JSON file that the referee can check.
+
+    It takes a result of properness or feasibility, a design, a repair, or degrees of freedom. The
+    referee checks the file before it is written. If the result rests on something weaker than a
+    proof, the file says so, and a warning does too. An undecided result raises `InputError`.
+    """
+    from iagraph.proofs.checking import proof_of
+
+    if not isinstance(result, Report):
+        raise InputError(f"save_proof takes a result, not a {type(result).__name__}")
+    if (found := proof_of(result)) is None:
+        raise InputError(f"{path}: the verdict is undecided, so there is no proof to write")
+    save_document(found.document, path)
+    if doubts := ", ".join(sorted(found.referee.doubts)):
+        warnings.warn(f"{path} is no proof, and says so. The evidence is: {doubts}.", stacklevel=2)

@@ -1,44 +1,69 @@
 """Read a file that may hold a topology or channels."""
 
+from typing import Any
+
 import numpy as np
 
-from iagraph.formats.channels.reader import candidates, read_channels
-from iagraph.formats.containers.array_reader import ARRAY_ENDINGS, read_variables
+from iagraph.formats.channels.reader import read_channels
+from iagraph.formats.channels.variables import candidates
+from iagraph.formats.containers.array_reader import holds_arrays, read_variables
+from iagraph.formats.containers.nesting import with_path
 from iagraph.formats.containers.safe_files import PathLike, about
 from iagraph.formats.containers.text import read_text
 from iagraph.formats.containers.versioned_json import has_format, parse_document
+from iagraph.formats.topology.gain_stacks import names_only_nodes
 from iagraph.formats.topology.graph_files import Topology
 from iagraph.formats.topology.load_and_save import parse_topology, topology_in
 from iagraph.model.channels import Channels
 from iagraph.model.reading.options import Reading
+from iagraph.support.errors import InputError
 
 
 def read_any(path: PathLike, reading: Reading) -> Topology | Channels:
     with about(path) as file:
-        if file.suffix.lower() not in ARRAY_ENDINGS:
+        if not holds_arrays(file):
             text = read_text(file, reading)
             named = text.lstrip().startswith("{") and '"iagraph-solution"' in text
             if named and has_format(document := parse_document(text), "solution"):
                 return read_channels(document, file, reading)
             return parse_topology(text, file, reading)
-        variables = read_variables(file)
-        if has_format(variables, "solution"):
+        variables = with_path(read_variables(file), reading.variable)
+        if has_format(variables, "solution") or not variables:
             return read_channels(variables, file, reading)
-        names = [name for name in candidates(variables) if reading.variable in (None, name)]
-        if (
-            isinstance(variables.get(reading.variable or ""), np.ndarray)
-            and reading.variable != "A"
+        found, name = candidates(variables), reading.variable
+        if name is not None:
+            found = (
+                {name: variables[name]} if isinstance(variables[name], np.ndarray | dict) else {}
+            )
+        if name == "A" and getattr(variables["A"], "ndim", 0) == 2:
+            found = {}
+        if all(_is_topology(x, reading) for x in found.values()) and (
+            reading.has_gains or not reading.axes
         ):
-            names = [str(reading.variable)]
-        # A real matrix is one of links if it has only 0 and 1, or comes with a threshold.
-        matrices = [
-            variables[name]
-            for name in names
-            if variables[name].ndim == 2 and variables[name].dtype.kind in "biuf"
-        ]
-        links = all(
-            reading.threshold_db is not None or ((x == 0) | (x == 1)).all() for x in matrices
-        )
-        if len(matrices) < len(names) or not links or reading.axes or not variables:
+            return topology_in(variables, reading)
+        try:
             return read_channels(variables, file, reading)
-        return topology_in(variables, reading)
+        except InputError as error:
+            if (
+                len(found) == 1
+                and (unit := _unit_of_stack(*found.values()))
+                and "--axes" in str(error)
+            ):
+                raise InputError(f"{error}. If it holds path gains, give --gains {unit}") from None
+            raise
+
+
+def _is_topology(array: Any, reading: Reading) -> bool:
+    """A real matrix is one of links if it has only 0 and 1. With a threshold or a unit, it holds
+    gains, and so does a stack of such matrices."""
+    if not isinstance(array, np.ndarray) or array.dtype.kind not in "biuf":
+        return False
+    if reading.has_gains:
+        return names_only_nodes(reading.axes) and (array.ndim <= 3 or reading.axes is not None)
+    return array.ndim == 2 and bool(((array == 0) | (array == 1)).all())
+
+
+def _unit_of_stack(array: Any) -> str | None:
+    if getattr(array, "ndim", 0) != 3 or array.dtype.kind not in "iuf":
+        return None
+    return "linear" if (array >= 0).all() else "db" if (array <= 0).all() else None

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from iagraph.model.channels import Channels, as_channels, matrix_grid, significant_modes
+from iagraph.model.channels import Channels, as_channels, significant_modes, without_weak_links
 from iagraph.model.links import Links, cell_links, direct_links, link_keys
+from iagraph.model.reading.matrix_grids import matrix_grid
 from iagraph.model.special.coincidences import with_kind
 from iagraph.model.subspaces.subspace import Subspace, complex_matrix, from_orthonormal
 from iagraph.support.arrays import Bools, Complexes, Floats, adjoint, count, counts, frozen, vector
@@ -108,6 +109,15 @@ def from_cells(
         "links": links,
         "direct": direct,
     }
+
+
+def ranked(network: Any, ranks: Any) -> dict[str, Links]:
+    """The network's links with these ranks: a matrix `[rx, tx]`, or one number for all that
+    interfere."""
+    if np.isscalar(ranks):
+        return {"links": network.links.with_rank(ranks)}
+    given = nonzero_entries(ranks, "ranks", (network.num_rx, network.num_tx))[1]
+    return {"links": ranks_of(network.links, given), "direct": ranks_of(network.direct, given)}
 
 
 def from_messages(streams: Any) -> dict[str, Any]:
@@ -237,10 +247,11 @@ def from_channels(channels: Any, snr_db: float | None, rtol: float, exact: bool)
     right: dict[tuple[int, int], Subspace] = {}
     left: dict[tuple[int, int], Subspace] = {}
     given, channels = channels, as_channels(channels)
+    is_wrapped, channels = given is channels, without_weak_links(channels)
     if channels.extension:
         return _from_extended_channels(channels.cut(snr_db))
     if exact:
-        if snr_db is not None or given is channels:
+        if snr_db is not None or is_wrapped:
             raise InputError("exact=True needs the matrices as nested lists, and no snr_db")
         for key, matrix in matrix_grid(given)[2].items():
             try:
@@ -254,7 +265,7 @@ def from_channels(channels: Any, snr_db: float | None, rtol: float, exact: bool)
             right[key] = from_orthonormal(adjoint(vh), rtol).complement()
             left[key] = from_orthonormal(u, rtol).complement()
 
-    def ranked(links: Links) -> Links:
+    def measured(links: Links) -> Links:
         spaces = (right.get(key) for key in links.rx_tx())
         return links.with_rank([0 if x is None else x.ambient - x.dim for x in spaces])
 
@@ -263,8 +274,8 @@ def from_channels(channels: Any, snr_db: float | None, rtol: float, exact: bool)
         "rx_names": channels.rx_names,
         "tx_antennas": channels.tx_antennas,
         "rx_antennas": channels.rx_antennas,
-        "links": ranked(channels.nonzero.take(channels.interfering)),
-        "direct": ranked(channels.direct),
+        "links": measured(channels.nonzero.take(channels.interfering)),
+        "direct": measured(channels.direct),
         "null_spaces": right,
         "left_null_spaces": left,
         "matrices": dict(channels.cut(snr_db).items())

@@ -11,13 +11,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from iagraph.model.extension import Extension, as_extension
-from iagraph.model.links import Links, as_links, direct_links, is_crossed, is_direct
+from iagraph.model.links import Links, as_links, direct_links, is_crossed, is_direct, link_keys
+from iagraph.model.reading.matrix_grids import antennas_of, is_single, matrix_grid, padded
 from iagraph.model.subspaces.subspace import RTOL, complex_matrix
 from iagraph.model.weighted.node_names import Names, node_names
 from iagraph.support.arrays import Bools, Complexes, Floats, Ints, frozen, real, vector
 from iagraph.support.errors import InputError
-from iagraph.support.limits import MAX_ANTENNAS, MAX_CHANNEL_ENTRIES, require_at_most
+from iagraph.support.limits import MAX_CHANNEL_ENTRIES, require_at_most
 from iagraph.support.printing import PrintsAsRepr
+
+SMALLEST_ENTRY, LARGEST_ENTRY = 1e-100, 1e100  # the size of a link's largest, so that squares fit
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -28,6 +31,9 @@ class Channels(PrintsAsRepr):
     `None` for an absent link, or a dictionary from `(rx, tx)` to matrices. Transmitter k
     serves receiver k unless `direct` says otherwise. With an `extension`, each matrix is block
     diagonal, and the antennas count the dimensions of all slots.
+
+    With `threshold_db`, an interfering link whose entries have less mean power is `weak`. It is
+    left as noise: it needs no nulling, and it counts in the rates.
 
     `nonzero` lists the links whose matrices are not zero, direct ones included, and `stack[k]`
     is the matrix of link `k`, padded with zeros to the largest size.
@@ -45,6 +51,7 @@ class Channels(PrintsAsRepr):
     extension: Extension
     tx_names: Names
     rx_names: Names
+    weak: Links
     origin: str = ""  # how a file was read
 
     def __init__(
@@ -57,6 +64,7 @@ class Channels(PrintsAsRepr):
         extension: Extension | int | None = None,
         tx_names: Iterable[Hashable] | None = None,
         rx_names: Iterable[Hashable] | None = None,
+        threshold_db: float | None = None,
     ) -> None:
         if isinstance(H, np.ndarray) and H.dtype != object:
             if H.ndim != 4 or H.size == 0:
@@ -73,15 +81,15 @@ class Channels(PrintsAsRepr):
                     and (vector(given, f"{name}_antennas", len(found)) != found).any()
                 ):
                     raise InputError(f"{name}_antennas differs from the array's {found[0]}")
-            stack, single = values[rx, tx], _is_single(H)
+            stack, single = values[rx, tx], is_single(H)
         else:
             num_rx, num_tx, matrices = matrix_grid(H)
-            m = _antennas(matrices, 1, num_tx, tx_antennas, isinstance(H, Mapping))
-            n = _antennas(matrices, 0, num_rx, rx_antennas, isinstance(H, Mapping))
-            single = any(_is_single(matrix) for matrix in matrices.values())
-            rx, tx, stack = _pad(matrices, int(n.max()), int(m.max()))
+            m = antennas_of(matrices, 1, num_tx, tx_antennas, isinstance(H, Mapping))
+            n = antennas_of(matrices, 0, num_rx, rx_antennas, isinstance(H, Mapping))
+            single = any(is_single(matrix) for matrix in matrices.values())
+            rx, tx, stack = padded(matrices, int(n.max()), int(m.max()))
         sizes = np.abs(stack).max(axis=(1, 2), initial=0)
-        for k in np.flatnonzero((sizes < 1e-100) | (sizes > 1e100))[:1]:
+        for k in np.flatnonzero((sizes < SMALLEST_ENTRY) | (sizes > LARGEST_ENTRY))[:1]:
             raise InputError(
                 f"channel [rx, tx] = [{rx[k]}, {tx[k]}] has entries of size {sizes[k]:.0e}; "
                 "rescale it to between 1e-100 and 1e100, or make it zero"
@@ -99,6 +107,7 @@ class Channels(PrintsAsRepr):
             single_precision=single,
             extension=as_extension(extension),
         )
+        vars(self)["weak"] = _below(self, threshold_db)
         _require_slots(self)
 
     @property
@@ -149,28 +158,29 @@ class Channels(PrintsAsRepr):
         raise TypeError("index channels by [rx, tx], or go through their `items()`")
 
     def items(self) -> Iterator[tuple[tuple[int, int], Complexes]]:
-        """`((rx, tx), H)` of each link that is not zero."""
+        """Yield `((rx, tx), H)` for each link that is not zero."""
         return ((key, self[key]) for key in self._position)
 
     def cut(self, snr_db: float | None = None) -> Channels:
-        """These channels without the modes below the noise, or below single-precision rounding.
-
-        This is the H on which streams are verified.
-        """
+        """Return these channels without their weak links, and without the modes below the noise or
+        below single-precision rounding. This is the H on which streams are verified."""
+        channels = without_weak_links(self)
         if snr_db is None and not self.single_precision:
-            return self
-        stack = self.stack.copy()
-        for k, (u, s, vh) in significant_modes(
-            self, snr_db, RTOL if self.single_precision else 0
-        ).items():
-            if len(s) < min(len(u), vh.shape[1]):
-                stack[k, : len(u), : vh.shape[1]] = (u * s) @ vh
+            return channels
+        stack, (tx, rx) = channels.stack.copy(), channels.nonzero.ends
+        u, s, vh = np.linalg.svd(stack, full_matrices=False)
+        kept = (s > RTOL * self.single_precision * s[:, :1]) & (s >= _floor(self, snr_db))
+        m, n = self.tx_antennas[tx, None, None], self.rx_antennas[rx, None, None]
+        inside = (np.arange(stack.shape[1])[:, None] < n) & (np.arange(stack.shape[2]) < m)
+        less = kept.sum(axis=1) < np.minimum(m, n).ravel()
+        stack[less] = (u * (s * kept)[:, None])[less] @ vh[less] * inside[less]
         if self.extension:  # rounding must not fill the zeros, or make a real link complex
-            stack = (stack.real + 0j if self.extension.real else stack) * (self.stack != 0)
-        return with_stack(self, stack)
+            stack = (stack.real + 0j if self.extension.real else stack) * (channels.stack != 0)
+        return with_stack(channels, stack)
 
     def to_array(self) -> Complexes:
-        """The dense array `[rx, tx, rx_ant, tx_ant]`, padded with zeros if antennas differ."""
+        """Return the dense array `[rx, tx, rx_ant, tx_ant]`, padded with zeros if antennas
+        differ."""
         shape = self.num_rx, self.num_tx, *self.stack.shape[1:]
         require_at_most(int(np.prod(shape, dtype=object)), MAX_CHANNEL_ENTRIES, "channel entries")
         dense = np.zeros(shape, np.complex128)
@@ -190,7 +200,7 @@ def significant_modes(
     arrives at or above the noise when it is given the whole transmit power.
     """
     rtol = real(rtol, "rtol", low=0, high=0.01)
-    floor = 0.0 if snr_db is None else (power(snr_db) * channels.extension.size) ** -0.5
+    floor = _floor(channels, snr_db)
     modes: dict[int, tuple[Complexes, Floats, Complexes]] = {}
     for k, (_, matrix) in enumerate(channels.items()):
         u, s, vh = np.linalg.svd(matrix, full_matrices=False)
@@ -199,12 +209,53 @@ def significant_modes(
     return modes
 
 
-def with_stack(channels: Channels, stack: Complexes) -> Channels:
-    """The same nodes with other matrices on `nonzero`."""
+def _floor(channels: Channels, snr_db: float | None) -> float:
+    return 0.0 if snr_db is None else float((power(snr_db) * channels.extension.size) ** -0.5)
+
+
+def _below(channels: Channels, threshold_db: float | None) -> Links:
+    if threshold_db is None:
+        return channels.nonzero.take(slice(0))
+    tx, rx = channels.nonzero.ends
+    entries = channels.tx_antennas[tx] * channels.rx_antennas[rx] / channels.extension.size
+    gains = 10 * np.log10(np.square(np.abs(channels.stack)).sum(axis=(1, 2)) / entries)
+    return channels.nonzero.take(
+        channels.interfering & (gains < real(threshold_db, "threshold_db"))
+    )
+
+
+def with_weak_links(channels: Channels, weak: Links) -> Channels:
+    weak = as_links(weak, "the weak links", channels.num_tx, channels.num_rx)
+    if not np.isin(link_keys(weak), link_keys(channels.nonzero)[channels.interfering]).all():
+        raise InputError("each weak link must be an interfering link with a matrix")
+    copy = with_stack(channels, channels.stack)
+    vars(copy)["weak"] = weak
+    return copy
+
+
+def with_threshold(channels: Channels, threshold_db: float | None) -> Channels:
+    return (
+        channels
+        if threshold_db is None
+        else with_weak_links(channels, _below(channels, threshold_db))
+    )
+
+
+def without_weak_links(channels: Channels) -> Channels:
+    if not channels.weak:
+        return channels
+    strong = ~np.isin(link_keys(channels.nonzero), link_keys(channels.weak))
+    copy = with_stack(channels, channels.stack * strong[:, None, None])
+    vars(copy)["weak"] = channels.weak.take(slice(0))
+    return copy
+
+
+def with_stack(channels: Channels, stack: Complexes, links: Links | None = None) -> Channels:
+    """The same nodes with other matrices on `nonzero`, or on these links in its order."""
     kept = stack.any(axis=(1, 2))
     copy = object.__new__(Channels)
     vars(copy).update({name: getattr(channels, name) for name in channels.__dataclass_fields__})
-    vars(copy).update(nonzero=channels.nonzero.take(kept), stack=frozen(stack[kept]))
+    vars(copy).update(nonzero=(links or channels.nonzero).take(kept), stack=frozen(stack[kept]))
     return copy
 
 
@@ -238,75 +289,3 @@ def as_channels(channels: Any) -> Channels:
 def power(snr_db: float) -> float:
     """P/σ² from decibels."""
     return float(10 ** (real(snr_db, "snr_db", low=-1000, high=1000) / 10))
-
-
-def matrix_grid(H: Any) -> tuple[int, int, dict[tuple[int, int], Any]]:
-    """Receivers, transmitters and the matrices present, from nested lists or a dictionary."""
-    if isinstance(H, Mapping):
-        if not H or not all(isinstance(key, tuple) and len(key) == 2 for key in H):
-            raise InputError("a dictionary of channels needs keys (rx, tx)")
-        rx, tx = (vector(end, "a key of the channels").tolist() for end in zip(*H, strict=True))
-        shape = max(rx) + 1, max(tx) + 1
-        cells = dict(zip(zip(rx, tx, strict=True), H.values(), strict=True))
-    else:
-        try:
-            rows = [list(row) for row in H]
-        except TypeError:
-            rows = []
-        if not rows or not rows[0] or len({len(row) for row in rows}) > 1 or isinstance(H, str):
-            raise InputError(
-                "channels must be an array [rx, tx, rx_ant, tx_ant] or lists H[rx][tx] "
-                "of matrices, with one entry a transmitter in each row"
-            )
-        shape = len(rows), len(rows[0])
-        cells = {(r, t): cell for r, row in enumerate(rows) for t, cell in enumerate(row)}
-    matrices = {}
-    for key, cell in sorted(cells.items()):
-        try:
-            matrix = np.asarray([] if cell is None else cell)
-        except ValueError:
-            raise InputError(f"channel [rx, tx] = {list(key)} has rows of unequal length") from None
-        if matrix.size and matrix.ndim != 2:
-            raise InputError(f"channel [rx, tx] = {list(key)} is no matrix: shape {matrix.shape}")
-        if matrix.size:
-            matrices[key] = matrix
-    return *shape, matrices
-
-
-def _is_single(array: Any) -> bool:
-    return bool(array.dtype.kind in "fc" and np.finfo(array.dtype).eps > 1e-10)
-
-
-def _antennas(
-    matrices: dict[tuple[int, int], Any], end: int, nodes: int, given: Any, open_ended: bool
-) -> Ints:
-    """The antennas of each node at `end` (0 Rx, 1 Tx), on which all its matrices must agree."""
-    side, kind = (("rx", "receiver"), ("tx", "transmitter"))[end]
-    antennas = np.zeros(nodes, np.int64)
-    if given is not None:
-        length = max(nodes, np.size(given)) if open_ended else nodes
-        antennas = vector(given, f"{side}_antennas", length, low=1, high=MAX_ANTENNAS).copy()
-    for key, matrix in matrices.items():
-        node = key[end]
-        if antennas[node] not in (0, matrix.shape[end]):
-            raise InputError(
-                f"channel [rx, tx] = {list(key)} has shape {matrix.shape}, "
-                f"but {kind} {node} has {antennas[node]} antennas"
-            )
-        antennas[node] = matrix.shape[end]
-    if not antennas.all():
-        raise InputError(
-            f"{kind} {int(antennas.argmin())} has no channel matrix, so give {side}_antennas"
-        )
-    return antennas
-
-
-def _pad(matrices: dict[tuple[int, int], Any], n: int, m: int) -> tuple[Ints, Ints, Complexes]:
-    require_at_most(len(matrices) * n * m, MAX_CHANNEL_ENTRIES, "channel entries")
-    stack = np.zeros((len(matrices), n, m), np.complex128)
-    for k, (key, matrix) in enumerate(matrices.items()):
-        rows, columns = matrix.shape
-        stack[k, :rows, :columns] = complex_matrix(matrix, f"channel [rx, tx] = {list(key)}")
-    kept = stack.any(axis=(1, 2))
-    rx, tx = np.array(list(matrices), np.int64).reshape(-1, 2)[kept].T
-    return rx, tx, stack[kept]

@@ -56,7 +56,7 @@ class Extension:
         return slots + " with real signalling" * self.real
 
     def joined(self, blocks: list[Complexes], factors: Complexes) -> Complexes:
-        """The whole link, from an independent matrix and number for each slot. With real
+        """Return the whole link, from an independent matrix and number for each slot. With real
         signalling, each antenna's real part is followed by its imaginary part, and the factors are
         real."""
         if self.kind == "constant":
@@ -70,7 +70,7 @@ class Extension:
         return np.asarray(whole, np.complex128)
 
     def blocks(self, whole: Complexes) -> Complexes | None:
-        """The complex matrix of each slot, `[slot, rx_ant, tx_ant]`; None if it has no such
+        """Return the complex matrix of each slot, `[slot, rx_ant, tx_ant]`; None if it has no such
         form."""
         if len(whole) % self.size or whole.shape[1] % self.size:
             return None

@@ -1,4 +1,4 @@
-"""Lists of links, and the direct links that say who serves whom."""
+"""Lists of links, their gains, and the direct links that say who serves whom."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from iagraph.model.weighted.graph import link_ends
-from iagraph.support.arrays import Bools, Ints, counts, frozen, sum_by
+from iagraph.support.arrays import Bools, Floats, Ints, counts, frozen, sum_by
 from iagraph.support.errors import InputError
 from iagraph.support.limits import MAX_LINKS, require_at_most
 
@@ -35,15 +35,16 @@ class Links:
         return self.tx, self.rx
 
     def take(self, index: Any) -> Links:
-        """The links at these positions, or where this mask is true."""
+        """Return the links at these positions, or where this mask is true."""
         rank = frozen(np.asarray(self.rank)[index]) if np.ndim(self.rank) else self.rank
         return Links(frozen(np.asarray(self.tx)[index]), frozen(np.asarray(self.rx)[index]), rank)
 
     def with_rank(self, rank: Any) -> Links:
+        """Return the same links with these ranks."""
         return Links(self.tx, self.rx, rank)
 
     def rx_tx(self) -> list[tuple[int, int]]:
-        """`(rx, tx)` of each link, as channels and null spaces are indexed."""
+        """Return `(rx, tx)` of each link, as channels and null spaces are indexed."""
         return list(zip(np.asarray(self.rx).tolist(), np.asarray(self.tx).tolist(), strict=True))
 
 
@@ -160,3 +161,61 @@ def competing_pairs(links: Links, direct: Links) -> Bools:
     are. At full rank that is the bound max(M, N) of Jafar and Shamai.
     """
     return np.asarray((links.tx[:, None] == direct.tx) | (links.rx[:, None] == direct.rx))
+
+
+@dataclass(frozen=True, eq=False)
+class Gains:
+    """The path from transmitter `tx[k]` to receiver `rx[k]` has the mean power `db[k]`, in dB."""
+
+    tx: Any
+    rx: Any
+    db: Any
+
+    def __len__(self) -> int:
+        return len(self.db)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Gains) and all(
+            map(np.array_equal, vars(self).values(), vars(other).values())
+        )
+
+    @property
+    def paths(self) -> Links:
+        return Links(self.tx, self.rx)
+
+    def take(self, index: Any) -> Gains:
+        """Return the paths at these positions, or where this mask is true."""
+        return Gains(*(frozen(np.asarray(x)[index]) for x in (self.tx, self.rx, self.db)))
+
+    def of(self, links: Links, default: float = 0.0) -> Floats:
+        """Return the gain of each of these links, or the default where it is not listed."""
+        _, ours, theirs = np.intersect1d(
+            link_keys(self.paths), link_keys(links), assume_unique=True, return_indices=True
+        )
+        found = np.full(len(links), default)
+        found[theirs] = np.asarray(self.db)[ours]
+        return found
+
+
+def as_gains(gains: Any, num_tx: int, num_rx: int) -> Gains | None:
+    """Checked and in order. In a matrix `[rx, tx]`, NaN and -Inf stand for no gain."""
+    if gains is None:
+        return None
+    try:
+        db = np.asarray(gains.db if isinstance(gains, Gains) else gains)
+    except ValueError:
+        db = np.array(None)
+    shape = (len(gains.paths),) if isinstance(gains, Gains) else (num_rx, num_tx)
+    if db.dtype.kind not in "iuf" or db.shape != shape or np.isposinf(db).any():
+        raise InputError(f"gains_db must be real numbers of the shape {shape}, and none +Inf")
+    if isinstance(gains, Gains) and np.isnan(db).any():
+        raise InputError(f"gains_db[{np.isnan(db).argmax()}] is NaN; leave that path out")
+    ends = (
+        gains.paths if isinstance(gains, Gains) else Links(*np.indices(shape).reshape(2, -1)[::-1])
+    )
+    paths = as_links(ends, "gains_db", num_tx, num_rx)
+    order = np.argsort(keys := link_keys(paths), kind="stable")
+    if not np.diff(keys[order]).all():
+        raise InputError("gains_db lists a path twice")
+    db = db.ravel().astype(float)
+    return Gains(*paths.ends, db).take(order[np.isfinite(db[order])]) or None

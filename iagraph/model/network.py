@@ -13,10 +13,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from iagraph.model import builders
+from iagraph.model.channel_model import ChannelModel
+from iagraph.model.drawing.svg import small_picture
+from iagraph.model.drawing.tables import network_table
 from iagraph.model.extension import Extension, as_extension
 from iagraph.model.links import (
+    Gains,
     Links,
     all_other_links,
+    as_gains,
     as_links,
     direct_links,
     full_ranks,
@@ -45,14 +50,14 @@ from iagraph.model.weighted.graph import LARGEST_PRINTED, ConstraintGraph, names
 from iagraph.model.weighted.node_names import Names, node_names
 from iagraph.support.arrays import Floats, Ints, frozen, sum_by, vector
 from iagraph.support.limits import MAX_ANTENNAS, MAX_NODES, require_at_most
-from iagraph.support.printing import ShowsAsTable
+from iagraph.support.results import Shown, Table
 
 if TYPE_CHECKING:
     import networkx as nx
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
-class Network(ShowsAsTable):
+class Network(Shown):
     """The topology of a MIMO interference network; its channels are generic otherwise.
 
     A *pair* is a transmitter and a receiver joined by a direct link, which carries one message.
@@ -67,6 +72,10 @@ class Network(ShowsAsTable):
     of a null space that the other end's antennas force to be larger than given. `positions`
     are the `[node, (x, y)]` of the transmitters and of the receivers, for maps. `matrices` are the
     channels that it was read from, which count only if they have `coincidences`.
+
+    `gains_db` are the paths' mean powers, as `Gains` or as a matrix `[rx, tx]`. Drawn channels fade
+    about them, and a path that is no link arrives as noise. They change no verdict, so `==` ignores
+    them, as it does positions.
 
     >>> Network(2, 2, [1, 1, 1], links=Links(tx=[0, 1, 2], rx=[1, 2, 0])).num_links
     3
@@ -84,6 +93,7 @@ class Network(ShowsAsTable):
     positions: tuple[Floats, Floats] | None
     extension: Extension
     matrices: Matrices
+    gains_db: Gains | None
 
     def __init__(
         self,
@@ -100,6 +110,7 @@ class Network(ShowsAsTable):
         positions: tuple[ArrayLike, ArrayLike] | None = None,
         extension: Extension | int | None = None,
         matrices: Matrices | None = None,
+        gains_db: Gains | ArrayLike | None = None,
     ) -> None:
         num_tx, num_rx = builders.node_counts(tx_antennas, rx_antennas, streams, direct)
         require_at_most(max(num_tx, num_rx), MAX_NODES, "nodes on one side")
@@ -125,13 +136,14 @@ class Network(ShowsAsTable):
             rx_names=names[1],
             positions=builders.checked_positions(positions, num_tx, num_rx),
             extension=as_extension(extension),
+            gains_db=as_gains(gains_db, num_tx, num_rx),
         )
         vars(self)["matrices"] = MappingProxyType(builders.checked_matrices(self, matrices))
         builders.require_room(self)
 
     @classmethod
     def parse(cls, notation: str, extension: Extension | int | None = None) -> Network:
-        """Fully connected pairs from `(MxN,d)^K` notation.
+        """Return fully connected pairs from `(MxN,d)^K` notation.
 
         >>> Network.parse("(2x3,1)^2(3x2,1)^2").tx_antennas.tolist()
         [2, 2, 3, 3]
@@ -149,7 +161,7 @@ class Network(ShowsAsTable):
         ranks: Any = None,
         **options: Any,
     ) -> Network:
-        """Pairs in which transmitter k serves receiver k.
+        """Return pairs in which transmitter k serves receiver k.
 
         Antennas and streams are a number or one a pair. `interference[rx, tx]` says which
         links exist; it may be sparse, and its diagonal is ignored. `ranks[rx, tx]` gives
@@ -181,22 +193,29 @@ class Network(ShowsAsTable):
         *,
         uplink: bool = False,
         interference: Any = None,
+        ranks: Any = None,
+        extension: Extension | int | None = None,
     ) -> Network:
-        """Cells with `users` users each, numbered cell by cell; a user is a pair.
+        """Return cells with `users` users each, numbered cell by cell; a user is a pair.
 
         `users` and `station_antennas` are a number or one a cell; `user_antennas` and
         `streams` a number or one a user. `interference[rx, tx]` keeps only some of the links
         between cells. It may also be `[hearing cell, sending cell]`, for whole cells.
+        `ranks[rx, tx]` gives the ranks of the links, the direct ones included; one number is the
+        rank of every interfering link. With an `extension`, streams are for all slots.
 
         >>> Network.from_cells(3, 2, 6, 2, 1).tx_streams.tolist()
         [2, 2, 2]
         """
         sizes = station_antennas, user_antennas, streams
-        return cls(**builders.from_cells(cells, users, sizes, uplink, interference))
+        arguments = builders.from_cells(cells, users, sizes, uplink, interference)
+        network = cls(**arguments, extension=extension)
+        return network if ranks is None else network.replace(**builders.ranked(network, ranks))
 
     @classmethod
     def from_networkx(cls, graph: nx.Graph, **sizes: Any) -> Network:
-        """From a graph with `antennas` and `streams` on its nodes, such as that of `to_networkx`.
+        """Return the network of a graph with `antennas` and `streams` on its nodes, such as that of
+        `to_networkx`.
 
         Either each node has a side, `bipartite` 0 or 1, or each is a pair and an arrow goes from
         the pair that interferes to the one that hears it. `sizes` are `antennas` (or
@@ -209,7 +228,7 @@ class Network(ShowsAsTable):
     def from_messages(
         cls, tx_antennas: ArrayLike, rx_antennas: ArrayLike, streams: ArrayLike, **options: Any
     ) -> Network:
-        """An X network, in which transmitter t has `streams[r, t]` streams for receiver r.
+        """Return an X network, in which transmitter t has `streams[r, t]` streams for receiver r.
 
         Each entry is a pair, row by row. `options` are those of the constructor.
 
@@ -228,7 +247,8 @@ class Network(ShowsAsTable):
         rx_beams: ArrayLike | None = None,
         direct: Links | None = None,
     ) -> Network:
-        """Links that each see some of their transmitter's beams, and are generic on those.
+        """Return a network whose links each see some of their transmitter's beams, and are generic
+        on those.
 
         `beams[rx, tx, beam]` is true where the link sees the beam, and a transmitter has one
         antenna for each beam. `rx_beams[rx, tx, beam]` says the same of the receivers' beams. A
@@ -249,7 +269,7 @@ class Network(ShowsAsTable):
         rtol: float = RTOL,
         exact: bool = False,
     ) -> Network:
-        """The ranks and null spaces of channel matrices.
+        """Return the network with the ranks and null spaces of channel matrices.
 
         A mode counts if it reaches `rtol` times the strongest of its own link and, with
         `snr_db`, arrives at or above the noise. `exact=True` reads nested lists of rational
@@ -258,7 +278,7 @@ class Network(ShowsAsTable):
         return cls(streams=streams, **builders.from_channels(channels, snr_db, rtol, exact))
 
     def replace(self, **changes: Any) -> Network:
-        """A copy with other constructor arguments. Full-rank links stay at full rank.
+        """Return a copy with other constructor arguments. Full-rank links stay at full rank.
 
         >>> Network.parse("(2x2,1)^3").replace(rx_antennas=3)
         Network.parse('(2x3,1)^3')
@@ -269,7 +289,7 @@ class Network(ShowsAsTable):
         return copy
 
     def reversed(self) -> Network:
-        """The reciprocal network, whose channels are the conjugate transposes."""
+        """Return the reciprocal network, whose channels are the conjugate transposes."""
         return Network(**reversed_arguments(self))
 
     @property
@@ -312,12 +332,37 @@ class Network(ShowsAsTable):
         return bool(self.extension) or is_crossed(self.direct)
 
     @cached_property
+    def ordinary(self) -> Network:
+        """If only messages without streams make it an X network, the same with their links as
+        interfering ones. Otherwise it is the network itself."""
+        direct, used = self.direct, self.streams > 0
+        if used.all() or not used.any() or not is_crossed(direct) or is_crossed(direct.take(used)):
+            return self
+        both = self.links, direct.take(~used & (direct.rank > 0))
+        links = Links(
+            *(np.concatenate([getattr(x, y) for x in both]) for y in ("tx", "rx", "rank"))
+        )
+        return self.replace(direct=direct.take(used), links=links, streams=self.streams[used])
+
+    @cached_property
+    def model(self) -> ChannelModel:
+        """The kind of channels that a verdict on this network is about."""
+        if self.coincidences.found and not self.coincidences.extension:
+            return ChannelModel.MATRICES
+        if self.extension or self.coincidences.extension:
+            return ChannelModel.EXTENSION
+        if is_crossed(self.direct):
+            return ChannelModel.X_NETWORK
+        given = self.null_spaces or self.left_null_spaces
+        return ChannelModel.NULL_SPACES if given else ChannelModel.GENERIC
+
+    @cached_property
     def full_rank(self) -> bool:
         """Whether every interfering link has the rank that its antennas allow."""
         return bool((self.links.rank == full_ranks(self, self.links)).all())
 
     def constraint_graph(self, constraint_count: str = "paper") -> ConstraintGraph:
-        """The weighted graph. A node with S antennas and d streams has d(S - d) freedoms.
+        """Return the weighted graph. A node with S antennas and d streams has d(S - d) freedoms.
 
         A full-rank link has d_t·d_r constraints. At a lower rank ρ, the "paper" count is
         min(d_t, ρ)·min(d_r, ρ), and the "codimension" count is the true number of conditions.
@@ -325,8 +370,18 @@ class Network(ShowsAsTable):
         return weighted_graph(self, constraint_count)
 
     def to_networkx(self, constraint_count: str = "paper") -> nx.Graph:
-        """The weighted graph, with `antennas`, `streams` and `rank` beside the weights."""
+        """Return the weighted graph, with `antennas`, `streams` and `rank` beside the weights."""
         return annotated(self.constraint_graph(constraint_count).to_networkx(), self)
+
+    def _headline(self) -> str:
+        extension = f", over {self.extension}" if self.extension else ""
+        return f"Pairs: {self.num_pairs:,}. Interfering links: {self.num_links:,}{extension}."
+
+    def _table(self, most: int) -> Table:
+        return network_table(self, most)
+
+    def _picture(self) -> str:
+        return small_picture(self)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Network) and same_network(self, other)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from iagraph.model.builders import PAIR_OPTIONS
-from iagraph.model.links import Links, cell_of_nodes, full_ranks, link_keys
+from iagraph.model.links import Gains, Links, cell_of_nodes, full_ranks, link_keys
 from iagraph.model.notation import format_notation
 from iagraph.model.weighted.constraint_counts import COUNTS
 from iagraph.model.weighted.graph import ConstraintGraph, names_of
@@ -28,6 +28,7 @@ def arguments_of(network: Any) -> dict[str, Any]:
         "null_spaces": dict(network.null_spaces),
         "left_null_spaces": dict(network.left_null_spaces),
         "positions": network.positions,
+        "gains_db": network.gains_db,
         "extension": network.extension,
         "matrices": dict(network.matrices),
         **names_of(network.tx_names, network.rx_names),
@@ -65,6 +66,7 @@ def reversed_arguments(network: Any) -> dict[str, Any]:
         "direct": Links(network.direct.rx, network.direct.tx, network.direct.rank),
         "null_spaces": turned(network.left_null_spaces),
         "left_null_spaces": turned(network.null_spaces),
+        "gains_db": (gains := network.gains_db) and Gains(gains.rx, gains.tx, gains.db),
         "positions": network.positions and network.positions[::-1],
         "extension": network.extension,
         "matrices": {key: adjoint(x) for key, x in turned(network.matrices).items()},
@@ -108,7 +110,7 @@ def notation_of(network: Any) -> str | None:
 
 
 def weighted_graph(network: Any, constraint_count: str) -> ConstraintGraph:
-    if network.structured:
+    if (network := network.ordinary).structured:
         raise InputError(f"{NO_COUNT}; ask whether the network is feasible instead")
     counter = choose("constraint count", constraint_count, COUNTS)
     (tx, rx), rank, m, n = (

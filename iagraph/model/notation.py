@@ -11,7 +11,7 @@ _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _NUMBER = r"[0-9]{1,18}"
 _TERM = re.compile(
     rf"""(?:\\left\s*)?\(\s*(?P<tx>{_NUMBER})\s*(?:[xX×*]|\\times)\s*(?P<rx>{_NUMBER})
-    \s*,\s*(?P<streams>{_NUMBER})\s*(?:\\right\s*)?\)
+    (?:\s*,\s*(?P<streams>{_NUMBER}))?\s*(?:\\right\s*)?\)
     (?:\s*(?:\^\s*(?P<plain>{_NUMBER})
             |\^\s*\{{\s*(?P<braced>{_NUMBER})\s*\}}
             |(?P<raised>[{_SUPERSCRIPTS}]{{1,18}})))?""",
@@ -20,7 +20,7 @@ _TERM = re.compile(
 _GAP = re.compile(r"(?:[\s$·]|\\[,;! ]|\\cdot)*")
 
 
-def parse_notation(text: str) -> list[tuple[int, int, int]]:
+def parse_notation(text: str, needs_streams: bool = True) -> list[tuple[int, int, int]]:
     """`(M, N, d)` of each pair, from notation as it is typed or pasted from LaTeX.
 
     >>> parse_notation("(2x3,1)^2 (4×4, 2)")
@@ -32,14 +32,14 @@ def parse_notation(text: str) -> list[tuple[int, int, int]]:
     position = _skip(text, 0)
     while position < len(text) or not terms:
         match = _TERM.match(text, position)
-        if match is None:
+        if match is None or (needs_streams and match["streams"] is None):
             found = repr(text[position : position + 20]) if text[position:] else "nothing"
             raise InputError(
                 f"notation, column {position + 1}: expected a term such as (2x3,1)^4, found {found}"
             )
         power = match["plain"] or match["braced"] or match["raised"] or "1"
         repeats = int(power.translate(str.maketrans(_SUPERSCRIPTS, "0123456789")))
-        pair = int(match["tx"]), int(match["rx"]), int(match["streams"])
+        pair = int(match["tx"]), int(match["rx"]), int(match["streams"] or 0)
         if repeats == 0 or min(pair[:2]) == 0:
             lacking = "pair" if repeats == 0 else "antenna at each end"
             raise InputError(

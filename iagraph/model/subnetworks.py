@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from iagraph.model.conversions import as_network
-from iagraph.model.links import Links
+from iagraph.model.links import Gains, Links
 from iagraph.model.network import Network
 from iagraph.model.weighted.graph import ConstraintGraph, names_of
-from iagraph.support.arrays import Ints, indices
+from iagraph.support.arrays import Bools, Ints, indices
 
 
 def renumbering(kept: Ints, nodes: int) -> Ints:
@@ -19,7 +19,7 @@ def renumbering(kept: Ints, nodes: int) -> Ints:
 
 
 def subnetwork(network: Network, pair_indices: Any = None, link_indices: Any = None) -> Network:
-    """The network of these pairs, with those of these links that join them. None keeps all.
+    """Return the network of these pairs, with those of these links that join them. None keeps all.
 
     Nodes keep their names, so `tx3` is still `tx3`.
     """
@@ -40,6 +40,9 @@ def subnetwork(network: Network, pair_indices: Any = None, link_indices: Any = N
             options[name] = {(new_rx[r], new_tx[t]): spaces[r, t] for r, t in kept}
     if network.positions is not None:
         options["positions"] = network.positions[0][tx], network.positions[1][rx]
+    if gains := network.gains_db:
+        gains = gains.take((new_tx[gains.tx] >= 0) & (new_rx[gains.rx] >= 0))
+        options["gains_db"] = Gains(new_tx[gains.tx], new_rx[gains.rx], gains.db)
     return Network(
         network.tx_antennas[tx],
         network.rx_antennas[rx],
@@ -50,6 +53,15 @@ def subnetwork(network: Network, pair_indices: Any = None, link_indices: Any = N
         rx_names=[network.rx_names[r] for r in rx.tolist()],
         **options,
     )
+
+
+def without_links(network: Network, dropped: Bools) -> Network:
+    gone = set(network.links.take(dropped).rx_tx())
+    kept = {
+        name: {key: x for key, x in getattr(network, name).items() if key not in gone}
+        for name in ("null_spaces", "left_null_spaces", "matrices")
+    }
+    return network.replace(links=network.links.take(~dropped), **kept)
 
 
 def subgraph(graph: ConstraintGraph, nodes: Ints, links: Ints) -> ConstraintGraph:

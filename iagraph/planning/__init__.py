@@ -2,5 +2,6 @@
 
 Start with `pipeline`, whose `align` plans, solves and verifies. The planners are `paper/` (Ruan and
 Lau's Stage I), `patterns/` (for beams) and `search/` (for any channels). `bounded_search` runs the
-last two beside a `stream_bound`. `design/` needs only a topology.
+last two beside a `stream_bound`. `sizes` says which suit a network, and one that is too
+large for all gets `zero_forcing`. `design/` needs only a topology.
 """

@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from iagraph.model.channels import power
+from iagraph.planning.sizes import MANY_PAIRS
 from iagraph.solvers.algorithms.gauss_newton import GAUSS_NEWTON
 from iagraph.solvers.algorithms.held_direct_links import HELD_DIRECT_LINKS
 from iagraph.solvers.alternating.max_sinr import MAX_SINR
@@ -21,7 +22,7 @@ from iagraph.solvers.problem import Problem
 from iagraph.solvers.solution import Solution, measure, pair_filters
 from iagraph.solvers.solve import solve_from
 from iagraph.support.arrays import Floats, adjoint
-from iagraph.support.deadline import Deadline
+from iagraph.support.budget import Budget
 
 _WORK = 400  # starts times pairs times streams, roughly
 _LEAST_SHARE = 1e-6  # of the power, so that a stream that water-filling would close is still sent
@@ -29,12 +30,13 @@ _LEAST_SHARE = 1e-6  # of the power, so that a stream that water-filling would c
 
 def with_better_rate(
     solution: Solution,
-    budget: float,
-    deadline: Deadline,
+    budget: Budget,
     rng: np.random.Generator,
     progress: Callable[[str], None],
 ) -> Solution:
-    if not solution.total_streams or solution.snr_db is None or not budget:
+    if not solution.total_streams or solution.snr_db is None or not budget.scale:
+        return solution
+    if not budget.remaining and solution.channels.num_pairs > MANY_PAIRS:
         return solution
     channels, snr_db = solution.channels, solution.snr_db
     problem = Problem.build(channels, solution.streams, snr_db=snr_db, cut=solution.cut_channels)
@@ -46,10 +48,11 @@ def with_better_rate(
     holding = channels.structured
     aligner = replace(HELD_DIRECT_LINKS if holding else GAUSS_NEWTON, max_iterations=40)
     starts = min(
-        int(budget * _WORK / (solution.total_streams * channels.num_pairs)), int(8 * budget)
+        int(budget.scale * _WORK / (solution.total_streams * channels.num_pairs)),
+        int(8 * budget.scale),
     )
     for start in range(1 + starts):
-        if not deadline.remaining or channels.num_pairs > 100 * budget:
+        if not budget.remaining or channels.num_pairs > MANY_PAIRS * budget.scale:
             break
         progress(f"raising the rate from {best.sum_rate:.1f} bit/s/Hz")
         tx, rx = (
@@ -61,9 +64,9 @@ def with_better_rate(
         for offset in (-20, -10, 0, 10) if start else (0, 10):
             solver = replace(MAX_SINR, max_iterations=300)
             tx, rx, _ = run(
-                solver, solver.iterate(replace(problem, snr_db=snr_db + offset), tx, rx), 0
+                solver, solver.iterate(replace(problem, snr_db=snr_db + offset), tx, rx), 0, budget
             ).last
-        if (found := solve_from(problem, aligner, tx, rx)).aligned:
+        if (found := solve_from(problem, aligner, tx, rx, budget=budget)).aligned:
             best = max(best, _water_filled(found), key=lambda x: x.sum_rate or 0)
     return best
 

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from iagraph.model.channels import Channels, as_channels
+from iagraph.model.drawing.svg import small_picture
 from iagraph.model.network import Network
 from iagraph.model.subspaces.subspace import Subspace
 from iagraph.model.weighted.node_names import pair_labels
@@ -23,18 +25,24 @@ from iagraph.planning.rate_refinement import refined
 from iagraph.planning.search.candidates import Demand
 from iagraph.planning.search.planner import Search
 from iagraph.planning.shared_nodes import fitting, shared_otherwise
+from iagraph.planning.sizes import MOST_SEARCHED
+from iagraph.planning.zero_forcing import by_ranks, is_too_large, zero_forcing
 from iagraph.properness.check import Checker
 from iagraph.solvers.alternating.wmmse import WMMSE
+from iagraph.solvers.baselines import BASELINES
 from iagraph.solvers.loop import Solver
+from iagraph.solvers.problem import Problem
 from iagraph.solvers.solution import Solution
 from iagraph.solvers.solve import as_solver, solve
 from iagraph.support.arrays import Floats, Ints, Seed, generator, real, vector
 from iagraph.support.blas_threads import one_blas_thread
-from iagraph.support.deadline import Deadline
+from iagraph.support.budget import Budget
 from iagraph.support.errors import InputError, choose, unknown
 from iagraph.support.printing import listing
 
 PLANNERS = "search", "paper"
+_RIVALS = {"selfish": "sending on each pair's strongest modes", "tdma-full": "taking turns"}
+_LEAST_LEAD = 0.1  # bit/s/Hz, which is what the output shows
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -44,28 +52,54 @@ class PlannedSolution(Solution):
 
     No plan within the caps has more streams than `bound`, which is None if it is not known. It
     holds for generic channels with the ranks, null spaces and structure that were found in these.
+    `assumed` says that it takes null spaces in general position for random ones.
     """
 
     plan: Plan = field(kw_only=True)
     unrefined: Solution | None = field(default=None, kw_only=True)
     bound: int | None = field(default=None, kw_only=True)
+    assumed: bool = field(default=False, kw_only=True)
 
     @property
     def optimal(self) -> bool:
         """Whether the verified streams, before any refining, meet the bound."""
         return (self.unrefined or self).total_verified == self.bound
 
+    @cached_property
+    def better_baseline(self) -> tuple[str, float] | None:
+        """The name and sum rate of a baseline of `rate_curves` that beats these filters, if one
+        does."""
+        if self.snr_db is None or self.channels.num_pairs > MOST_SEARCHED:
+            return None
+        channels, point = self.channels, np.array([self.snr_db])
+        problem = Problem.build(channels, self.plan.claimed.streams, cut=channels)
+        rate, name = max(
+            (float(BASELINES[name](problem, channels, point, generator(0))[0]), name)
+            for name in _RIVALS
+        )
+        return (name, rate) if rate > (self.sum_rate or 0) + _LEAST_LEAD else None
+
+    def _picture(self) -> str:
+        return small_picture(self.plan.claimed.replace(streams=self.streams))
+
     def _headlines(self) -> list[str]:
         aligned, (first, *rest) = self.unrefined or self, super()._headlines()
+        condition = ", with general position assumed" if self.assumed else ""
         if self.unrefined is not None:
             rest.append(
                 f"Refined for sum rate from {aligned.total_verified} verified streams "
                 f"({aligned.sum_rate:.1f} bit/s/Hz)."
             )
         elif self.optimal:
-            first += " That is optimal: no plan has more."
+            first += f" That is optimal{condition}: no plan has more."
         elif self.bound is not None:
-            first += f" No plan has more than {self.bound}."
+            first += f" No plan has more than {self.bound}{condition}."
+        if self.unrefined is None and (rival := self.better_baseline):
+            rest.append(
+                f"A simple baseline does better here: {_RIVALS[rival[0]]} gives {rival[1]:.1f} "
+                "bit/s/Hz. Alignment nulls even weak interference. For the best sum rate, give "
+                '--refine wmmse, or refine="wmmse" in Python.'
+            )
         return [first, *rest, *filter(None, [self.plan.shortfall])]
 
 
@@ -94,7 +128,7 @@ def align(
     progress: Callable[[str], None] | None = None,
     bound_time: float | None = None,
 ) -> PlannedSolution:
-    """Plan streams and subspaces, solve, and verify each stream.
+    """Plan streams and subspaces, solve, verify each stream, and return a `PlannedSolution`.
 
     Parameters
     ----------
@@ -127,7 +161,12 @@ def align(
     refiner = None if refine is None else choose("refinement", refine, {"wmmse": WMMSE})
     if refiner is not None and snr_db is None:
         raise InputError("refining needs snr_db")
-    network = claiming_network(channels, max_streams, snr_db, min_streams)
+    allowed = Budget(time_limit, scale=real(budget, "budget", low=0, high=1e6))
+    if quick := is_too_large(channels, planner, allowed):
+        cut = channels.cut(snr_db)
+        network = by_ranks(cut, _claims(channels, max_streams, min_streams))
+    else:
+        network = claiming_network(channels, max_streams, snr_db, min_streams)
     demand = _demand(network, weights, min_streams, max_streams)
     if planner == "paper" and (weights is not None or demand.least.any()):
         raise InputError("weights and min_streams are for the search planner")
@@ -135,30 +174,43 @@ def align(
         raise InputError(f"solver {solver.name!r} does not align; `solve` runs it on given streams")
     if refiner is not None and demand.least.any():
         raise InputError("refining may switch any stream off, so it cannot keep min_streams")
+    if quick and planner == "paper":
+        warnings.warn(
+            f"Ruan and Lau's planner cannot plan {channels.num_pairs:,} pairs within the time "
+            "limit, so this plan comes from zero forcing. Raise the limit to get theirs.",
+            stacklevel=2,
+        )
     tell = progress or (lambda _: None)
-    limits = real(budget, "budget", low=0, high=1e6), Deadline(time_limit)
     refining = deepcopy(rng)  # how far the search draws depends on when its bound arrives
 
     with one_blas_thread():
         tell("Ruan and Lau's plan")
-        if planner == "search" and network.structured:  # Stage I rests on the count
+        if quick or (planner == "search" and network.structured):  # Stage I rests on the count
             plan, bound = Plan(network, (0,) * network.num_pairs, (), (), None, "paper"), None
         else:
             plan, bound = stage_one(network, rng=rng, checker=checker), None
         baseline = partial(_solved_in, channels, plan, solver, snr_db)
-        if planner == "search":
-            search = Search(channels, network, snr_db, demand, *limits, rng, tell)
-            bound = search_and_bound(search, plan.streams, baseline, bound_time)
+        if quick:
+            problem_of = partial(Problem.build, channels, snr_db=snr_db, cut=cut)
+            found = [zero_forcing(problem_of, network, demand, allowed, rng, tell)]
+            whole = cache(Subspace.full)
+            tx, rx = (
+                tuple(map(whole, x.tolist())) for x in (network.tx_antennas, network.rx_antennas)
+            )
+            plan, assumed = Plan(network, found[0].streams, tx, rx, None, "search"), False
+        elif planner == "search":
+            search = Search(channels, network, snr_db, demand, allowed, rng, tell)
+            bound, assumed = search_and_bound(search, plan.streams, baseline, bound_time)
             found = search.found
             if (better := shared_otherwise(search, bound)) is not None:
                 claims = fitting(channels, demand.caps, np.array(better.streams))
                 found, network = [better], network.replace(streams=claims)
                 bound = None if bound is None or better.total_verified > bound else bound
             if snr_db is not None:
-                found.append(with_better_rate(found[-1], *limits, refining, tell))
+                found.append(with_better_rate(found[-1], allowed, refining, tell))
             plan = _plan_of(network, found[-1])
         else:
-            found = [baseline(rng)]
+            found, assumed = [baseline(rng)], False
         if short := np.flatnonzero(demand.least > found[-1].streams).tolist():
             raise UnmetMinimumError(
                 "no plan was found that gives all pairs their minimum; "
@@ -166,9 +218,11 @@ def align(
                 found[-1],
             )
         if refiner is None:
-            return PlannedSolution(**vars(found[-1]), plan=plan, bound=bound)
-        best = refined(found, network.streams, refiner, *limits, refining, tell)
-        return PlannedSolution(**vars(best), plan=plan, unrefined=found[-1], bound=bound)
+            return PlannedSolution(**vars(found[-1]), plan=plan, bound=bound, assumed=assumed)
+        best = refined(found, network.streams, refiner, allowed, refining, tell)
+        return PlannedSolution(
+            **vars(best), plan=plan, unrefined=found[-1], bound=bound, assumed=assumed
+        )
 
 
 def paper_solution(
@@ -195,9 +249,14 @@ def claiming_network(
     channels: Channels, max_streams: ArrayLike, snr_db: float | None, min_streams: ArrayLike = 0
 ) -> Network:
     """The channels' topology, with each pair's cap lowered to what its antennas allow."""
+    return Network.from_channels(
+        channels, _claims(channels, max_streams, min_streams), snr_db=snr_db
+    )
+
+
+def _claims(channels: Channels, max_streams: ArrayLike, min_streams: ArrayLike) -> Ints:
     caps = vector(max_streams, "max_streams", channels.num_pairs)
-    least = vector(min_streams, "min_streams", channels.num_pairs)
-    return Network.from_channels(channels, fitting(channels, caps, least), snr_db=snr_db)
+    return fitting(channels, caps, vector(min_streams, "min_streams", channels.num_pairs))
 
 
 def _demand(

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 from iagraph.model.network import Network
 from iagraph.model.subspaces.subspace import Subspace
-from iagraph.model.weighted.node_names import pair_labels, with_names
+from iagraph.model.weighted.node_names import name_key, pair_labels, with_names
 from iagraph.properness.result import PropernessResult
-from iagraph.support.printing import Report, listing, plural, table
+from iagraph.support.printing import listing, plural, table
+from iagraph.support.results import Report, Table
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,21 @@ class Plan(Report):
         short = [f"pair {name} has {got} of {claim}" for name, got, claim in claims if got < claim]
         dropped = plural(int(self.claimed.streams.sum()) - self.total_streams, "stream")
         return f"The planner dropped {dropped}: {listing(short, most=6)}." * bool(short)
+
+    def _table(self, most: int) -> Table:
+        columns = pair_labels(self.claimed), self.claimed.streams.tolist(), self.streams
+        return Table(["Pair", "Claimed", "Planned"], list(zip(*columns, strict=True)))
+
+    def _fields(self) -> tuple[str, dict[str, Any]]:
+        return "plan", {
+            "planner": self.planner,
+            "streams": self.streams,
+            "total_streams": self.total_streams,
+            "removals": [vars(removal) for removal in self.removals],
+            "truncated_nodes": list(map(name_key, self.truncated_nodes)),
+            "tx_spaces": [space.basis for space in self.tx_spaces],
+            "rx_spaces": [space.basis for space in self.rx_spaces],
+        }
 
     def __str__(self) -> str:
         network = self.claimed

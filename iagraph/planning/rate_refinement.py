@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from iagraph.planning.sizes import MANY_PAIRS
 from iagraph.solvers.loop import Solver
 from iagraph.solvers.pair_view import PairView
 from iagraph.solvers.problem import Problem
 from iagraph.solvers.solution import Solution, measure, pair_filters
 from iagraph.solvers.solve import solve_from
-from iagraph.support.arrays import Ints, adjoint
-from iagraph.support.deadline import Deadline
+from iagraph.support.arrays import Ints, adjoint, group_by
+from iagraph.support.budget import Budget
 
 _STARTS = 16
 # Of the streams that the alignment left out. At the last they drown it, which helps at low SNR.
@@ -25,8 +26,7 @@ def refined(
     aligned: Sequence[Solution],
     caps: Ints,
     solver: Solver,
-    budget: float,
-    deadline: Deadline,
+    budget: Budget,
     rng: np.random.Generator,
     progress: Callable[[str], None],
 ) -> Solution:
@@ -36,6 +36,8 @@ def refined(
     winner is then shaken, since the sum rate has many local maxima: a few pairs start afresh.
     """
     aligned = sorted(aligned, key=_rate, reverse=True)
+    if not budget.remaining and aligned[0].channels.num_pairs > MANY_PAIRS:
+        return aligned[0]
     problem = Problem.build(aligned[0].channels, caps, snr_db=aligned[0].snr_db)
     view = PairView.of(problem, solver.name)
     rx = problem.rx.random(rng, real := problem.channels.extension.real)
@@ -48,23 +50,23 @@ def refined(
         if fresh:
             pairs = rng.permutation(len(precoders))[:fresh]
             precoders[pairs] = view.tx.side.random(rng, real)[pairs]
-        limited = replace(solver, max_iterations=max(int(budget * iterations), 1))
-        return solve_from(problem, limited, view.tx.join(precoders), rx)
+        limited = replace(solver, max_iterations=max(int(budget.scale * iterations), 1))
+        return solve_from(problem, limited, view.tx.join(precoders), rx, budget=budget)
 
     runs: list[Solution] = []
-    while len(runs) < _STARTS and (deadline.remaining or not runs):
+    while len(runs) < _STARTS and (budget.remaining or not runs):
         progress(f"refining start {len(runs) + 1} of {_STARTS}")
         start, amplitude = aligned[len(runs) // 4 % len(aligned)], _SEED_AMPLITUDES[len(runs) % 4]
         runs.append(climb(start, amplitude, 250))
-    while len(runs) > 1 and deadline.remaining:
+    while len(runs) > 1 and budget.remaining:
         runs = sorted(runs, key=_rate, reverse=True)[: len(runs) // 2]
         progress(f"refining: {_rate(runs[0]):.1f} bit/s/Hz")
         runs = [_joined(run, climb(run, 0, 2000 // len(runs))) for run in runs]
 
     best = current = max(runs, key=_rate)
     repeats = 0
-    for _ in range(int(budget * _SHAKES)):
-        if repeats == _SAME_SUMMIT or not deadline.remaining:
+    for _ in range(int(budget.scale * _SHAKES)):
+        if repeats == _SAME_SUMMIT or not budget.remaining:
             break
         progress(f"refining: {_rate(best):.1f} bit/s/Hz")
         run = climb(current, _SEED_AMPLITUDES[0], 300, fresh=int(rng.integers(2, 6)))
@@ -73,7 +75,7 @@ def refined(
         repeats = repeats + 1 if abs(_rate(run) - _rate(best)) <= 1e-3 * _rate(best) else 0
         if _rate(run) > _rate(current) * (1 - 3e-3 * rng.exponential()):
             current, best = run, max(best, run, key=_rate)
-    if deadline.remaining:
+    if budget.remaining:
         best = max(best, _joined(best, climb(best, 0, 4000)), key=_rate)
     return max(_without_unused(best, view), aligned[0], key=_rate)
 
@@ -97,10 +99,10 @@ def _without_unused(solution: Solution, view: PairView) -> Solution:
             np.hstack(
                 [
                     np.zeros((size, 0)),
-                    *(columns[p][:size, used[p]] for p in np.flatnonzero(nodes == node)),
+                    *(columns[p][:size, used[p]] for p in pairs),
                 ]
             )
-            for node, size in enumerate(antennas.tolist())
+            for pairs, size in zip(group_by(nodes, len(antennas)), antennas.tolist(), strict=True)
         ]
         for columns, nodes, antennas in (
             (precoders, channels.direct.tx, channels.tx_antennas),
@@ -108,7 +110,7 @@ def _without_unused(solution: Solution, view: PairView) -> Solution:
         )
     )
     u, snr_db = [adjoint(x) for x in w], solution.snr_db
-    measured = measure(channels, channels.cut(snr_db), used.sum(axis=1), v, u, snr_db)
+    measured = measure(channels, solution.cut_channels, used.sum(axis=1), v, u, snr_db)
     return replace(
         measured, solver=solution.solver, stop_reason=solution.stop_reason, history=solution.history
     )

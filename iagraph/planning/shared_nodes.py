@@ -32,7 +32,10 @@ def fitting(channels: Channels, caps: Ints, least: Ints) -> Ints:
 def shared_otherwise(search: Search, bound: int | None) -> Solution | None:
     """A search keeps to even shares, but some users may be easier to serve or worth more. So the
     best design within the caps is solved too. Returns its verified streams, if they are better."""
-    demand, seconds = search.demand, min(_DESIGN_SECONDS * search.budget, search.deadline.remaining)
+    demand, seconds = (
+        search.demand,
+        min(_DESIGN_SECONDS * search.budget.scale, search.budget.remaining),
+    )
     plain = (demand.worth == demand.worth[0]).all() and not search.score[0]
     met = plain and search.found[-1].total_verified == bound
     if met or not seconds or (demand.caps == demand.most).all():

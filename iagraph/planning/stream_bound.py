@@ -7,13 +7,14 @@ from contextlib import suppress
 from typing import Self
 
 from iagraph.model.network import Network
+from iagraph.planning.design.converse.question import Question
 from iagraph.planning.design.goals import stream_space
 from iagraph.planning.design.optimiser import optimise
 from iagraph.planning.design.options import Options
 from iagraph.planning.design.product_cuts import relaxed_bounds
 from iagraph.planning.design.stream_program import StreamProgram
 from iagraph.support.arrays import Ints
-from iagraph.support.deadline import Deadline
+from iagraph.support.budget import Budget
 from iagraph.support.errors import LimitError
 from iagraph.support.programs.job import Job
 
@@ -27,15 +28,13 @@ class StreamBound:
         self, network: Network, options: list[Options], caps: Ints, seconds: float
     ) -> None:
         self.network, self.options, self.caps = network, options, caps
-        self.value, self.deadline, self.reached = int(caps.sum()), Deadline(seconds), 0
+        self.value, self.budget, self.reached = int(caps.sum()), Budget(seconds), 0
         self._thread = threading.Thread(target=self._work, daemon=True)
 
     def _work(self) -> None:
         with suppress(LimitError):
             program = StreamProgram(self.network, self.options, 0 * self.caps, self.caps)
-            for cost in (relaxed_bounds if len(program.products) else _large)(
-                program, self.deadline
-            ):
+            for cost in (relaxed_bounds if len(program.products) else _large)(program, self.budget):
                 self.value = -cost
                 if self.value <= self.reached:
                     break
@@ -46,30 +45,33 @@ class StreamBound:
         self.reached = reached
         while self.value > reached and self._thread.is_alive():
             self._thread.join(0.1)
-        if self.value > reached and len(self.caps) <= _DESIGNED_PAIRS and self.deadline.remaining:
-            space = stream_space(self.network, self.options, 0 * self.caps, self.caps)
-            deadline = Deadline(min(self.deadline.remaining, _DESIGN_SECONDS))
-            self.value = min(self.value, optimise("streams", space, deadline, 0).bound)
+        if self.value > reached and len(self.caps) <= _DESIGNED_PAIRS and self.budget.remaining:
+            question = Question(
+                self.network, "streams", 0 * self.caps, self.caps, 1 + 0 * self.caps
+            )
+            space = stream_space(question, self.options, self.budget)
+            budget = Budget(min(self.budget.remaining, _DESIGN_SECONDS))
+            self.value = min(self.value, optimise(space, budget, 0, proving=False).bound)
         return self.value
 
     def __enter__(self) -> Self:
-        if self.deadline.remaining:
+        if self.budget.remaining:
             self._thread.start()
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.deadline.end = 0
+        self.budget.end = 0
         if self._thread.is_alive():
             self._thread.join()
 
 
-def _large(program: StreamProgram, deadline: Deadline) -> Iterator[int]:
+def _large(program: StreamProgram, budget: Budget) -> Iterator[int]:
     """On hundreds of pairs, an interior-point method solves the relaxation far sooner than the
     simplex method. This bound rests on floating-point arithmetic, with a wide margin."""
     program.integer = [False] * len(program.integer)
     for _ in range(4):
         with Job(program, solver="ipm", run_crossover="off") as job:
-            job.wait(deadline)
+            job.wait(budget)
         if not job.finished or job.values is None:
             return
         yield math.ceil(job.bound - 0.01)

@@ -1,9 +1,10 @@
 """Axes, colours, text and files, the same for every picture."""
 
 import re
+import warnings
 import zlib
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from copy import deepcopy
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,7 @@ from matplotlib.transforms import ScaledTranslation
 from iagraph.formats.containers.safe_files import PathLike, about, replacing
 from iagraph.support.arrays import count, real
 from iagraph.support.errors import InputError, unknown
-from iagraph.support.printing import printable
+from iagraph.support.printing import listing, printable
 
 # Okabe and Ito's colours, which stay apart under colour blindness. Shapes repeat what they say.
 BLUE, ORANGE, SKY, PURPLE, AMBER, GREY = (
@@ -58,6 +59,7 @@ _SCHEMES = (
     "solver",
 )
 _WIDTHS = {"column": 3.5, "page": 7.16}
+_MISSING_LETTER, _MISSING_SCRIPT = r"Glyph ([0-9]+) .*missing from", "Matplotlib currently does not"
 FORMATS = ".png", ".svg", ".pdf"
 DETAIL_NODES = 100  # on a side; larger networks get a summary
 
@@ -140,8 +142,28 @@ def save_figure(
     kind, figure = figure_format(path), ax.figure.figure
     dpi = 200 if dpi is None else count(dpi, "dpi", low=20, high=2400)
     figure = figure if width is None else _resized(figure, inches(width))
-    with replacing(path) as file, rc_context({"pdf.fonttype": 42}):
+    with replacing(path) as file, rc_context({"pdf.fonttype": 42}), _one_font_notice(path):
         figure.savefig(file, format=kind, dpi=dpi)
+
+
+@contextmanager
+def _one_font_notice(path: PathLike) -> Iterator[None]:
+    """Matplotlib warns of each letter that the font lacks."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", _MISSING_LETTER)
+        yield
+    letters = set()
+    for warning in caught:
+        if found := re.match(_MISSING_LETTER, str(warning.message)):
+            letters.add(chr(int(found[1])))
+        elif not re.match(_MISSING_SCRIPT, str(warning.message)):
+            warnings.warn(warning.message, stacklevel=4)
+    if letters:
+        warnings.warn(
+            f"the font lacks {listing(sorted(letters))}, so {path} may show boxes in their place. "
+            "Name a font that has them as Matplotlib's font.family.",
+            stacklevel=4,
+        )
 
 
 def _resized(original: Figure, width: float) -> Figure:

@@ -34,7 +34,8 @@ def plot_growth(
 
 
 def plot_leakage(solutions: Solution | Sequence[Solution], ax: Axes | None = None) -> Axes:
-    """Leakage against iterations; for solvers that raise the sum rate, that instead."""
+    """Draw leakage against iterations; for solvers that raise the sum rate, that instead. Return
+    the axes."""
     ax, runs = axes(ax), [solutions] if isinstance(solutions, Solution) else list(solutions)
     rates = {bool(run.history) and run.history[0] < 0 for run in runs}
     if len(rates) != 1 or not all(run.history for run in runs):

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from iagraph.feasibility.result import FeasibilityResult
 from iagraph.model.conversions import as_network, has_sizes
+from iagraph.model.drawing.layout import Layout
 from iagraph.plotting.canvas import BLUE, DETAIL_NODES, GREY, ORANGE, axes, legend, plain
-from iagraph.plotting.layout import Layout
 from iagraph.plotting.weighted_graph import headline, violating_mask
 from iagraph.properness.check import check_properness
 from iagraph.support.arrays import vector
@@ -21,7 +21,8 @@ from iagraph.support.errors import InputError
 def plot_map(
     network: Any, ax: Axes | None = None, *, streams: ArrayLike | None = None, unit: str = "km"
 ) -> Axes:
-    """Pairs where they stand, with their names and streams. `unit` is that of the positions.
+    """Draw pairs where they stand, with their names and streams. `unit` is that of the positions.
+    Return the axes.
 
     A feasibility result shows the part that is to blame, and a network its violating set. `streams`
     shows a plan's in place of the network's own. A name that has no room is left out. Past 100

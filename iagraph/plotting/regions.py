@@ -16,7 +16,8 @@ _STYLES = {
 
 
 def plot_region(region: Region, ax: Axes | None = None) -> Axes:
-    """The result of `feasibility_region`, with proper but infeasible points marked."""
+    """Draw the result of `feasibility_region`, with proper but infeasible points marked. Return the
+    axes."""
     ax, key = axes(ax, 5.5, 5.8), {}
     size = min(200 / max(region.antennas[-1] - region.antennas[0], 1), 11)
     for answer, (marker, colour) in _STYLES.items():

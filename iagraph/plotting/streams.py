@@ -16,8 +16,8 @@ _NAMED_PAIRS = 25
 
 
 def plot_solution(solution: Solution | Plan, ax: Axes | None = None) -> Axes:
-    """Each pair's claimed, planned and verified streams as bars, and its rate if there is an
-    SNR."""
+    """Draw each pair's claimed, planned and verified streams as bars, and its rate if there is an
+    SNR. Return the axes."""
     if not isinstance(solution, Solution | Plan):
         raise InputError(f"this needs a solution or a plan, not {type(solution).__name__}")
     ax, plan = axes(ax), solution if isinstance(solution, Plan) else getattr(solution, "plan", None)

@@ -10,6 +10,7 @@ from matplotlib.colors import ListedColormap
 from iagraph.feasibility.check import check_feasibility
 from iagraph.feasibility.result import FeasibilityResult
 from iagraph.model.conversions import as_network, has_sizes
+from iagraph.model.drawing.layout import Layout
 from iagraph.plotting.canvas import (
     BLUE,
     DETAIL_NODES,
@@ -20,7 +21,6 @@ from iagraph.plotting.canvas import (
     mathematics,
     plain,
 )
-from iagraph.plotting.layout import Layout
 from iagraph.plotting.weighted_graph import name_ticks, plot_weights
 
 _DRAWN_ROWS, _DRAWN_LINKS = 24, 160
@@ -28,7 +28,8 @@ _VERDICT_SECONDS = 10
 
 
 def plot_graph(network: Any, ax: Axes | None = None) -> Axes:
-    """A network or its feasibility result, with the verdict and the part that is to blame.
+    """Draw a network or its feasibility result, with the verdict and the part that is to blame.
+    Return the axes.
 
     Where lines would blur, each link is a cell of a matrix. Past 100 nodes on a side, the picture
     is a histogram of the freedoms that a best split leaves. A weighted graph or a properness result

@@ -9,9 +9,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.ticker import MaxNLocator
 
+from iagraph.model.drawing.layout import weighted_heights
 from iagraph.model.weighted.graph import ConstraintGraph
 from iagraph.plotting.canvas import AMBER, BLUE, DETAIL_NODES, GREY, ORANGE, axes, legend, plain
-from iagraph.plotting.layout import weighted_heights
 from iagraph.properness.check import check_properness
 from iagraph.properness.pressure import pressures
 from iagraph.properness.result import PropernessResult
@@ -88,8 +88,8 @@ def plot_weights(network: Any, ax: Axes | None = None) -> Axes:
 
 
 def plot_trace(result: PropernessResult, step: int | None = None, ax: Axes | None = None) -> Axes:
-    """One step of a traced tree, with each node's pressure. Without a step, or past 100 nodes
-    on a side, the overload that is left after every step."""
+    """Draw one step of a traced tree, with each node's pressure. Without a step, or past 100 nodes
+    on a side, the overload that is left after every step. Return the axes."""
     if not getattr(result, "trace", None) or result.trace is None:
         raise InputError("this needs the result of check_properness(..., 'tree', trace=True)")
     ax, graph = axes(ax), result.graph

@@ -44,7 +44,8 @@ def check_properness(
     trace: bool = False,
     rng: Seed = None,
 ) -> PropernessResult:
-    """Decide whether any set of nodes has more constraints than freedoms.
+    """Return a `PropernessResult`, which says whether any set of nodes has more constraints than
+    freedoms.
 
     Every method gives the same deficit and the same violating set; their splits may differ.
     Proper is a count, and does not mean feasible.

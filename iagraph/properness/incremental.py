@@ -47,9 +47,11 @@ class IncrementalChecker:
         return self.deficit == 0
 
     def set_tx_freedoms(self, tx: int, freedoms: int) -> int:
+        """Change a transmitter's freedoms, and return the new deficit."""
         return self._set_freedoms(count(tx, "tx", high=self._num_tx - 1), freedoms)
 
     def set_rx_freedoms(self, rx: int, freedoms: int) -> int:
+        """Change a receiver's freedoms, and return the new deficit."""
         return self._set_freedoms(self._num_tx + count(rx, "rx", high=self._num_rx - 1), freedoms)
 
     def _set_freedoms(self, node: int, freedoms: int) -> int:
@@ -58,6 +60,7 @@ class IncrementalChecker:
         return int(self._change(*self._state, -1 - node, change))
 
     def set_constraints(self, link: int, constraints: int) -> int:
+        """Change a link's constraints, and return the new deficit."""
         link = count(link, "link", high=len(self._constraints) - 1)
         constraints = count(constraints, "constraints")
         self._total = _limited(self._total + constraints - self._constraints[link])
@@ -65,7 +68,7 @@ class IncrementalChecker:
         return int(self._change(*self._state, link, constraints))
 
     def result(self) -> PropernessResult:
-        """The present graph and its certificate. This takes linear time."""
+        """Return the present graph and its certificate. This takes linear time."""
         start, (first, arcs, _, carried, nodes, _) = self._start, self._state
         freedoms = self._freedoms[: start.num_tx], self._freedoms[start.num_tx :]
         names = names_of(start.tx_names, start.rx_names)

@@ -4,21 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from iagraph.model.weighted.graph import ConstraintGraph
-from iagraph.model.weighted.node_names import Names
+from iagraph.model.weighted.node_names import Names, name_key
 from iagraph.properness.certificate import PropernessCertificate
 from iagraph.properness.pressure import pressures
 from iagraph.support.arrays import Ints, total
-from iagraph.support.printing import Report, listing, plural
+from iagraph.support.printing import listing, plural
+from iagraph.support.proof_files import Step
+from iagraph.support.results import Contents, Report, Table
+from iagraph.support.works import cited
 
 if TYPE_CHECKING:
     from iagraph.properness.tree import TraceStep
 
 
+WEIGHTS_ONLY = "feasibility depends on antennas and streams, and this graph has only weights"
 TERMS = (
     "A constraint is one equation that nulling the interference imposes, and a freedom is one free "
     "parameter of a precoder or a decorrelator."
@@ -63,6 +67,43 @@ class PropernessResult(Report):
             )
             for k in np.flatnonzero(pressure < 0).tolist()
         }
+
+    def _headline(self) -> str:
+        return str(self)
+
+    def _table(self, most: int) -> Table:
+        graph, overloads, blamed = self.graph, self.overloads, set(self.violating_nodes)
+        sides = (graph.tx_names, graph.tx_freedoms), (graph.rx_names, graph.rx_freedoms)
+        rows = [
+            [name, free, overloads.get(name, 0), "yes" if name in blamed else "no"]
+            for names, freedoms in sides
+            for name, free in zip(names[: most // 2], freedoms.tolist(), strict=False)
+        ]
+        header = ["Node", "Freedoms", "Overload", "In the violating set"]
+        return Table(header, rows, graph.num_nodes - len(rows))
+
+    def _fields(self) -> tuple[str, dict[str, Any]]:
+        fields = {
+            "proper": self.proper,
+            "deficit": self.deficit,
+            "violating_nodes": list(map(name_key, self.violating_nodes)),
+            "verdict": "undecided",
+            "reason": WEIGHTS_ONLY,
+            "evidence": "none",
+            "error_bound": None,
+            "properness_certificate": self.certificate,
+        }
+        return "check", fields | ({"trace": list(map(str, self.trace))} if self.trace else {})
+
+    def _contents(self) -> Contents:
+        title = f"The weighted graph is {'proper' if self else 'improper'}"
+        argument = [str(self), f"This says nothing about feasibility: {WEIGHTS_ONLY}."]
+        return Contents(title, f"{title}.", argument, cited("ruan2011"), True, properness=self)
+
+    def _proof(self, seed: int) -> tuple[Step, Step]:
+        from iagraph.properness.proof import properness_proof
+
+        return properness_proof(self.graph, self.certificate)
 
     def __bool__(self) -> bool:
         return self.proper

@@ -1,5 +1,4 @@
-"""Results for a paper, a browser and a notebook.
+"""Results for a paper and for a browser.
 
-Start with `report`, which says what a report holds. `latex` and `web_page` write it, with the
-drawings of `tikz` and `svg`. `notebook` shows results as tables.
+Start with `report`, which says what a report holds. `latex` and `web_page` write it.
 """

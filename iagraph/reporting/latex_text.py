@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+from iagraph.support import markup
 from iagraph.support.printing import printable
 
 _SPECIAL = {x: f"\\{x}" for x in "#$%&_{}"} | {
@@ -37,12 +38,14 @@ _FORMULAS = {
     "H V": "HV",
     "->": r"\to",
 }
-_FORMULA = re.compile("(" + "|".join(map(re.escape, _FORMULAS)) + r"|(?<=\s)[HVSMNGKdk](?=[\s,.]))")
+_FORMULA = re.compile(
+    "(" + "|".join(map(re.escape, _FORMULAS)) + r"|(?<=\s)[HUVSMNGKdktrv](?=[\s,.]))"
+)
 
 
 def escaped(text: object) -> str:
     """A letter that pdfLaTeX cannot set is shown by its code point there, and as itself by XeLaTeX
-    and LuaLaTeX."""
+    and LuaLaTeX if the font has it."""
 
     def letter(x: str) -> str:
         if x in _SPECIAL or x.isascii() or ("À" <= x <= "ž" and x not in _UNSET):
@@ -54,7 +57,17 @@ def escaped(text: object) -> str:
 
 
 def typeset(text: str, names: list[str]) -> str:
-    """Our own sentences, with their formulas as mathematics. The `names` in them stay text."""
+    """A line of our own, with its formulas as mathematics. The `names` in it stay text."""
+    words, *rest = markup.FORMULA.split(text)
+    if markup.is_displayed(text):
+        return rf"\[ {rest[1]} \]"
+    parts = [_prose(words, names)]
+    for latex, words in zip(rest[1::3], rest[2::3], strict=True):
+        parts += [f"${latex}$", _prose(words, names)]
+    return "".join(parts)
+
+
+def _prose(text: str, names: list[str]) -> str:
     odd = sorted({x for x in names if x and _FORMULA.search(f" {x} ")}, key=len, reverse=True)
     parts = (
         re.split("(" + "|".join(rf"(?<!\w){re.escape(x)}(?!\w)" for x in odd) + ")", text)

@@ -1,6 +1,6 @@
 """A topology as a TikZ picture."""
 
-from iagraph.plotting.layout import Layout
+from iagraph.model.drawing.layout import Layout
 from iagraph.reporting.latex_text import escaped
 
 MOST_ROWS, MOST_LINKS = 24, 600

@@ -8,12 +8,16 @@ from typing import Any
 from iagraph.formats.containers.versioned_json import Document, to_json
 from iagraph.formats.results.report_json import write_check
 from iagraph.formats.topology.network_json import write_graph, write_network
+from iagraph.model.drawing.layout import Layout
+from iagraph.model.drawing.svg import topology_svg, weights_svg
 from iagraph.model.weighted.graph import ConstraintGraph
-from iagraph.plotting.layout import Layout
+from iagraph.proofs.checking import Checked
 from iagraph.properness.check import check_properness
-from iagraph.reporting.report import MOST_ROWS, Contents, main_table
-from iagraph.reporting.svg import paragraph_html, table_html, text, topology_svg, weights_svg
+from iagraph.reporting.report import MOST_ROWS, main_table, omitted, recheck_command
+from iagraph.support.html import paragraph_html, table_html, text
+from iagraph.support.markup import plain
 from iagraph.support.printing import printable
+from iagraph.support.results import Contents, Table
 
 _MOST_LINKS = 5000
 _STYLE = """
@@ -36,52 +40,50 @@ _TREE = (
 )
 
 
-def web_report(contents: Contents) -> str:
-    result, count, (table, omitted) = (
-        contents.feasibility,
-        contents.properness,
-        main_table(contents),
-    )
-    parts = [f"<h1>{text(contents.title)}</h1>", f'<p class="claim">{text(contents.claim)}</p>']
-    if contents.changes[1]:
-        parts += ["<h2>The changes</h2>", table_html(contents.changes)]
+def web_report(contents: Contents, proof: Checked | None, proof_name: str) -> str:
+    network, result, count = contents.network, contents.feasibility, contents.properness
+    parts = [
+        f"<h1>{text(contents.title)}</h1>",
+        f'<p class="claim">{text(plain(contents.claim))}</p>',
+    ]
     parts.append("<h2>The network</h2>")
-    if result is not None and _is_small(result.network):
-        layout = Layout.of(result.network, result)
+    if network is not None and _is_small(network):
+        layout = Layout.of(network, result)
         key = (
             "A node shows its antennas. Blue links are direct and carry d streams, and dashed "
             "ones interfere."
         )
-        key += " The orange part is to blame." * bool(layout.blamed.any())
-        parts += [
-            topology_svg(layout),
-            f"<p>{key} {text(layout.subtitle)}{'.' * bool(layout.subtitle)}</p>",
-        ]
-    parts += [table_html(table), f"<p>{omitted}</p>" * bool(omitted)]
-    parts += [
-        f"<h2>{'The proof' if contents.proved else 'The evidence'}</h2>",
-        *map(paragraph_html, contents.argument),
-    ]
-    model = write_network(result.network) if result is not None else write_graph(count.graph)  # type: ignore[union-attr]
-    parts += [
-        "<h2>The certificate</h2>",
-        f"<p>Download {_download('certificate', write_check(count, result))} and "
-        f"{_download('network', model)}. "
-        "Then <code>iagraph verify network.json certificate.json</code> rechecks the verdict "
-        "on this network.</p>",
-    ]
-    if count is not None and not (result is not None and result.network.coincidences.found):
-        parts += [
-            "<h2>The pressure transfer tree</h2>",
-            f"<p>{text(_TREE)}</p>",
-            _stepper(count.graph),
-        ]
-    if contents.references:
-        parts += [
-            "<h2>References</h2><ol>",
-            *(f"<li>{text(x)}</li>" for x in contents.references.values()),
-            "</ol>",
-        ]
+        if layout.blamed.any():
+            key += " The orange part is to blame."
+        if layout.subtitle:
+            key += f" {text(layout.subtitle)}."
+        parts += [topology_svg(layout), f"<p>{key}</p>"]
+    parts.append(_table(main_table(contents)))
+    parts.append(f"<h2>{'The proof' if contents.proved else 'The evidence'}</h2>")
+    parts += map(paragraph_html, contents.argument)
+    for caption, table in contents.more.items():
+        parts += [f"<p>{text(caption)}</p>", _table(table)]
+    parts.append("<h2>Recheck it</h2>")
+    if proof is not None:
+        parts.append(
+            f"<p>Download {_download('proof', proof.document, proof_name)}. With a copy of "
+            "iagraph's folder <code>referee</code>, "
+            f"<code>{text(recheck_command(proof_name))}</code> rechecks it.</p>"
+        )
+    if result is not None or count is not None:
+        model = write_graph(count.graph) if network is None else write_network(network)
+        parts.append(
+            "<p>With iagraph itself, download "
+            f"{_download('certificate', write_check(count, result))} and "
+            f"{_download('network', model)}. Then <code>iagraph verify network.json "
+            "certificate.json</code> rechecks the verdict on this network.</p>"
+        )
+    if count is not None and (network is None or network.model.is_counted):
+        parts += ["<h2>The pressure transfer tree</h2>", f"<p>{text(_TREE)}</p>"]
+        parts.append(_stepper(count.graph))
+    if contents.works:
+        works = (f"<li>{text(x)}</li>" for x in contents.works.values())
+        parts += ["<h2>References</h2><ol>", *works, "</ol>"]
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" '
@@ -96,9 +98,15 @@ def _is_small(model: Any) -> bool:
     return bool(max(model.num_tx, model.num_rx) <= MOST_ROWS and model.num_links <= _MOST_LINKS)
 
 
-def _download(name: str, document: Document) -> str:
-    data = b64encode(to_json(document).encode()).decode()
-    return f'<a download="{name}.json" href="data:application/json;base64,{data}">the {name}</a>'
+def _table(table: Table) -> str:
+    return table_html(table.header, table.rows) + (
+        f"<p>{omitted(table)}</p>" if table.omitted else ""
+    )
+
+
+def _download(what: str, document: Document, name: str | None = None) -> str:
+    data, name = b64encode(to_json(document).encode()).decode(), text(name or f"{what}.json")
+    return f'<a download="{name}" href="data:application/json;base64,{data}">the {what}</a>'
 
 
 def _stepper(graph: ConstraintGraph) -> str:

@@ -8,13 +8,14 @@ from iagraph.support.limits import MAX_CHANNEL_ENTRIES, require_at_most
 
 
 def beam_basis(antennas: int) -> Complexes:
-    """Ruan and Lau's A_T or A_R: column q is e(q/N), the steering vector of beam q."""
+    """Return Ruan and Lau's A_T or A_R: column q is e(q/N), the steering vector of beam q."""
     k = np.arange(count(antennas, "antennas", low=1, high=2**14))
     return np.asarray(np.exp(-2j * np.pi * np.outer(k, k) / len(k)) / np.sqrt(len(k)))
 
 
 def visible_beams(angle: ArrayLike, distance: ArrayLike, scattering: float, antennas: int) -> Bools:
-    """`[..., beam]`: whether a beam's main lobe meets the disc of scatterers round the receiver.
+    """Return, as `[..., beam]`, whether a beam's main lobe meets the disc of scatterers round the
+    receiver.
 
     `angle` is the receiver's bearing from the array's broadside, and `scattering` the disc's
     radius. The lobe of beam q covers sin(θ)/2 within 1/N of q/N, on a circle of length 1.
@@ -34,7 +35,7 @@ def visible_beams(angle: ArrayLike, distance: ArrayLike, scattering: float, ante
 
 
 def angular_channels(beams: Bools, rx_antennas: int, *, rng: Seed = None) -> Complexes:
-    """A_R H A_T^H for each row of `beams`, where H is CN(0, 1) in the visible columns."""
+    """Return A_R H A_T^H for each row of `beams`, where H is CN(0, 1) in the visible columns."""
     require_at_most(beams.size * rx_antennas, MAX_CHANNEL_ENTRIES, "channel entries")
     angular = gaussian(generator(rng), *beams.shape[:-1], rx_antennas, beams.shape[-1])
     return (

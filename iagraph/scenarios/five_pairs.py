@@ -8,7 +8,8 @@ _SHARED = {1: ((1, -1), (4, 5)), 2: ((1, 0), (1, 5)), 4: ((1, 1), (1, 2)), 5: ((
 
 
 def five_pair_network(*, exact: bool = False) -> Network:
-    """Five pairs with two antennas a node and one stream each, whose cross links have rank 1.
+    """Return five pairs with two antennas a node and one stream each, whose cross links have rank
+    1.
 
     At four transmitters, two links share a null space. All other null spaces are distinct,
     which in two dimensions is general position. Nodes are named from 1, as in the paper.

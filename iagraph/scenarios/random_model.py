@@ -58,8 +58,9 @@ def random_drop(
     placement: str = "nearby",
     rng: Seed = None,
 ) -> Drop:
-    """Pairs in a square. Links reach `range_km` (Ruan and Lau's L), on the beams that meet the
-    scatterers within `scattering_km` (S) of their receiver. Arrays face along the x axis.
+    """Return a `Drop` of pairs in a square. Links reach `range_km` (Ruan and Lau's L), on the beams
+    that meet the scatterers within `scattering_km` (S) of their receiver. Arrays face along the x
+    axis.
 
     The paper does not say where a receiver is. `placement` does:
 

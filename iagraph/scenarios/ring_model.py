@@ -23,7 +23,7 @@ def ring_model(
     streams: int = 1,
     rng: Seed = None,
 ) -> Network:
-    """A ring (Ruan and Lau's K and L) whose links are carried by some of the transmit beams.
+    """Return a ring (Ruan and Lau's K and L) whose links are carried by some of the transmit beams.
 
     `direct_beams` is Ruan and Lau's E1, and `cross_beams` their E2: that many beams, drawn at
     random for each distance round the ring. They may instead be the beams themselves; for

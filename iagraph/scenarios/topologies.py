@@ -35,7 +35,8 @@ def erdos_renyi(
     *,
     rng: Seed = None,
 ) -> Network:
-    """Each interfering link exists with this probability, independently of the others."""
+    """Return a network in which each interfering link exists with this probability, independently
+    of the others."""
     pairs, rng = _size(pairs), generator(rng)
     possible = pairs * (pairs - 1)
     links = int(rng.binomial(possible, real(probability, "probability", low=0, high=1)))
@@ -53,7 +54,8 @@ def geometric(
     *,
     rng: Seed = None,
 ) -> Network:
-    """Transmitters uniform in a square, one to a unit of area, each with its receiver close by.
+    """Return a network with transmitters uniform in a square, one to a unit of area, each with its
+    receiver close by.
 
     Links reach so far that a receiver away from the edge hears `interferers` on average.
     """
@@ -74,7 +76,7 @@ def ring(
     rx_antennas: ArrayLike = 4,
     streams: ArrayLike = 1,
 ) -> Network:
-    """Pairs on a circle; each receiver hears `reach` transmitters to either side."""
+    """Return pairs on a circle; each receiver hears `reach` transmitters to either side."""
     pairs = _size(pairs)
     reach = min(count(reach, "reach"), pairs // 2)
     offsets: Ints = np.unique(np.r_[-reach:0, 1 : reach + 1] % pairs)
@@ -96,7 +98,8 @@ def hexagonal(
     uplink: bool = False,
     rng: Seed = None,
 ) -> Network:
-    """A central cell and `rings` rings of cells round it, with users uniform in each hexagon.
+    """Return a central cell and `rings` rings of cells round it, with users uniform in each
+    hexagon.
 
     Base stations stand 1 apart. A user and another cell's station interfere within `reach`.
     """

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from iagraph.solvers.problem import Problem
 from iagraph.support.arrays import Complexes
+from iagraph.support.budget import Budget
 
 _ROUNDING = 1e-22  # leakage that double precision may be unable to lower
 
@@ -17,6 +18,7 @@ class StopReason(StrEnum):
     CONVERGED = "converged"
     STALLED = "stalled"
     ITERATION_LIMIT = "iteration limit"
+    TIME_LIMIT = "time limit"
 
 
 class Iterate(NamedTuple):
@@ -35,6 +37,10 @@ class Solver:
     `aligns`, its cost is leakage and its filters are orthonormal. Otherwise its cost is minus
     the sum rate, and its precoders carry their power. If it `drops` streams, it leaves their
     columns zero, and Gauss-Newton then aligns the rest.
+
+    `x_networks` says that it keeps the messages of an X network apart. `exact_rate` says that minus
+    its cost is the very sum rate of its filters, which then need not be worked out again. Its
+    `fallback` takes the remaining starts once it has nulled all leakage but lost a direct link.
     """
 
     name: str
@@ -45,9 +51,12 @@ class Solver:
     min_progress: float = 1e-4
     aligns: bool = True
     drops: bool = False
+    x_networks: bool = True
+    exact_rate: bool = False
+    fallback: "Solver | None" = None
 
     def rule(self, tolerance: float) -> tuple[float, int, float, int, bool]:
-        """What `has_stopped` needs."""
+        """Return the numbers that say when a run stops."""
         limits = int(self.patience), float(self.min_progress), int(self.max_iterations)
         return float(tolerance), *limits, bool(self.aligns)
 
@@ -73,15 +82,19 @@ def has_stopped(
     return bool((aligns and cost <= tolerance) or stalled or steps > most)
 
 
-def run(solver: Solver, iterates: Iterator[Iterate], tolerance: float) -> Run:
+def run(
+    solver: Solver, iterates: Iterator[Iterate], tolerance: float, budget: Budget | None = None
+) -> Run:
     if (whole := getattr(iterates, "run", None)) is not None:
-        found: Run = whole(solver, tolerance)
+        found: Run = whole(solver, tolerance, budget or Budget())
         return found
     history: list[float] = []
     for last in iterates:
         history.append(last.cost)
         if has_stopped(history, len(history), *solver.rule(tolerance)):
             break
+        if budget is not None and not budget.remaining:
+            return Run(last, tuple(history), StopReason.TIME_LIMIT)
     return ended(solver, last, history, tolerance)
 
 

@@ -1,6 +1,8 @@
-"""Add streams to a solution for as long as a solver finds room for them."""
+"""Add streams for as long as a solver finds room for them, and shed them where it fails."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
+from typing import TypeVar
 
 import numpy as np
 
@@ -10,6 +12,23 @@ from iagraph.solvers.solution import Solution
 from iagraph.support.arrays import Ints
 
 _PLANS = 4  # that are tried for each further stream
+_Plan = TypeVar("_Plan")
+_Outcome = TypeVar("_Outcome")
+
+
+def grow_and_shed(
+    plans: Iterable[_Plan],
+    attempt: Callable[[_Plan], tuple[bool, _Outcome]],
+    is_open: Callable[[], bool],
+    larger: Callable[[_Outcome], Iterable[_Plan]] = lambda _: (),
+    smaller: Callable[[_Plan, _Outcome], Iterable[_Plan]] = lambda *_: (),
+) -> None:
+    """Attempt plans in turn, while the search is open. One that works puts its `larger` plans in
+    the place of all that wait. One that fails puts its `smaller` plans before them."""
+    waiting = iter(plans)
+    while is_open() and (plan := next(waiting, None)) is not None:
+        worked, outcome = attempt(plan)
+        waiting = iter(larger(outcome)) if worked else chain(smaller(plan, outcome), waiting)
 
 
 def grown(
@@ -17,15 +36,20 @@ def grown(
 ) -> Solution:
     """`problem` has the most streams that may be wanted. `attempt` solves for given streams, and
     returns None when its budget is spent."""
-    while True:
-        for _, streams in zip(range(_PLANS), _larger_plans(solution, problem), strict=False):
-            if (found := attempt(streams)) is None:
-                return solution
-            if found.aligned and is_sound(found):
-                solution = found
-                break
-        else:
-            return solution
+    best, spent = [solution], False
+
+    def works(streams: Ints) -> tuple[bool, Solution]:
+        nonlocal spent
+        spent = (found := attempt(streams)) is None
+        if found is not None and found.aligned and is_sound(found):
+            best.append(found)
+        return best[-1] is found, best[-1]
+
+    def larger(found: Solution) -> Iterator[Ints]:
+        return islice(_larger_plans(found, problem), _PLANS)
+
+    grow_and_shed(larger(solution), works, lambda: not spent, larger)
+    return best[-1]
 
 
 def is_sound(solution: Solution) -> bool:

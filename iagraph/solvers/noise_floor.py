@@ -1,23 +1,27 @@
-"""What the noise floor takes from channels, in words."""
+"""What the threshold and the noise floor take from channels, in words."""
 
 import numpy as np
 
-from iagraph.model.channels import Channels
+from iagraph.model.channels import Channels, without_weak_links
+from iagraph.model.links import link_keys
 from iagraph.model.subspaces.subspace import RTOL
 from iagraph.support.printing import plural
 
 
-def cut_note(channels: Channels, cut: Channels) -> str:
-    """Empty if `cut` has every mode of `channels`."""
-    if cut is channels or not len(channels.stack):
-        return ""
-    lost = {}
-    for key, matrix in channels.items():
-        floor = RTOL * np.linalg.norm(matrix, 2)
-        if modes := np.linalg.matrix_rank(matrix, floor) - np.linalg.matrix_rank(cut[key], floor):
-            lost[key] = int(modes)
-    direct = len(lost.keys() & set(channels.direct.rx_tx()))
-    return bool(lost) * (
-        f"The noise floor cut {plural(sum(lost.values()), 'mode')} on {plural(len(lost), 'link')} "
+def cut_notes(channels: Channels, cut: Channels) -> list[str]:
+    """None if `cut` has every mode of `channels`."""
+    notes = [
+        f"Below the threshold, and so left as noise: {plural(len(channels.weak), 'link')}. "
+        "Such a link needs no nulling; rates include it."
+    ] * bool(channels.weak)
+    if cut is channels or not len((channels := without_weak_links(channels)).stack):
+        return notes
+    values = np.linalg.svd(channels.stack, compute_uv=False)
+    floor, kept = RTOL * values[:, :1], np.isin(link_keys(channels.nonzero), link_keys(cut.nonzero))
+    lost = (values > floor).sum(axis=1)
+    lost[kept] -= (np.linalg.svd(cut.stack, compute_uv=False) > floor[kept]).sum(axis=1)
+    links, direct = np.count_nonzero(lost), np.count_nonzero(lost[~channels.interfering])
+    return notes + bool(links) * [
+        f"The noise floor cut {plural(int(lost.sum()), 'mode')} on {plural(int(links), 'link')} "
         f"({direct} direct). Such a mode needs no nulling and carries no stream; rates include it."
-    )
+    ]

@@ -30,8 +30,9 @@ class PairSide:
 
     def split(self, node_filters: Complexes) -> Complexes:
         own, shared = self._places
-        filters = np.zeros((*self.side.rows.shape, self.side.columns.shape[1]), np.complex128)
-        filters[own[0], :, own[1]] = node_filters[shared[0], :, shared[1]]
+        shape = *node_filters.shape[:-3], *self.side.rows.shape, self.side.columns.shape[1]
+        filters = np.zeros(shape, np.complex128)
+        filters[..., own[0], :, own[1]] = node_filters[..., shared[0], :, shared[1]]
         return filters
 
     def join(self, pair_filters: Complexes) -> Complexes:
@@ -112,3 +113,14 @@ class PairView:
         )
         sinr, modes = np.linalg.eigh(adjoint(signal) @ matched)
         return matched.astype(np.complex128, copy=False), sinr.clip(0), modes
+
+
+def pair_matrices(
+    channels: Channels, streams: Ints, stacks: Complexes
+) -> tuple[Complexes, Complexes]:
+    """A view's `direct` and `cross` on all antennas, for many draws of `channels.stack`."""
+    link, hearing, sending = pair_links(channels, streams)
+    own = hearing == sending
+    direct = np.zeros((len(stacks), len(streams), *stacks.shape[2:]), np.complex128)
+    direct[:, hearing[own]] = stacks[:, link[own]]
+    return direct, stacks[:, link[~own]]

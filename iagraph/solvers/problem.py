@@ -82,7 +82,7 @@ class Side:
         return stacked @ adjoint(stacked)
 
     def at_full_power(self, filters: Complexes) -> Complexes:
-        norms = np.linalg.norm(filters, axis=(1, 2), keepdims=True)
+        norms = np.linalg.norm(filters, axis=(-2, -1), keepdims=True)
         return np.asarray(filters / np.where(norms, norms, 1))
 
     def weakest(self, hermitian: Complexes) -> tuple[Complexes, Complexes]:
@@ -103,9 +103,16 @@ class Side:
         return self.weakest(-filters @ adjoint(filters))
 
     def random(self, rng: np.random.Generator, real: bool = False) -> Complexes:
-        drawn = gaussian(rng, *self.rows.shape, self.columns.shape[1])
+        return np.asarray(self.random_for_each([rng], real)[0])
+
+    def random_for_each(self, rngs: Sequence[np.random.Generator], real: bool) -> Complexes:
+        """Orthonormal filters, with the generator as the first axis."""
+        drawn = np.array([gaussian(x, *self.rows.shape, self.columns.shape[1]) for x in rngs])
         drawn.imag *= not real
-        return self.frames(drawn * self.rows[:, :, None] * self.columns[:, None])[0]
+        drawn *= self.rows[:, :, None] * self.columns[:, None]
+        dims, streams = (np.tile(x, len(rngs)) for x in (self.dims, self.streams))
+        repeated = replace(self, dims=dims, streams=streams) if len(rngs) > 1 else self
+        return repeated.frames(drawn.reshape(-1, *drawn.shape[2:]))[0].reshape(drawn.shape)
 
 
 @dataclass(frozen=True, eq=False)
@@ -183,6 +190,11 @@ class Problem:
     def random_start(self, rng: np.random.Generator) -> tuple[Complexes, Complexes]:
         real = self.channels.extension.real
         return self.tx.random(rng, real), self.rx.random(rng, real)
+
+    def random_starts(self, rngs: Sequence[np.random.Generator]) -> tuple[Complexes, Complexes]:
+        """What `random_start` gives for each generator."""
+        real = self.channels.extension.real
+        return self.tx.random_for_each(rngs, real), self.rx.random_for_each(rngs, real)
 
     def residuals(self, tx_filters: Complexes, rx_filters: Complexes) -> Complexes:
         """W^H G V of each link."""

@@ -14,11 +14,12 @@ from iagraph.model.subspaces.subspace import complex_matrix
 from iagraph.model.weighted.node_names import pair_labels
 from iagraph.solvers.loop import StopReason
 from iagraph.solvers.metrics import DIRECT_BOUND, LEAKAGE_BOUND, PairFilters
-from iagraph.solvers.noise_floor import cut_note
+from iagraph.solvers.noise_floor import cut_notes
 from iagraph.solvers.problem import stream_network
 from iagraph.support.arrays import Complexes, Floats, frozen, real
 from iagraph.support.errors import InputError
-from iagraph.support.printing import Report, plural, table
+from iagraph.support.printing import plural, table
+from iagraph.support.results import Report, Table
 
 _LONGEST_TABLE = 40
 
@@ -88,14 +89,14 @@ class Solution(Report):
         return None if self.snr_db is None else float(self.rates().sum())
 
     def rates(self, snr_db: float | None = None) -> Floats:
-        """Each pair's rate in bit/s/Hz, at `snr_db` or else at the solution's own."""
+        """Return each pair's rate in bit/s/Hz, at `snr_db` or else at the solution's own."""
         snr_db = self.snr_db if snr_db is None else snr_db
         if snr_db is None:
             raise InputError("a rate needs snr_db")
         return pair_filters(self).rates(self.channels, snr_db)
 
     def at_snr(self, snr_db: float) -> Self:
-        """The same filters and verification, with rates reported at another SNR."""
+        """Return the same filters and verification, with rates reported at another SNR."""
         return replace(self, snr_db=real(snr_db, "snr_db"))
 
     @property
@@ -113,7 +114,7 @@ class Solution(Report):
         if self._for_rate:
             leaks = f"It sends {plural(self.total_streams, 'stream')}, and leaks where that pays."
             return [*rate, f"{leaks} Free of leakage: {self.total_verified}."]
-        return [verified, *rate, *filter(None, [cut_note(self.channels, self.cut_channels)])]
+        return [verified, *rate, *cut_notes(self.channels, self.cut_channels)]
 
     def __str__(self) -> str:
         lines = self._headlines()
@@ -124,14 +125,19 @@ class Solution(Report):
         lines.append(
             f"Leakage: {self.leakage:.1e}{uncut * (self.uncut_leakage > 2 * self.leakage)}."
         )
-        if self.solver:
+        if self.solver and self.stop_reason is None:
+            lines.append(f"Solver: {self.solver}.")
+        elif self.solver:
             steps = plural(self.iterations, "iteration")
             lines.append(f"Solver: {self.solver}, {self.stop_reason} after {steps}.")
         if 0 < np.count_nonzero(self.streams) <= _LONGEST_TABLE:
-            lines += ["", table(*self._table())]
+            lines += ["", table(*self._table()[:2])]
         return "\n".join(lines)
 
-    def _table(self) -> tuple[list[str], list[list[object]]]:
+    def _headline(self) -> str:
+        return str(self).split("\n\n")[0]
+
+    def _table(self, most: int = 0) -> Table:
         """A row for each pair that has streams."""
         columns: dict[str, Any] = {
             "pair": pair_labels(self.channels),
@@ -142,9 +148,8 @@ class Solution(Report):
         }
         if self.snr_db is not None:
             columns["rate"] = [f"{rate:.2f}" for rate in self.rates()]
-        return list(columns), [
-            [x[pair] for x in columns.values()] for pair in np.flatnonzero(self.streams)
-        ]
+        served = np.flatnonzero(self.streams)
+        return Table(list(columns), [[x[pair] for x in columns.values()] for pair in served])
 
 
 def pair_filters(solution: Solution) -> PairFilters:
@@ -160,7 +165,8 @@ def evaluate(
     *,
     snr_db: float | None = None,
 ) -> Solution:
-    """Measure and verify filters from anywhere, in the shapes that `Solution` documents."""
+    """Return the measured and verified `Solution` of filters from anywhere, in the shapes that it
+    documents."""
     channels = as_channels(channels)
     nodes = stream_network(channels, streams)
     v = _checked(

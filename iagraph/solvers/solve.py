@@ -1,7 +1,8 @@
 """All solvers behind one signature."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,9 @@ from iagraph.solvers.solution import Solution, measure
 from iagraph.solvers.transceivers import transceivers
 from iagraph.support.arrays import Complexes, Seed, count, generator, real
 from iagraph.support.blas_threads import one_blas_thread
+from iagraph.support.budget import Budget
 from iagraph.support.errors import InputError, choose
+from iagraph.support.runtime.plug_ins import described, their_function, theirs
 
 SOLVERS = {
     solver.name: solver
@@ -51,8 +54,10 @@ def solve(
     starts: int = 3,
     max_iterations: int | None = None,
     tolerance: float = TOLERANCE,
+    time_limit: float | None = None,
 ) -> Solution:
-    """Stage II: find precoders and decorrelators for the given streams, and verify them.
+    """Return the verified `Solution` with precoders and decorrelators for the given streams. This
+    is Stage II.
 
     A solver that fails proves nothing about feasibility.
 
@@ -62,13 +67,15 @@ def solve(
     streams : a number, or one a pair
     solver : "gauss-newton", "min-leakage" or "closed-form" (three pairs), which align;
         "max-sinr" or "wmmse", which raise the sum rate at `snr_db`; "rank-minimisation",
-        which takes `streams` as caps and keeps those that it can align; or a `Solver`
+        which takes `streams` as caps and keeps those that it can align; a `Solver`; or
+        "module:name" or "file.py:name" for your own `Solver` or its `iterate`
     rng : seeds the random starts
     tx_spaces, rx_spaces : a subspace for each node's filter; None leaves it all its antennas
     snr_db : 10·log10(P/σ²); gives rates, and modes below the noise need no nulling
     starts : the most random starts; the first that verifies every stream ends an alignment
     max_iterations : for each start; each solver has its own default
     tolerance : the cost at which the solver stops
+    time_limit : seconds, after which the best filters so far are returned
 
     Examples
     --------
@@ -77,29 +84,25 @@ def solve(
     >>> ia.solve(channels, 1, rng=0).verified_streams
     (1, 1, 1)
     """
-    solver = as_solver(solver)
+    solver, budget = as_solver(solver), Budget(time_limit)
     problem = Problem.build(as_channels(channels), streams, tx_spaces, rx_spaces, snr_db)
     rng = generator(rng)
     if max_iterations is not None:
         solver = replace(solver, max_iterations=count(max_iterations, "max_iterations"))
     tolerance = real(tolerance, "tolerance", low=0)
     free = tx_spaces is None and rx_spaces is None
-    if solver.iterate is GAUSS_NEWTON.iterate and problem.channels.structured:
-        solver = _holding(solver)
-    elif solver.iterate is MIN_LEAKAGE.iterate and is_crossed(problem.channels.direct):
-        raise InputError("solver 'min-leakage' cannot keep the messages of an X network apart")
+    if not solver.x_networks and is_crossed(problem.channels.direct):
+        raise InputError(f"solver {solver.name!r} cannot keep the messages of an X network apart")
+    has_fallback = solver.fallback is not None
     solutions: list[Solution] = []
     for _ in range(count(starts, "starts", low=1)):
-        solutions.append(last := solve_from(problem, solver, *problem.random_start(rng), tolerance))
-        if solver.aligns and last.aligned:
+        start = problem.random_start(rng)
+        solutions.append(last := solve_from(problem, solver, *start, tolerance, budget))
+        if (solver.aligns and last.aligned) or not budget.remaining:
             break
-        if solver.iterate is GAUSS_NEWTON.iterate and free and last.leakage < _NO_LEAKAGE:
-            solver = _holding(solver)  # all is nulled, so direct links were lost
-    if (
-        solver.iterate is HELD_DIRECT_LINKS.iterate
-        and not last.aligned
-        and over_slots_applies(problem)
-    ):
+        if solver.fallback is not None and free and last.leakage < _NO_LEAKAGE:
+            solver = replace(solver.fallback, max_iterations=solver.max_iterations)
+    if has_fallback and not last.aligned and over_slots_applies(problem):
         solutions.append(holding_solution(problem, rng, 1))
     if not (solver.aligns or solver.drops):
         return max(solutions, key=lambda solution: solution.rates().sum())
@@ -115,35 +118,68 @@ def holding_solution(problem: Problem, rng: np.random.Generator, starts: int) ->
     with the direct links held."""
     if over_slots_applies(problem):
         solution = solve_from(problem, CLOSED_FORM, *problem.random_start(rng))
-        starts *= not solution.aligned
+        if solution.aligned:
+            return solution
     for _ in range(starts):
         if (solution := solve_from(problem, HELD_DIRECT_LINKS, *problem.random_start(rng))).aligned:
             break
     return solution
 
 
-def _holding(solver: Solver) -> Solver:
-    return replace(HELD_DIRECT_LINKS, max_iterations=solver.max_iterations)
-
-
 def as_solver(solver: str | Solver) -> Solver:
-    return solver if isinstance(solver, Solver) else choose("solver", solver, SOLVERS)
+    if isinstance(solver, Solver):
+        return solver
+    if ":" not in str(solver):
+        return choose("solver", solver, SOLVERS)
+    try:
+        found = theirs(solver)
+        own = found if isinstance(found, Solver) else Solver(solver, their_function(solver))
+    except Exception as error:
+        raise InputError(f"cannot load the solver {solver!r}: {described(error)}") from None
+    return replace(own, iterate=partial(_guarded, own))
+
+
+def _guarded(solver: Solver, problem: Problem, tx: Complexes, rx: Complexes) -> Iterator[Iterate]:
+    """A fault in a user's solver is no fault of ours, and is reported as theirs."""
+    try:
+        for step in solver.iterate(problem, tx, rx):
+            last = Iterate(np.asarray(step[0], complex), np.asarray(step[1], complex), step[2])
+            if (last.tx.shape, last.rx.shape) != (tx.shape, rx.shape):
+                raise ValueError(f"its filters must keep the shapes {tx.shape} and {rx.shape}")
+            if not all(np.isfinite(x).all() for x in last):
+                raise ValueError("its filters and its cost must be finite")
+            if not solver.aligns:  # no node may pass its power limit
+                norms = np.linalg.norm(last.tx, axis=(1, 2), keepdims=True)
+                last = last._replace(tx=last.tx / norms.clip(1))
+            yield last
+    except Exception as error:
+        raise InputError(f"the solver {solver.name!r} failed: {described(error)}") from error
 
 
 def solve_from(
-    problem: Problem, solver: Solver, tx: Complexes, rx: Complexes, tolerance: float = TOLERANCE
+    problem: Problem,
+    solver: Solver,
+    tx: Complexes,
+    rx: Complexes,
+    tolerance: float = TOLERANCE,
+    budget: Budget | None = None,
 ) -> Solution:
     """One run from the given filters."""
     with one_blas_thread():
-        last, history, reason = run(solver, solver.iterate(problem, tx, rx), tolerance)
+        last, history, reason = run(solver, solver.iterate(problem, tx, rx), tolerance, budget)
         if solver.drops:
             rest = _surviving(problem, last, tolerance)
             return replace(rest, solver=solver.name, history=history + rest.history)
-    filters = transceivers(problem, last.tx, last.rx, aligning=solver.aligns)
+    return replace(measured(problem, solver, last.tx, last.rx), stop_reason=reason, history=history)
+
+
+def measured(problem: Problem, solver: Solver, tx: Complexes, rx: Complexes) -> Solution:
+    """The solution that a solver's last filters are."""
+    filters = transceivers(problem, tx, rx, aligning=solver.aligns)
     solution = measure(
         problem.channels, problem.cut_channels, problem.streams, *filters, problem.snr_db
     )
-    return replace(solution, solver=solver.name, stop_reason=reason, history=history)
+    return replace(solution, solver=solver.name)
 
 
 def _surviving(problem: Problem, last: Iterate, tolerance: float) -> Solution:

@@ -14,6 +14,14 @@ class LimitError(InputError):
     """The input is valid but larger than a stated limit."""
 
 
+class InternalError(RuntimeError):
+    """iagraph has contradicted itself, so it gives no answer. This is a fault of iagraph."""
+
+
+class WorkerWarning(UserWarning):
+    """A process that iagraph started has failed."""
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a misspelt name, with the nearest right one."""
     from difflib import get_close_matches
@@ -29,3 +37,7 @@ def choose(kind: str, name: object, options: Mapping[str, T]) -> T:
     if not isinstance(name, str) or name not in options:
         raise unknown(kind, name, options)
     return options[name]
+
+
+class ManyProblemsError(InputError):
+    """A file holds several networks, and none was chosen."""

@@ -7,6 +7,9 @@ MAX_LINKS = 50_000_000
 MAX_ANTENNAS = 2**20
 MAX_CHANNEL_ENTRIES = 2**28  # 4 GB of complex128
 MAX_WEIGHT = 2**60  # of one weight, and of the constraints that meet at one node
+MAX_DENSE_PAIRS = 7000  # of a matrix with an entry for every path
+MAX_DRAWS = 10**7  # of a curve
+MAX_COMPARED_DRAWS = 10**4  # of each family and size in a comparison
 
 
 def require_at_most(count: int, limit: int, what: str) -> None:

@@ -3,7 +3,7 @@
 import hashlib
 import pickle
 import types
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import cache
 from typing import Any
 
@@ -11,6 +11,8 @@ LOW = 0xFFFFFFFF
 """Masking an index with this tells the compiler that it is not negative."""
 
 _OPTIONS = {"nogil": True, "error_model": "numpy"}
+unsaved: set[Callable[..., Any]] = set()  # whose machine code the disk cache has not kept
+_entry_points: dict[Hashable, Callable[..., Any]] = {}
 
 
 def prefetch(array: Any, index: int) -> None:
@@ -30,16 +32,36 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     try:
         jitted: Any = numba.njit(copy, cache=True, **_OPTIONS)
     except RuntimeError:  # no folder for the cache is writable
+        unsaved.add(function)
         return numba.njit(copy, **_OPTIONS)  # type: ignore[no-any-return]
 
     def call(*arguments: Any) -> Any:
         try:
             return jitted(*arguments)
+        except OSError:  # the cache cannot be written, but the machine code is ready
+            unsaved.add(function)
+            return jitted(*arguments)
         except (EOFError, pickle.UnpicklingError):  # a file in the cache is cut off
             jitted.recompile()  # this empties it
             return jitted(*arguments)
 
+    call.overloads = jitted.overloads  # type: ignore[attr-defined]
     return call
+
+
+def specialised(
+    function: Callable[..., Any], key: Hashable, arguments: tuple[Any, ...]
+) -> Callable[..., Any]:
+    """`compiled(function)` for arguments of the very types that `key` stands for. It saves Numba's
+    look at the types, which takes long for tuples of arrays."""
+    if (function, key) not in _entry_points:
+        import numba
+
+        kinds, general = tuple(map(numba.typeof, arguments)), compiled(function)
+        if kinds not in getattr(general, "overloads", ()):
+            return general  # this call compiles it
+        _entry_points[function, key] = general.overloads[kinds].entry_point  # type: ignore[attr-defined]
+    return _entry_points[function, key]
 
 
 @cache

@@ -1,7 +1,6 @@
 """How results print, in a terminal and in a notebook."""
 
 from collections.abc import Sequence
-from importlib import import_module
 from typing import Any
 
 
@@ -10,22 +9,6 @@ class PrintsAsRepr:
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(repr(self))
-
-
-class ShowsAsTable(PrintsAsRepr):
-    def _repr_html_(self) -> str:
-        # Only a notebook calls this, so the package above is looked up by name at that moment.
-        return str(import_module("iagraph.reporting.notebook").as_html(self))
-
-
-class Report(ShowsAsTable):
-    """A result that describes itself in plain text."""
-
-    def __str__(self) -> str:
-        raise NotImplementedError
-
-    def __repr__(self) -> str:
-        return str(self)
 
 
 def plural(number: int, noun: str) -> str:

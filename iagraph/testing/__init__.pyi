@@ -6,4 +6,5 @@ from .comparison.result import Comparison as Comparison
 from .conjectures import CounterexampleSearch as CounterexampleSearch
 from .conjectures import find_counterexample as find_counterexample
 from .enumeration import all_networks as all_networks
+from .generators.topologies import all_topologies as all_topologies
 from .shrinking import shrink as shrink

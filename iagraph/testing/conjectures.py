@@ -7,12 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from iagraph.feasibility.certificate import Verdict
+from iagraph.feasibility.check import check_feasibility
 from iagraph.feasibility.result import FeasibilityResult
+from iagraph.model.network import Network
+from iagraph.model.weighted.graph import ConstraintGraph
+from iagraph.proofs.certificate import Verdict
+from iagraph.properness.check import check_properness
 from iagraph.properness.result import PropernessResult
 from iagraph.support.arrays import count
 from iagraph.support.errors import InputError, unknown
-from iagraph.support.printing import Report, plural
+from iagraph.support.printing import plural
+from iagraph.support.results import Report
 from iagraph.testing.enumeration import all_networks
 from iagraph.testing.hypothesis_search import (
     UnsatisfiedAssumption,
@@ -30,12 +35,14 @@ class CounterexampleSearch(Report):
 
     `tried` counts the examples judged up to the first counterexample, and `skipped` those that
     the claim left open. `complete` says that every example there is was judged and held.
+    `unshrunk` is the counterexample as the search found it, before its parts were taken away.
     """
 
     counterexample: Any
     tried: int
     skipped: int
     complete: bool
+    unshrunk: Any = None
 
     def __bool__(self) -> bool:
         return self.counterexample is not None
@@ -60,7 +67,10 @@ def find_counterexample(
     seed: int = 0,
     **bounds: Any,
 ) -> CounterexampleSearch:
-    """Search for a network for which `claim` is false.
+    """Search for a network for which `claim` is false, and return it shrunk.
+
+    The counterexample keeps to the `bounds`. One from `among` is shrunk freely, so a claim about a
+    family of networks should call `hypothesis.assume` on what makes that family.
 
     Parameters
     ----------
@@ -94,17 +104,55 @@ def find_counterexample(
     examples = among
     if among is None:
         examples = all_networks(**bounds) if exhaustive else networks(**bounds)
-    if not isinstance(examples, strategies.SearchStrategy):
-        first = allowing_assume(lambda: next(filter(fails, examples), None))
-        return CounterexampleSearch(
-            first, tried, skipped, complete=not found and not skipped and tried > 0
-        )
-    options = count(max_examples, "max_examples", low=1), count(seed, "seed")
-    smallest: Any = smallest_failure(examples, fails, *options)
-    # Our own shrinking knows nothing of lower bounds or families, so it would leave them.
-    if found and among is None and all(name.startswith("max_") for name in bounds):
-        smallest = allowing_assume(lambda: shrink(smallest, fails))
-    return CounterexampleSearch(smallest, tried, skipped, complete=False)
+    if isinstance(examples, strategies.SearchStrategy):
+        options = count(max_examples, "max_examples", low=1), count(seed, "seed")
+        smallest: Any = smallest_failure(examples, fails, *options)
+        complete = False
+    else:
+        smallest = allowing_assume(lambda: next(filter(fails, examples), None))
+        complete = not found and not skipped and tried > 0
+    shrunk = smallest
+    if isinstance(smallest, Network | ConstraintGraph):
+        shrunk = allowing_assume(lambda: _shrunk(smallest, bounds, claim))
+    return CounterexampleSearch(shrunk, tried, skipped, complete, smallest)
+
+
+def _shrunk(example: Any, bounds: dict[str, Any], claim: Callable[[Any], Any]) -> Any:
+    def fails(smaller: Any) -> bool:
+        if bounds and not _keeps_to(bounds, smaller):
+            return False
+        try:
+            return _judge(claim, smaller) is False
+        except Exception:  # the claim was not written for such a network, and has one that fails
+            return False
+
+    return shrink(example, fails)
+
+
+def _keeps_to(bounds: dict[str, Any], network: Network) -> bool:
+    """Whether a network that was shrunk is still among those that the bounds describe."""
+    sizes = {
+        "min_pairs": network.num_pairs,
+        "min_antennas": min(network.tx_antennas.min(), network.rx_antennas.min()),
+        "min_streams": network.streams.min(),
+    }
+    if any(size < bounds.get(name, 0) for name, size in sizes.items()):
+        return False
+    topology, kind = bounds.get("topology"), bounds.get("kind", "any")
+    if topology == "full" and network.num_links < network.num_pairs * (network.num_pairs - 1):
+        return False
+    if topology in ("ring", "cellular"):  # Hypothesis has shrunk it within its family
+        return False
+    if kind == "any":
+        return True
+    counted = check_properness(network)
+    if kind == "tight":
+        graph = counted.graph
+        freedoms = graph.tx_freedoms.sum() + graph.rx_freedoms.sum()
+        return counted.proper and bool(freedoms == graph.constraints.sum())
+    if kind == "proper-infeasible":
+        return counted.proper and check_feasibility(network, rng=0).verdict is Verdict.INFEASIBLE
+    return counted.proper if kind == "proper" else not counted.proper
 
 
 def _judge(claim: Callable[[Any], Any], example: Any) -> bool | None:

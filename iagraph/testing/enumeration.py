@@ -24,7 +24,7 @@ def all_networks(
     topology: str = "partial",
     rank_deficient: bool = False,
 ) -> Iterator[Network]:
-    """All networks of pairs within the bounds, no two of them isomorphic.
+    """Yield all networks of pairs within the bounds, no two of them isomorphic.
 
     They come with the fewest pairs first, and then the fewest antennas and streams.
     `topology` is "partial", for every set of interfering links, or "full". With

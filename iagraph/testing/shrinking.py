@@ -16,7 +16,7 @@ Model = TypeVar("Model", Network, ConstraintGraph)
 
 
 def shrink(network: Model, fails: Callable[[Model], bool]) -> Model:
-    """A part of `network` with smaller numbers for which `fails` is still true.
+    """Return a part of `network` with smaller numbers for which `fails` is still true.
 
     No single step (dropping a node, a pair or a link, or lowering one number) shrinks it further.
     """

@@ -27,6 +27,7 @@ from iagraph.model.weighted.graph import ConstraintGraph
 from iagraph.support.arrays import count, gaussian
 from iagraph.support.errors import InputError, unknown
 from iagraph.testing.generators.beam_strategies import beam_networks
+from iagraph.testing.generators.hidden_strategies import hidden_structure_networks
 from iagraph.testing.generators.infeasible_strategies import proper_but_infeasible
 from iagraph.testing.generators.planted_splits import Split
 from iagraph.testing.generators.structured_strategies import structured_networks
@@ -38,9 +39,11 @@ __all__ = [
     "beam_networks",
     "channels",
     "constraint_graphs",
+    "hidden_structure_networks",
     "networks",
     "structured_networks",
     "subspaces",
+    "topologies",
 ]
 
 KINDS = "any", "proper", "tight", "improper"
@@ -65,7 +68,8 @@ def _kinds(kind: str) -> st.SearchStrategy[str]:
 def constraint_graphs(
     *, min_nodes: int = 2, max_nodes: int | None = None, max_constraints: int = 4, kind: str = "any"
 ) -> st.SearchStrategy[ConstraintGraph]:
-    """Weighted bipartite graphs of up to 10 nodes by default, both sides counted.
+    """Return a strategy for weighted bipartite graphs of up to 10 nodes by default, both sides
+    counted.
 
     They shrink towards few nodes, few links and small weights.
     """
@@ -103,7 +107,8 @@ def networks(
     rank_deficient: bool = False,
     kind: str = "any",
 ) -> st.SearchStrategy[Network]:
-    """Networks; by default of up to 5 pairs, 8 antennas a node and 3 streams a pair.
+    """Return a strategy for networks; by default of up to 5 pairs, 8 antennas a node and 3 streams
+    a pair.
 
     `topology` is "full", "partial", "ring", "cellular" or "any". In a cellular network each
     user is a pair. With `rank_deficient`, interfering links may have less than full rank.
@@ -199,7 +204,8 @@ def _split_links(draw: st.DrawFn, topology: Topology, most_antennas: int) -> Spl
 def subspaces(
     ambient: int, *, min_dim: int = 0, max_dim: int | None = None, exact: bool = False
 ) -> st.SearchStrategy[Subspace]:
-    """Subspaces of C^ambient, spanned by small Gaussian integers so that they often meet.
+    """Return a strategy for subspaces of C^ambient, spanned by small Gaussian integers so that they
+    often meet.
 
     In floating point, some are in general position instead. They shrink towards the span of
     the first few coordinate axes.
@@ -229,7 +235,8 @@ def _subspaces(draw: st.DrawFn, ambient: int, dims: range, exact: bool) -> Subsp
 def channels(
     network: Network | st.SearchStrategy[Network] | None = None, *, max_path_loss_db: float = 0
 ) -> st.SearchStrategy[Channels]:
-    """Generic channels of a network, or of networks from a strategy (`networks()` by default).
+    """Return a strategy for generic channels of a network, or of networks from a strategy
+    (`networks()` by default).
 
     Each link is weakened by up to `max_path_loss_db`. They shrink with the network, and
     towards no path loss.
@@ -246,3 +253,15 @@ def _channels(
     drawn = random_channels(draw(source), draw(_SEEDS))
     loss = np.array([draw(losses) for _ in drawn.stack])
     return with_stack(drawn, drawn.stack * 10 ** (-loss / 20)[:, None, None])
+
+
+def topologies(min_pairs: int = 1, max_pairs: int = 6) -> st.SearchStrategy[Network]:
+    """Return a strategy for single-antenna pairs with any links. They shrink towards fewer pairs
+    and fewer links."""
+    least = count(min_pairs, "min_pairs", low=1)
+
+    def of(pairs: int) -> st.SearchStrategy[Network]:
+        heard = st.lists(st.booleans(), min_size=pairs**2, max_size=pairs**2)
+        return heard.map(lambda x: Network.from_pairs(1, 1, 1, np.reshape(x, (pairs, pairs))))
+
+    return st.integers(least, count(max_pairs, "max_pairs", low=least)).flatmap(of)

@@ -92,6 +92,7 @@ def test_version_1_folders_carry_on(tmp_path, monkeypatch):
     assert curves.mean["tdma"] == pytest.approx(np.log2([2, 17, 26, 65]).mean())
 
 
+@pytest.mark.lowest
 def test_dask_gives_the_same_curves_and_its_loss_is_explained():
     from distributed import LocalCluster
 

@@ -60,7 +60,9 @@ def test_single_precision_gives_the_verdict_of_double():
         H = ia.random_channels(in_other_bases(beam_network(row)), seed).to_array()
         for dtype in (np.complex128, np.complex64):
             network = ia.Network.from_channels(H.astype(dtype), row["streams"])
-            assert proved(network) == row["feasible"]
+            result = ia.check_feasibility(network, rng=0)
+            assert bool(result) == row["feasible"]
+            assert ia.verify(network, result.certificate)
 
 
 def test_the_ring_that_needs_only_zero_forcing():

@@ -1,6 +1,7 @@
 import itertools
 from fractions import Fraction
 
+import flint
 import numpy as np
 import pytest
 import sympy
@@ -8,9 +9,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import iagraph as ia
-from iagraph.feasibility.generic.quiver import Quiver
 from iagraph.feasibility.system import System
-from iagraph.feasibility.verifier.ranks import plain_rank
 from iagraph.scenarios import five_pair_network
 from iagraph.testing import strategies
 from tests.helpers import LOW_RANK, SYSTEMS, proved, system_network
@@ -25,8 +24,21 @@ def decided(network, method="auto"):
 
 def by_plain_rank(network):
     """The rank test with no reduction at all, on python-flint."""
-    system = System.of(network)
-    return plain_rank(Quiver.of(system), np.random.default_rng(0)) == system.equations
+    s, rng = System.of(network), np.random.default_rng(0)
+    first = np.cumsum([0, *(s.dt * (s.m - s.dt)), *(s.dr * (s.n - s.dr))])
+    rows = [np.zeros((0, first[-1]), int)]
+    for t, r in zip(s.tx, s.rx, strict=True):
+        a, b = (
+            rng.integers(2**40, size=x)
+            for x in [(s.dr[r], s.m[t] - s.dt[t]), (s.dt[t], s.n[r] - s.dr[r])]
+        )
+        rows.append(np.zeros((s.dr[r] * s.dt[t], first[-1]), int))
+        rows[-1][:, first[t] : first[t + 1]] = np.kron(a, np.eye(s.dt[t], dtype=int))
+        rows[-1][:, first[len(s.m) + r] : first[len(s.m) + r + 1]] = np.kron(
+            np.eye(s.dr[r], dtype=int), b
+        )
+    matrix = np.vstack(rows)
+    return flint.nmod_mat(*matrix.shape, matrix.ravel().tolist(), 2**61 - 1).rank() == len(matrix)
 
 
 def with_rank(notation, rank):

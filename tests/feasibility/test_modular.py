@@ -58,7 +58,7 @@ def test_sparse_elimination_agrees_with_flint(nodes, density, compiled, seed):
     blocks = sparse.BlockMatrix(matrix, quiver.alpha * quiver.beta, (tail, head), edge, effort)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(sparse, "_COMPILE_FROM", 0 if compiled else 10**9)
-        independent, dependent = blocks.has_independent_rows(), blocks.dependent_edges()
+        independent, dependent = blocks.has_independent_rows(), next(blocks.dependent_edges(), None)
         element = blocks.kernel_element()
     assert independent == (dependent is None) == (exact(dense).rank() == len(dense))
     assert not any((exact(dense) * exact(element[:, None])).entries())

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 
 import iagraph as ia
 from iagraph import Extension, Network
+from iagraph.feasibility.numerical import solution_search
 from iagraph.testing import strategies
 from tests.helpers import DATA, INPUTS, sum_rate_by_definition, verified_by_definition
 
@@ -21,7 +22,7 @@ ONES = np.ones((2, 2), int)
         (Network(1, 1, [3, 2, 2], extension=5), "feasible"),
         (Network(1, 1, [4, 3, 3], extension=7), "feasible"),
         (Network(1, 1, [1, 1, 1], extension=2), "undecided"),
-        (Network(1, 1, [2, 1, 1], extension=Extension(3, "constant")), "undecided"),
+        (Network(1, 1, [2, 1, 1], extension=Extension(3, "constant")), "infeasible"),
         (Network(1, 1, [4, 4, 4], extension=Extension(5, "constant", real=True)), "feasible"),
         (Network(1, 1, [2] * 4, extension=Extension(3, "constant", real=True)), "feasible"),
         (Network.from_messages(3, 3, ONES), "feasible"),
@@ -34,7 +35,8 @@ ONES = np.ones((2, 2), int)
         (Network.from_messages(5, 5, np.ones((3, 3))), "feasible"),
     ],
 )
-def test_published_networks(network, verdict, tmp_path):
+def test_published_networks(network, verdict, tmp_path, monkeypatch):
+    monkeypatch.setattr(solution_search, "REAL_DRAWS", 3)  # all of them would take a minute
     result = ia.check_feasibility(network, rng=0, time_limit=3 if verdict == "undecided" else None)
     assert (result.verdict, result.properness) == (verdict, None)
     assert "roper" not in str(result)
@@ -124,7 +126,7 @@ def test_the_streams_are_found_when_they_are_not_known(network, most):
         (["diagonal.npy", "--streams", 1], "undecided", "none", "2 independent slots"),
         (["same_cross_links.npy", "--streams", 1], "feasible", "numerical solution", "repeat"),
         (["extensions.mat"], "feasible", "proof", ""),
-        (["x_network.mat"], "feasible", "numerical solution", ""),
+        (["x_network.mat"], "feasible", "proof", ""),
     ],
 )
 def test_files(cli, tmp_path, arguments, verdict, evidence, structure):

@@ -7,13 +7,12 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import iagraph as ia
-from iagraph.feasibility.certificate import Finding
-from iagraph.feasibility.generic.closed_forms import THEOREMS
+from iagraph.proofs.certificate import Finding
+from iagraph.proofs.rules import RULES
 from iagraph.scenarios import five_pair_network
 from iagraph.testing import strategies
 from tests.helpers import DATA
 
-RULES = "direct rank", "single link", "improper", "rank", "counting", "solution", "other", *THEOREMS
 FOUR = five_pair_network().replace(streams=[1, 1, 0, 1, 1])
 LOW_RANK = ia.Network.from_pairs(5, 5, 2, ranks=np.full((5, 5), 2))
 
@@ -37,11 +36,25 @@ def test_no_forged_certificate_proves_the_opposite(network, data):
         some(network.num_rx),
         some(network.num_tx + network.num_rx),
     )
-    for rule in RULES:
-        finding = Finding(rule, not result, tx, rx, "", passing=passing)
+    for name, rule in RULES.items():
+        chosen = passing if "passing" in rule.evidence and data.draw(st.booleans()) else None
+        finding = Finding(name, not result, tx, rx, "", passing=chosen)
         for dropped in (peeled, peeled[:0]):
             assert not ia.verify(network, ia.FeasibilityCertificate(lie, (finding,), dropped))
     assert not ia.verify(network, ia.FeasibilityCertificate(lie, (), peeled))
+
+
+@pytest.mark.parametrize(
+    "rule", ["divisible", "symmetric", "three pairs", "cellular", "rank", "counting"]
+)
+def test_each_rule_is_refused_on_its_mathematics(rule):
+    nodes = np.arange(3)
+    finding = Finding(rule, True, nodes, nodes, "")
+    certificate = ia.FeasibilityCertificate(ia.Verdict.FEASIBLE, (finding,), nodes[:0])
+    assert ia.verify(ia.Network.parse("(2x2,1)^3"), certificate)
+    assert not ia.verify(ia.Network.parse("(4x8,3)^3"), certificate)
+    renamed = replace(certificate, findings=(replace(finding, rule="banana"),))
+    assert "banana" in ia.find_flaw(ia.Network.parse("(2x2,1)^3"), renamed)
 
 
 def test_evidence_for_generic_links_does_not_carry_over_to_shared_null_spaces():

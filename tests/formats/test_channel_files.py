@@ -92,7 +92,7 @@ def test_single_antennas_empty_cells_and_the_default_order(tmp_path):
 def test_blocks_dropped_axes_and_several_variables(tmp_path):
     blocks = np.block([list(row) for row in H])
     scipy.io.savemat(tmp_path / "h.mat", {"first": H, "second": H[..., 0], "blocks": blocks})
-    with pytest.raises(ia.InputError, match=r"first \(3, 3, 2, 4\), second"):
+    with pytest.raises(ia.InputError, match=r"first \(3 x 3 x 2 x 4\), second"):
         ia.load_channels(tmp_path / "h.mat")
     with pytest.warns(UserWarning, match="if it counts draws"):
         second = ia.load_channels(tmp_path / "h.mat", variable="second")

@@ -53,6 +53,12 @@ def test_version_1_files_open():
     assert ia.verify(network, ia.load_certificate(stored / "properness_v1.json"))
 
 
+def test_a_stored_certificate_with_a_step_of_a_proof_opens():
+    certificate = ia.load_certificate(DATA / "stored" / "x_certificate_v3.json")
+    held = [ia.verify(ia.Network.from_messages(m, m, [[1, 1]] * 2), certificate) for m in (3, 2)]
+    assert held == [True, False]
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
 def test_a_file_typed_by_hand_in_any_unicode(path, encoding):
     path.write_text('{"tx_antennas": [2, 2.0],\r\n "rx_antennas": 3, "streams": 1}', encoding)

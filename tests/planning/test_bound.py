@@ -11,7 +11,7 @@ import iagraph as ia
 from iagraph.planning.design.options import node_options
 from iagraph.planning.design.product_cuts import relaxed_bounds
 from iagraph.planning.design.stream_program import StreamProgram
-from iagraph.support.deadline import Deadline
+from iagraph.support.budget import Budget
 from iagraph.testing import strategies
 from tests.helpers import verified_by_definition
 
@@ -34,8 +34,8 @@ def test_the_cuts_bring_the_relaxation_down_to_the_count(pairs, antennas):
         for streams in itertools.combinations_with_replacement(range(3), pairs)
         if ia.check_properness(network.replace(streams=streams))
     )
-    program = StreamProgram(network, node_options(network, caps, Deadline()), 0 * caps, caps)
-    bounds = [-cost for cost in relaxed_bounds(program, Deadline())]
+    program = StreamProgram(network, node_options(network, caps, Budget()), 0 * caps, caps)
+    bounds = [-cost for cost in relaxed_bounds(program, Budget())]
     assert bounds == sorted(bounds, reverse=True)
     assert bounds[-1] == proper
 

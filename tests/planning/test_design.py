@@ -7,9 +7,10 @@ import pytest
 from hypothesis import assume, given, settings
 
 import iagraph as ia
+from iagraph.planning.design.converse.question import Question
 from iagraph.planning.design.goals import options_for, stream_space
 from iagraph.planning.design.optimiser import _Search
-from iagraph.support.deadline import Deadline
+from iagraph.support.budget import Budget
 from iagraph.testing import strategies
 
 pytestmark = pytest.mark.lowest
@@ -102,7 +103,8 @@ def test_an_infeasible_guess_is_eased_where_it_fails():
     """Pairs 0 and 1 are (3x3,2)^2, which has room for 3 streams. Pair 2 hears nobody."""
     links, caps = ia.Links(tx=[0, 1], rx=[1, 0]), np.array([2, 2, 8])
     network = ia.Network([3, 3, 8], [3, 3, 8], caps, links=links)
-    space = stream_space(network, options_for(network, caps, Deadline(None)), 0 * caps, caps)
-    search = _Search(space, Deadline(None), np.random.default_rng(0))
+    question = Question(network, "streams", 0 * caps, caps, np.ones(3, int))
+    space = stream_space(question, options_for(network, caps, Budget()), Budget())
+    search = _Search(space, Budget(None), np.random.default_rng(0))
     search.ease_until_feasible(caps, search.judge(caps))
     assert search.best.network.streams.tolist() == [1, 2, 8]

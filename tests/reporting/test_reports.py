@@ -44,6 +44,16 @@ def test_latex_compiles_and_reads_as_a_proposition(case, tmp_path):
         assert all(name in text for name in [*AWKWARD[:3], "Étoile"])
 
 
+@pytest.mark.skipif(not (shutil.which("lualatex") and shutil.which("pdftotext")), reason="no LaTeX")
+def test_lualatex_keeps_every_letter(tmp_path):
+    network = ia.Network.parse("(4x8,3)^3").replace(tx_names=["Łódź", "b", "c"])
+    assert "python -S -m referee" in report(
+        ia.check_feasibility(network, rng=0), tmp_path / "r.tex"
+    ).replace("{}", "")
+    subprocess.check_output(["lualatex", "-halt-on-error", "r.tex"], cwd=tmp_path)
+    assert "Łódź" in subprocess.check_output(["pdftotext", "r.pdf", "-"], cwd=tmp_path, text=True)
+
+
 def test_only_a_proof_is_a_proposition(tmp_path):
     network = ia.Network.parse("(5x5,2)^4")
     texts = [

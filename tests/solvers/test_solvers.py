@@ -185,3 +185,15 @@ def test_the_envelope_solver_agrees_with_a_dense_one(size, reach):
     assert EnvelopeCholesky(size, blocks).solve(right) == pytest.approx(
         np.linalg.solve(matrix, right)
     )
+
+
+def test_a_solver_is_known_by_what_it_says_and_not_by_its_function():
+    from dataclasses import replace
+
+    from iagraph.solvers.solve import SOLVERS
+
+    channels = ia.random_channels(ia.Network.from_messages(3, 3, [[1, 1], [1, 1]]), 0)
+    wrapped = ia.Solver("mine", lambda *start: SOLVERS["gauss-newton"].iterate(*start))
+    assert ia.solve(channels, 1, wrapped, rng=0).total_verified == 4
+    with pytest.raises(ia.InputError, match="'mine' cannot keep the messages"):
+        ia.solve(channels, 1, replace(wrapped, x_networks=False))

@@ -124,3 +124,15 @@ def test_a_missing_extra_gives_the_command():
         "pip install 'hypothesis'"
         in subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stderr
     )
+
+
+def test_a_counterexample_comes_shrunk_and_keeps_to_its_bounds():
+    def proper_is_feasible(network):
+        return not ia.check_properness(network) or ia.check_feasibility(network, rng=0)
+
+    given = ia.Network.parse("(4x8,3)^3")
+    found = find_counterexample(proper_is_feasible, [given])
+    assert found.unshrunk == given
+    assert found.counterexample.num_links <= 2
+    found = find_counterexample(proper_is_feasible, min_pairs=3, kind="proper-infeasible")
+    assert (found.counterexample.num_pairs, found.counterexample.num_links <= 2) == (3, True)

@@ -15,9 +15,15 @@ _FORMULAS = "full", "ring", "cells", "dof"
 
 
 @with_input
-def count(source: Input, json: Json = False) -> None:
+def count(
+    source: Input,
+    json: Json = False,
+    time_limit: Annotated[
+        float | None, typer.Option(help="Give up after this many seconds.")
+    ] = None,
+) -> None:
     """Count the solutions of a tight system."""
-    solutions = ia.count_solutions(source.network())
+    solutions = ia.count_solutions(source.network(), time_limit=time_limit)
     show_json({"solutions": solutions}, "count") if json else show(solutions)
 
 

@@ -1,5 +1,6 @@
 """`iagraph check` and `iagraph verify`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -7,8 +8,8 @@ import typer
 
 import iagraph as ia
 from iagraph.cli.inputs import Input, Json, Seed, SnrDb, words
-from iagraph.cli.output import figures, show, show_json
-from iagraph.cli.pictures import Plot, Report, draw_check
+from iagraph.cli.output import figures, show, show_json, writing
+from iagraph.cli.pictures import Plot, Proof, Report, draw_check, write_evidence
 from iagraph.cli.progress import tell
 from iagraph.cli.running import with_input
 from iagraph.support.errors import InputError, unknown
@@ -53,11 +54,10 @@ def check(
     json: Json = False,
     report: Report = None,
     unit: Annotated[str, typer.Option(help="The unit of the positions on a map.")] = "km",
+    proof: Proof = None,
 ) -> int:
     """Decide whether a network is proper, and whether it is feasible."""
-    from iagraph.feasibility.result import WEIGHTS_ONLY
-    from iagraph.feasibility.structured import is_special
-    from iagraph.properness.result import TERMS
+    from iagraph.properness.result import TERMS, WEIGHTS_ONLY
 
     if require not in (None, *_ANSWERS):
         raise unknown("requirement", require, _ANSWERS)
@@ -67,23 +67,21 @@ def check(
     model = source.model(snr_db)
     properness = feasibility = part = None
     counting = checker != "auto" or require in _ANSWERS[:2] or constraint_count != "paper"
-    if counting or not getattr(model, "structured", False):
+    if counting or not (isinstance(model, ia.Network) and model.ordinary.structured):
         properness = ia.check_properness(
             model, checker, constraint_count=constraint_count, trace=trace
         )
     if isinstance(model, ia.Network):
         tell(f"deciding feasibility, for at most {time_limit:g} s")
         feasibility = ia.check_feasibility(model, test, seed, time_limit=time_limit)
-        if properness and feasibility.verdict == "infeasible":
+        if properness and not model.structured and feasibility.verdict == "infeasible":
             tell("looking for a small part that is to blame")
             part = ia.minimal_infeasible_part(
                 feasibility, rng=seed, time_limit=min(time_limit, _EXPLANATION_SECONDS)
             )
 
     draw_check(plot, view, properness, feasibility, unit)
-    if report is not None:
-        tell("writing the report")
-        ia.save_report(properness if feasibility is None else feasibility, report)
+    write_evidence(properness if feasibility is None else feasibility, proof, report)
     figures(verdict=str(getattr(feasibility, "verdict", "undecided")))
     if json or certificate:
         from iagraph.formats.containers.versioned_json import save_document
@@ -91,14 +89,16 @@ def check(
 
         document = write_check(properness, feasibility, part)
     if certificate is not None:
-        save_document(document, certificate)
+        with writing():
+            save_document(document, certificate)
     if json:
         show_json(document)
     else:
         verdict = f"Undecided: {WEIGHTS_ONLY}." if feasibility is None else feasibility
         lines: list[object] = [verdict]
         if properness is not None and (
-            counting or not (feasibility is not None and is_special(feasibility.network))
+            counting
+            or not (feasibility is not None and not feasibility.network.ordinary.model.is_counted)
         ):
             lines = [*(properness.trace or ()), properness, verdict]
         if feasibility is not None and feasibility.verdict != "undecided":
@@ -112,7 +112,7 @@ def check(
 
 def _methods(names: list[str], trace: bool) -> tuple[str, str]:
     """The method of each of the two questions."""
-    from iagraph.feasibility.check import METHODS as TESTS
+    from iagraph.feasibility.steps import METHODS as TESTS
     from iagraph.properness.check import METHODS as CHECKERS
 
     checker, test = "tree" if trace else "auto", "auto"
@@ -134,8 +134,12 @@ def _methods(names: list[str], trace: bool) -> tuple[str, str]:
 def verify(
     source: Input,
     certificate: Annotated[
-        Path, typer.Argument(help="A file from check --certificate or check --json.")
-    ],
+        Path | None,
+        typer.Argument(
+            help="A file from check --certificate or check --json. For a file from --proof, give "
+            "that in place of NETWORK."
+        ),
+    ] = None,
     snr_db: SnrDb = None,
     seed: Annotated[
         int | None,
@@ -147,14 +151,23 @@ def verify(
 ) -> int:
     """Recheck saved evidence. Exits with 1 if it does not hold."""
     from iagraph.feasibility.effort import Effort
-    from iagraph.feasibility.verifier.reports import report_flaw
     from iagraph.formats.results.evidence_files import load_evidence
+    from iagraph.proofs.saved_reports import report_flaw
     from iagraph.support.arrays import generator
     from iagraph.support.printing import listing
 
+    if certificate is None and not Path(source.source).exists():
+        raise InputError(f"{source.source}: there is no such proof file")
+    if certificate is None or _is_proof_file(certificate):
+        return _referee(source, certificate, snr_db, json)
     model, saved, rng = source.model(snr_db), load_evidence(certificate), generator(seed)
     tell("rechecking the evidence")
     properness, feasibility = saved.properness, saved.feasibility
+    if feasibility is not None and feasibility.assumed and isinstance(model, ia.Network):
+        from iagraph.feasibility.beams.structure import Structure
+
+        if ia.verify(model, feasibility) and not Structure(model).needs_assumption(feasibility):
+            saved = replace(saved, feasibility=(feasibility := replace(feasibility, assumed=False)))
     flaws = (ia.find_flaw(model, x, rng=rng) for x in (properness, feasibility) if x is not None)
     flaw = next(filter(None, flaws), None) or report_flaw(model, saved, Effort(rng))
     shown: dict[str, Any] = {"proper": None, "deficit": None, "verdict": "undecided"}
@@ -186,3 +199,32 @@ def verify(
         said = f"Valid: the network is {' and '.join(claims)}." if claims else "It claims nothing."
         show("\n".join([said, *notes]))
     return int(flaw is not None)
+
+
+def _is_proof_file(path: Path) -> bool:
+    from iagraph.formats.containers.safe_files import about
+    from iagraph.formats.containers.versioned_json import has_format, read_document
+
+    with about(path):
+        return has_format(read_document(path), "proof")
+
+
+def _referee(source: Input, path: Path | None, snr_db: float | None, json: bool) -> int:
+    """A proof file holds its network. If one is given too, it must be that one."""
+    from iagraph.proofs.checking import fast_rank
+    from iagraph.proofs.claims import is_about
+    from iagraph.referee.__main__ import MALFORMED, review
+    from iagraph.referee.reading import load
+
+    tell("rechecking the proof")
+    words, status = review([source.source if path is None else str(path)], fast_rank)
+    if status == MALFORMED:
+        raise InputError(f"{path or source.source}: {words} A certificate needs its NETWORK first.")
+    if (
+        not status
+        and path is not None
+        and not is_about(load(str(path))["claim"], source.model(snr_db))
+    ):
+        words, status = "Refused: its claim is about another network.", 1
+    show_json({"valid": not status, "outcome": words}, "verify") if json else show(words)
+    return int(status != 0)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from iagraph.cli.inputs import Input, Json, Seed, number_list, words
-from iagraph.cli.output import note, show, show_json
+from iagraph.cli.output import note, show, show_json, writing
 from iagraph.cli.pictures import Plot, draw
 from iagraph.cli.progress import tell
 
@@ -66,7 +66,8 @@ def compare(
     )
     draw(plot, result.plot)
     if out is not None:
-        note("Wrote " + ", ".join(map(str, result.save(out))) + ".")
+        with writing():
+            note("Wrote " + ", ".join(map(str, result.save(out))) + ".")
     elif result.disagreements:
         note("Give --out DIR to save the disagreements.")
     if not json:

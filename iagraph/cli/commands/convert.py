@@ -10,6 +10,7 @@ from iagraph.cli.inputs import Format, Input, Lossy, Seed, SnrDb, counts_option,
 from iagraph.cli.output import note, show
 from iagraph.cli.pictures import Plot, draw_check
 from iagraph.cli.running import with_input
+from iagraph.cli.written_files import is_edge_list
 from iagraph.support.errors import InputError, choose
 
 # For each model: its function in `scenarios`, and defaults for what that does not default.
@@ -35,11 +36,10 @@ def _write(found: Any, out: Path, format: str | None, lossy: bool, streams: Any 
         save_channels(found, out, streams)
         if out.suffix.lower() == ".npy":
             note("A .npy file has no room for the streams; .npz and .mat keep them.")
-    table = format == "csv" or (format is None and out.suffix.lower() == ".csv")
     what = (
         "channels" if isinstance(found, ia.Channels) else f"{found.num_links:,} interfering links"
     )
-    beside = f" and {out.stem}.nodes{out.suffix}" * table
+    beside = f" and {out.stem}.nodes{out.suffix}" * is_edge_list(out, format)
     show(f"Wrote {out}{beside}: {found.num_tx:,} transmitters, {found.num_rx:,} receivers, {what}.")
 
 
@@ -53,15 +53,27 @@ def convert(
 ) -> None:
     """Translate a topology or channels into another format."""
     from iagraph.formats.containers.array_reader import ARRAY_ENDINGS
+    from iagraph.formats.containers.safe_files import is_same_file
 
-    if source.node_table is not None and out.resolve() == source.node_table.resolve():
-        raise InputError(f"{out} is the node table that is being read; write to another file")
     found, reading = source.read()
+    if is_same_file(source.source, out):
+        _require_nothing_lost(out, found, reading, lossy)
     if isinstance(found, ia.Channels) and format is None and out.suffix.lower() in ARRAY_ENDINGS:
         if snr_db is not None:
             found = found.cut(snr_db)
         return _write(found, out, None, lossy, reading.streams)
     return _write(source.topology_of(found, reading, snr_db), out, format, lossy)
+
+
+def _require_nothing_lost(file: Path, found: Any, reading: Any, lossy: bool) -> None:
+    """A network may be rewritten in place, if the file holds nothing else or the user allows it."""
+    if isinstance(found, ia.Channels):
+        raise InputError(f"{file}: writing it would replace the channels; name another file")
+    if not lossy and (reading.has_gains or "ignored " in reading.how):
+        raise InputError(
+            f"{file}: it holds more than the network, which rewriting it would lose; name another "
+            "file, or give --lossy"
+        )
 
 
 def generate(

@@ -1,5 +1,6 @@
 """`iagraph curves`."""
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -7,8 +8,8 @@ from typing import Annotated, Any
 import typer
 
 import iagraph as ia
-from iagraph.cli.inputs import Input, Json, Seed, number_list, numbers, words
-from iagraph.cli.output import note, show, show_json
+from iagraph.cli.inputs import Input, Json, Seed, note_gains, number_list, numbers, words
+from iagraph.cli.output import note, show, show_json, writing
 from iagraph.cli.pictures import Plot, draw
 from iagraph.cli.progress import counting
 from iagraph.cli.running import with_input
@@ -20,8 +21,10 @@ def _curves(
     solvers: Annotated[
         list[str] | None,
         typer.Option(
-            help="Solvers of `iagraph solve`, and the baselines tdma, selfish and isotropic. "
-            "[default: max-sinr,min-leakage,tdma]"
+            help="Solvers of `iagraph solve`, or your own as FILE.py:NAME; align; and the "
+            "baselines "
+            "tdma-full (pairs take turns on all their modes), tdma (the same with only their "
+            "streams), selfish and isotropic. [default: max-sinr,min-leakage,tdma-full]"
         ),
     ] = None,
     snr_db: Annotated[
@@ -67,19 +70,19 @@ def _curves(
     """Give the sum rate against SNR, over many draws of the channels."""
     from iagraph.experiments.curves.draws import Draws
 
-    if out is not None and not out.resolve().parent.is_dir():
-        raise InputError(f"{out}: no such file or directory")
     picked = [item for item in words(source.select) if not item.endswith("=all")]
     found, reading = replace(source, select=picked).read(every_draw=True)
     channels: Any = found
     if not isinstance(found, ia.Channels):
-        channels = source.with_antennas(found)
+        note_gains(channels := source.with_antennas(found))
     elif reading.draws is not None:
-        channels = Draws(len(reading.draws), reading.draws, like=found)
+        channels = Draws(
+            len(reading.draws), reading.draws, like=found, threshold_db=source.threshold_db
+        )
     result = ia.rate_curves(
         channels,
         source.streams_of(reading) if isinstance(found, ia.Channels) else None,
-        words(solvers) or ["max-sinr", "min-leakage", "tdma"],
+        words(solvers) or ["max-sinr", "min-leakage", _taking_turns(folder)],
         _points(snr_db),
         max_iterations,
         starts,
@@ -98,9 +101,24 @@ def _curves(
             "with path loss need a larger --snr-db."
         )
     if out is not None:
-        result.save(out)
+        with writing():
+            result.save(out)
     draw(plot, result.plot, 5.2, 3.8)
-    show_json({"rows": result.rows()}, "rates") if json else show(result)
+    fared = {name: vars(x) for name, x in result.alignments.items()}
+    show_json({"rows": result.rows(), "alignments": fared}, "rates") if json else show(result)
+
+
+def _taking_turns(folder: Path | None) -> str:
+    """A folder that was begun with `tdma` carries on with it."""
+    from iagraph.formats.containers.versioned_json import read_document
+
+    with suppress(InputError, OSError, LookupError, TypeError):
+        if (
+            folder
+            and ["tdma", None] in read_document(folder / "parameters.json")["experiment"]["schemes"]
+        ):
+            return "tdma"
+    return "tdma-full"
 
 
 def _points(text: str) -> list[float]:

@@ -9,7 +9,7 @@ _SNR_DB = 30
 
 def demo(seed: Seed = 0, json: Json = False) -> None:
     """Ruan and Lau's five-pair example, from improper to four aligned streams."""
-    from iagraph.formats.results.report_json import write_check, write_plan
+    from iagraph.formats.results.report_json import write_check, write_result
     from iagraph.formats.results.solution_files import write_solution
 
     network = ia.scenarios.five_pair_network()
@@ -25,7 +25,7 @@ def demo(seed: Seed = 0, json: Json = False) -> None:
     if json:
         stages = {
             "check": write_check(before, ia.check_feasibility(network, rng=seed)),
-            "plan": write_plan(plan),
+            "plan": write_result(plan),
         }
         show_json(write_solution(solution) | stages)
         return

@@ -8,15 +8,28 @@ import typer
 
 import iagraph as ia
 from iagraph.cli.inputs import Input, Json, Seed, SnrDb, counts_option, number_list, numbers, words
-from iagraph.cli.output import figures, show, show_json
-from iagraph.cli.pictures import Report
+from iagraph.cli.output import figures, show, show_json, writing
+from iagraph.cli.pictures import Proof, Report, write_evidence
 from iagraph.cli.progress import tell
 from iagraph.cli.running import with_input
 from iagraph.support.errors import InputError, unknown
 
 _PLENTY = "4096"
 TimeLimit = Annotated[float, typer.Option(help="Give the best so far after this many seconds.")]
-NetworkFile = Annotated[Path | None, typer.Option(help="Save the resulting network.")]
+
+
+def _checked(path: Path | None) -> Path | None:
+    if path is not None:
+        from iagraph.formats.containers.safe_files import require_ending
+        from iagraph.formats.topology.load_and_save import BY_ENDING
+
+        require_ending(path, "a topology", tuple(BY_ENDING))
+    return path
+
+
+NetworkFile = Annotated[
+    Path | None, typer.Option(callback=_checked, help="Save the resulting network.")
+]
 
 
 @with_input
@@ -39,9 +52,9 @@ def repair(
     out: NetworkFile = None,
     report: Report = None,
     json: Json = False,
+    proof: Proof = None,
 ) -> None:
     """Find the smallest change that makes a network feasible."""
-    from iagraph.formats.results.report_json import write_repair
 
     costs = {}
     for item in words(cost):
@@ -52,7 +65,7 @@ def repair(
     options: dict[str, Any] = {"frozen": words(freeze), "costs": costs, "time_limit": time_limit}
     fix = ia.repair(source.network(snr_db), by, seed, progress=tell, **options)
     figures(cost=fix.cost)
-    _finish(fix, out, report, write_repair(fix) if json else None)
+    _finish(fix, out, proof, report, json)
 
 
 @with_input
@@ -78,9 +91,9 @@ def design(
     ] = "0",
     weights: Annotated[str | None, counts_option("The worth of each pair's streams.")] = None,
     report: Report = None,
+    proof: Proof = None,
 ) -> None:
     """Find the most streams, or the fewest antennas."""
-    from iagraph.formats.results.report_json import write_design
 
     if goal not in ("streams", "antennas"):
         raise unknown("goal", goal, ["streams", "antennas"])
@@ -104,12 +117,16 @@ def design(
             "what must be carried"
         )
     figures(**{goal: result.value})
-    _finish(result, out, report, write_design(result) if json else None)
+    _finish(result, out, proof, report, json)
 
 
-def _finish(result: Any, out: Path | None, report: Path | None, document: Any) -> None:
+def _finish(
+    result: Any, out: Path | None, proof: Path | None, report: Path | None, json: bool
+) -> None:
+    from iagraph.formats.results.report_json import write_result
+
     if out is not None:
-        ia.save(result.network, out)
-    if report is not None:
-        ia.save_report(result, report)
-    show(result) if document is None else show_json(document)
+        with writing():
+            ia.save(result.network, out)
+    write_evidence(result, proof, report)
+    show_json(write_result(result)) if json else show(result)

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 import typer
 
 import iagraph as ia
-from iagraph.cli.inputs import Input, Json, Seed, SnrDb, counts_option, numbers
-from iagraph.cli.output import figures, note, show, show_json
+from iagraph.cli.inputs import Input, Json, Seed, SnrDb, counts_option, note_gains, numbers
+from iagraph.cli.output import figures, note, show, show_json, writing
 from iagraph.cli.pictures import Plot, draw
 from iagraph.cli.progress import tell
 from iagraph.cli.running import with_input
@@ -42,11 +42,14 @@ def plan(
     json: Json = False,
 ) -> None:
     """Choose streams and subspaces."""
-    from iagraph.formats.results.report_json import write_plan
+    from iagraph.formats.results.report_json import write_result
     from iagraph.planning.pipeline import claiming_network
+    from iagraph.planning.zero_forcing import is_too_large
+    from iagraph.support.budget import Budget as Allowed
 
     channels, caps, network = _channels(source, max_streams, seed)
-    if planner == "paper" and weights is None and min_streams == "0":
+    in_time = not is_too_large(channels, "paper", Allowed(time_limit))
+    if planner == "paper" and weights is None and min_streams == "0" and in_time:
         result = ia.stage_one(claiming_network(channels, caps, snr_db), checker=checker, rng=seed)
     else:
         options = {"checker": checker, "budget": budget, "time_limit": time_limit}
@@ -58,7 +61,7 @@ def plan(
     else:
         draw(plot, lambda ax: ia.plotting.plot_solution(result, ax))
     figures(planned_streams=result.total_streams)
-    show_json(write_plan(result)) if json else show(result)
+    show_json(write_result(result)) if json else show(result)
 
 
 @with_input
@@ -89,7 +92,7 @@ def align(
     json: Json = False,
 ) -> None:
     """Plan, solve, and verify each stream."""
-    _require_writable(out)
+    _require_ending(out)
     channels, caps, _ = _channels(source, max_streams, seed)
     options = {
         "solver": solver,
@@ -119,6 +122,7 @@ def _channels(
 
 def _drawn(network: "ia.Network", caps: Any, seed: int) -> "tuple[ia.Channels, Any, ia.Network]":
     note(f"Drew random channels for this topology, with seed {seed}.")
+    note_gains(network)
     return ia.random_channels(network, seed), network.streams if caps is None else caps, network
 
 
@@ -146,7 +150,8 @@ def solve(
         str,
         typer.Option(
             help="To align: gauss-newton, min-leakage, closed-form, or rank-minimisation, which "
-            "drops what it cannot align. For the sum rate: max-sinr or wmmse."
+            "drops what it cannot align. For the sum rate: max-sinr or wmmse. For your own: "
+            "FILE.py:NAME."
         ),
     ] = "gauss-newton",
     snr_db: SnrDb = None,
@@ -158,9 +163,10 @@ def solve(
     out: SolutionFile = None,
     plot: Plot = None,
     json: Json = False,
+    time_limit: TimeLimit = None,
 ) -> None:
     """Find filters for exactly these streams, with any solver."""
-    _require_writable(out)
+    _require_ending(out)
     found, reading = source.read()
     if isinstance(found, ia.Channels):
         channels, streams = found, source.streams_of(reading)
@@ -168,7 +174,14 @@ def solve(
         channels, streams, _ = _drawn(source.with_antennas(found), None, seed)
     tell(f"running {solver}")
     solution = ia.solve(
-        channels, streams, solver, seed, snr_db=snr_db, starts=starts, max_iterations=max_iterations
+        channels,
+        streams,
+        solver,
+        seed,
+        snr_db=snr_db,
+        starts=starts,
+        max_iterations=max_iterations,
+        time_limit=time_limit,
     )
     if solver == "rank-minimisation":
         note("This solver takes the streams as caps, and keeps those that it can align.")
@@ -181,21 +194,20 @@ def solve(
     _finish(solution, out, json)
 
 
-def _require_writable(out: Path | None) -> None:
+def _require_ending(out: Path | None) -> None:
     from iagraph.formats.containers.safe_files import require_ending
     from iagraph.formats.results.solution_files import SOLUTION_ENDINGS
 
     if out is not None:
         require_ending(out, "a solution", SOLUTION_ENDINGS)
-        if not out.resolve().parent.is_dir():
-            raise InputError(f"{out}: no such file or directory")
 
 
 def _finish(solution: "ia.Solution", out: Path | None, json: bool) -> None:
     from iagraph.formats.results.solution_files import write_solution
 
     if out is not None:
-        ia.save(solution, out)
+        with writing():
+            ia.save(solution, out)
     if solution.snr_db is None:
         note("Give --snr-db for rates.")
     figures(verified_streams=solution.total_verified, sum_rate=solution.sum_rate)

@@ -3,18 +3,29 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 
-from iagraph.model.channels import Channels, as_channels, with_extension, with_stack
+from iagraph.model.channels import (
+    LARGEST_ENTRY,
+    SMALLEST_ENTRY,
+    Channels,
+    as_channels,
+    with_extension,
+    with_stack,
+    with_threshold,
+    with_weak_links,
+)
 from iagraph.model.conversions import as_network
 from iagraph.model.network import Network
-from iagraph.model.random_channels import random_channels
-from iagraph.support.arrays import count, gaussian
+from iagraph.model.random_channels import random_channels, random_stacks
+from iagraph.support.arrays import Complexes, count, gaussian
 from iagraph.support.errors import InputError
+from iagraph.support.limits import MAX_DRAWS
 
 DEFAULT_DRAWS = 100
 
@@ -28,6 +39,7 @@ class Draws:
     items: Any = None
     network: Network | None = None
     like: Channels | None = None
+    threshold_db: float | None = None  # for the draws of an array
 
     @classmethod
     def of(cls, H: Any, draws: int | None) -> Draws:
@@ -36,7 +48,7 @@ class Draws:
                 H if draws is None else replace(H, size=count(draws, "draws", low=1, high=H.size))
             )
         if isinstance(H, Network) or hasattr(H, "is_directed"):
-            size = count(DEFAULT_DRAWS if draws is None else draws, "draws", low=1)
+            size = count(DEFAULT_DRAWS if draws is None else draws, "draws", low=1, high=MAX_DRAWS)
             return cls(size, network=as_network(H, "drawing channels", structured=True))
         H = [H] if isinstance(H, Channels) else H
         if (
@@ -58,7 +70,7 @@ class Draws:
             self, size=end - first, items=None if self.items is None else self.items[first:end]
         )
 
-    def draw(self, index: int, rng: np.random.Generator) -> Channels:
+    def draw(self, index: int, rng: np.random.Generator | None) -> Channels:
         if self.network is not None:
             return random_channels(self.network, rng)
         if self.like is None:
@@ -68,7 +80,40 @@ class Draws:
             (r, t): array[r, t, : like.rx_antennas[r], : like.tx_antennas[t]]
             for r, t in np.ndindex(array.shape[:2])
         }
-        return with_extension(Channels(matrices, direct=like.direct), like.extension)
+        drawn = with_extension(Channels(matrices, direct=like.direct), like.extension)
+        if self.threshold_db is None and like.weak:
+            return with_weak_links(drawn, like.weak)
+        return with_threshold(drawn, self.threshold_db)
+
+    def stacks(self, rngs: Sequence[np.random.Generator]) -> Iterator[tuple[Channels, Complexes]]:
+        """Each run of draws that differ only in their matrices: one of them, and their stacks.
+        A network needs a generator for each draw."""
+        if self.network is not None and (drawn := random_stacks(self.network, rngs)) is not None:
+            yield drawn
+        elif (listed := self._array_stacks()) is not None:
+            yield listed
+        else:
+            each = (self.draw(k, rngs[k] if rngs else None) for k in range(self.size))
+            for _, alike in groupby(each, _layout):
+                run = list(alike)
+                yield run[0], np.array([x.stack for x in run])
+
+    def _array_stacks(self) -> tuple[Channels, Complexes] | None:
+        """None unless the draws are one array, in which all are as sound as the first."""
+        if not isinstance(self.items, np.ndarray) or self.items.dtype.kind not in "fc":
+            return None
+        like, array = self.draw(0, None), np.asarray(self.items[: self.size], np.complex128)
+        if (
+            like.extension
+            or self.threshold_db is not None
+            or array.shape[3:] != like.stack.shape[1:]
+        ):
+            return None
+        stacks = array[:, like.nonzero.rx, like.nonzero.tx]
+        sizes = np.abs(stacks).max(axis=(2, 3), initial=0)
+        even = len(set(like.tx_antennas.tolist())) == len(set(like.rx_antennas.tolist())) == 1
+        sound = even and ((sizes >= SMALLEST_ENTRY) & (sizes <= LARGEST_ENTRY)).all()
+        return (like, stacks) if sound and sizes.size == array.any(axis=(3, 4)).sum() else None
 
     def fingerprint(self) -> str:
         """Differs for other channels, so that a folder is never carried on with the wrong ones."""
@@ -79,9 +124,16 @@ class Draws:
                 channels.stack.astype(np.complex64),
                 *channels.nonzero.ends,
                 *channels.direct.ends,
+                *channels.weak.ends,
             ):
                 digest.update(array.tobytes())
         return digest.hexdigest()[:16]
+
+
+def _layout(channels: Channels) -> tuple[Any, ...]:
+    ends = *channels.nonzero.ends, *channels.direct.ends, *channels.weak.ends
+    numbers = channels.tx_antennas, channels.rx_antennas, *ends
+    return *(x.tobytes() for x in numbers), channels.extension, channels.single_precision
 
 
 def estimated(channels: Channels, error: float, rng: np.random.Generator) -> Channels:

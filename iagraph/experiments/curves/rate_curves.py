@@ -1,26 +1,26 @@
 """`rate_curves`: run each scheme on every draw, on all cores, and keep only running sums."""
 
-import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from iagraph.experiments.curves.draws import Draws, estimated
+from iagraph.experiments.curves.batch import batches
+from iagraph.experiments.curves.draws import Draws
 from iagraph.experiments.curves.result import RateCurves
-from iagraph.experiments.curves.schemes import BASELINES, solver_rates
+from iagraph.experiments.curves.schemes import ALIGN, scheme_rates
+from iagraph.experiments.curves.totals import Totals
 from iagraph.experiments.sweep_folder import Record, claim, read_record, write_record
 from iagraph.experiments.workers import Task, results
 from iagraph.formats.containers.safe_files import PathLike
-from iagraph.model.channels import with_stack
+from iagraph.solvers.baselines import BASELINES
 from iagraph.solvers.loop import Solver
-from iagraph.solvers.problem import Problem, stream_network
-from iagraph.solvers.solve import SOLVERS
-from iagraph.support.arrays import Floats, Ints, Seed, count, frozen, generator, real, reals
+from iagraph.solvers.problem import stream_network
+from iagraph.solvers.solve import SOLVERS, as_solver
+from iagraph.support.arrays import Floats, Ints, Seed, count, generator, real, reals
 from iagraph.support.blas_threads import one_blas_thread
 from iagraph.support.errors import InputError, unknown
 
@@ -57,14 +57,16 @@ def rate_curves(
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> RateCurves:
-    """The mean sum rate against SNR. The channels are used as they are, with no cut at the noise.
+    """Return the mean sum rate against SNR, as `RateCurves`. Every path counts in the rates.
 
     Parameters
     ----------
     H : an array `[draw, rx, tx, rx_ant, tx_ant]`, a list of `Channels`, or a network to draw for
     streams : a number, or one a pair; by default the network's
-    solvers : those of `solve`, and the baselines "tdma" (the pairs take turns), "selfish" (each
-        sends on its strongest modes) and "isotropic" (each sends in random directions)
+    solvers : those of `solve`; "align", which plans at each SNR with the streams as caps; and the
+        baselines "tdma-full" (the pairs take turns, each on all its modes with water-filling),
+        "tdma" (the same, but each with only its streams, at equal power), "selfish" (all send at
+        once on their strongest modes) and "isotropic" (all send in random directions)
     max_iterations, starts : for each solver, draw and SNR
     draws : how many; 100 for a network, and otherwise all that there are
     powers_db : each transmitter's power, above that which `snr_db` stands for
@@ -103,15 +105,12 @@ def rate_curves(
     jobs = None if jobs is None else count(jobs, "jobs", low=1, high=4096)
     path = None if folder is None else claim(folder, _described(plan, source), "curves")
 
-    # Exact sums do not depend on the order in which the tasks end.
-    sums, done = np.zeros((2, len(plan.schemes), len(points)), object), 0
+    totals = Totals(list(plan.schemes), points)
     size, tell = min(-(-source.size // _TASKS), _LARGEST_TASK), progress or (lambda *_: None)
 
     def add(record: Record) -> None:
-        nonlocal done
-        rates = np.vectorize(Fraction)([row["rates"] for row in record.rows])
-        sums[:] += rates.sum(axis=0), (rates * rates).sum(axis=0)
-        tell(done := done + len(rates), source.size)
+        totals.add(record.rows)
+        tell(totals.draws, source.size)
 
     def tasks(starts: Any) -> Iterator[Task]:
         return ((_run, plan, source.part(k, min(k + size, source.size)), k) for k in starts)
@@ -129,7 +128,7 @@ def rate_curves(
             if path is not None:
                 write_record(path, record)
             add(record)
-    return _summary(plan, sums, source.size)
+    return totals.curves()
 
 
 def _schemes(
@@ -137,9 +136,14 @@ def _schemes(
 ) -> dict[str, Solver | None]:
     schemes: dict[str, Solver | None] = {}
     for given in [solvers] if isinstance(solvers, str | Solver) else solvers:
-        if not isinstance(given, Solver) and given not in (*SOLVERS, *BASELINES):
-            raise unknown("solver or baseline", given, (*SOLVERS, *BASELINES))
-        solver = given if isinstance(given, Solver) else SOLVERS.get(given)
+        others = ALIGN, *BASELINES
+        if (
+            not isinstance(given, Solver)
+            and ":" not in str(given)
+            and given not in (*SOLVERS, *others)
+        ):
+            raise unknown("solver or baseline", given, (*SOLVERS, *others))
+        solver = None if given in others else as_solver(given)
         if solver is not None and max_iterations is not None:
             solver = replace(solver, max_iterations=count(max_iterations, "max_iterations"))
         schemes[getattr(given, "name", str(given))] = solver
@@ -155,38 +159,16 @@ def _described(plan: _Plan, source: Draws) -> dict[str, Any]:
 
 
 def _run(plan: _Plan, source: Draws, first: int) -> Record:
-    rows = []
+    rows: list[dict[str, Any]] = []
+    drawn = batches(source, plan.streams, plan.amplitudes, plan.estimation_error, plan.seed, first)
     with one_blas_thread():
-        for index in range(source.size):
-            rng = np.random.default_rng([plan.seed, first + index])
-            truth = source.draw(index, rng)
-            if truth.num_tx != len(plan.amplitudes):
-                raise InputError(f"draw {first + index} has other nodes than the first")
-            known = truth = with_stack(
-                truth, truth.stack * plan.amplitudes[truth.nonzero.tx, None, None]
-            )
-            if plan.estimation_error:
-                known = estimated(truth, plan.estimation_error, rng)
-            problem, rates = Problem.build(known, plan.streams, cut=known), []
-            for name, solver in plan.schemes.items():  # each is seeded apart from the others
-                rng = np.random.default_rng([plan.seed, first + index, zlib.crc32(name.encode())])
-                if solver is None:
-                    rates.append(BASELINES[name](problem, truth, plan.snr_db, rng))
-                else:
-                    rates.append(
-                        solver_rates(solver, problem, truth, plan.snr_db, plan.starts, rng)
-                    )
-            rows.append({"rates": (np.array(rates) / truth.extension.slots).tolist()})
+        for batch in drawn:
+            found = {
+                name: scheme_rates(name, solver, batch, plan.snr_db, plan.starts)
+                for name, solver in plan.schemes.items()
+            }
+            rates = np.stack([x for x, _ in found.values()], axis=1) / batch.like.extension.slots
+            for k, own in enumerate(rates.tolist()):
+                attempts = {name: list(x[k]) for name, (_, x) in found.items() if x is not None}
+                rows.append({"rates": own, "attempts": attempts})
     return Record(first, 0, rows, None)
-
-
-def _summary(plan: _Plan, sums: Any, draws: int) -> RateCurves:
-    from scipy.special import stdtrit
-
-    variance = ((sums[1] - sums[0] ** 2 / draws) / max(draws - 1, 1)).astype(float)
-    half = stdtrit(draws - 1, 0.975) * np.sqrt(variance / draws) if draws > 1 else variance * np.nan
-    mean, interval = (
-        dict(zip(plan.schemes, frozen(x), strict=True))
-        for x in ((sums[0] / draws).astype(float), half)
-    )
-    return RateCurves(frozen(plan.snr_db), mean, interval, draws)

@@ -4,18 +4,42 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from iagraph.formats.containers.csv_writer import save_rows
 from iagraph.formats.containers.safe_files import PathLike
+from iagraph.solvers.baselines import BASELINES
 from iagraph.support.arrays import Floats
-from iagraph.support.printing import Report, plural, table
+from iagraph.support.printing import plural, table
+from iagraph.support.results import Report, Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True)
+class Alignments:
+    """Of so many `draws`, a scheme verified every stream on `aligned`. The `iterations` and the
+    processor's `seconds` are medians for one draw."""
+
+    draws: int
+    aligned: int
+    iterations: float
+    seconds: float
+
+    @property
+    def share(self) -> float:
+        return self.aligned / self.draws
+
+    def __str__(self) -> str:
+        text = (
+            f"aligned all streams on {self.aligned:,} of {plural(self.draws, 'draw')}, with a "
+            f"median of {self.iterations:,.0f} iterations and {1e3 * self.seconds:,g} ms."
+        )
+        return text + " Its curve includes the draws on which it failed." * (self.share < 1)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -23,12 +47,14 @@ class RateCurves(Report):
     """`mean[scheme]` is the sum rate in bit/s/Hz at each of `snr_db`, for one slot, over `draws`.
 
     `interval[scheme]` is half of Student's 95% confidence interval, and NaN for a single draw.
+    `alignments[scheme]` says how each aligning scheme fared.
     """
 
     snr_db: Floats
     mean: Mapping[str, Floats]
     interval: Mapping[str, Floats]
     draws: int
+    alignments: Mapping[str, Alignments] = field(default_factory=dict)
 
     @property
     def slope(self) -> dict[str, float]:
@@ -40,7 +66,7 @@ class RateCurves(Report):
         return {name: float(np.diff(x[order])[0] / doublings) for name, x in self.mean.items()}
 
     def rows(self) -> list[dict[str, Any]]:
-        """One for each scheme and SNR, with None for a figure that is not known."""
+        """Return a row for each scheme and SNR, with None for a figure that is not known."""
 
         def known(value: float) -> float | None:
             return None if math.isnan(value) else float(value)
@@ -61,6 +87,7 @@ class RateCurves(Report):
         save_rows(self.rows(), path)
 
     def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the curves, and return the axes."""
         from iagraph.plotting.curves import plot_sweep
 
         ax = plot_sweep(
@@ -69,7 +96,7 @@ class RateCurves(Report):
         ax.set(xlabel="SNR (dB)", ylabel="sum rate (bit/s/Hz)")
         return ax
 
-    def _table(self) -> tuple[list[str], list[list[str]]]:
+    def _table(self, most: int = 0) -> Table:
         def cell(name: str, k: int) -> str:
             return f"{self.mean[name][k]:.2f}" + f" ± {self.interval[name][k]:.2f}" * (
                 self.draws > 1
@@ -79,9 +106,19 @@ class RateCurves(Report):
             [f"{db:g}", *(cell(name, k) for name in self.mean)] for k, db in enumerate(self.snr_db)
         ]
         rows += [["DoF slope", *(f"{x:.2f}" for x in self.slope.values())]] * (len(self.snr_db) > 1)
-        return ["SNR (dB)", *self.mean], rows
+        return Table(["SNR (dB)", *self.mean], rows)
 
     def __str__(self) -> str:
         title = f"Sum rate in bit/s/Hz over {plural(self.draws, 'draw')}"
         title += ", with 95% confidence intervals" * (self.draws > 1)
-        return f"{title}.\n{table(*self._table())}"
+        fared = (f"{name} {found}" for name, found in self.alignments.items())
+        return "\n".join([f"{title}.", table(*self._table()[:2]), *fared, *self._rivals()])
+
+    def _rivals(self) -> list[str]:
+        top = int(self.snr_db.argmax())
+        rates = {name: x[top] for name, x in self.mean.items()}
+        ahead = [x for x in BASELINES if rates.get(x, 0) > rates.get("align", math.inf)]
+        return bool(ahead) * [
+            f"At {self.snr_db[top]:g} dB, align is beaten by {' and '.join(ahead)}. For the best "
+            "sum rate, use the solver wmmse, or `iagraph align --refine wmmse`."
+        ]

@@ -22,7 +22,7 @@ _FAMILIES = {
 
 
 def properness_condition(family: str) -> Any:
-    """The inequality under which a "full", "ring" or "cells" network is proper.
+    """Return the inequality under which a "full", "ring" or "cells" network is proper.
 
     The smallest violating set is unique, so the family's symmetries map it to itself. It is
     therefore empty or everything, and the totals decide.
@@ -37,7 +37,7 @@ def properness_condition(family: str) -> Any:
 
 
 def dof_bound() -> Any:
-    """The streams a pair that Ruan and Lau's theorem promises on their ring model.
+    """Return the streams a pair that Ruan and Lau's theorem promises on their ring model.
 
     Interference reaches L pairs to either side. E1 and E2 are the beams of a direct and of an
     interfering link. The second term is proved only for E1 = M: it averages over all beams, though

@@ -6,10 +6,10 @@ Nothing is linearised, so this judges the rank test and shares no step with it.
 import random
 from typing import Any
 
-from iagraph.feasibility.certificate import Finding
 from iagraph.feasibility.effort import Effort
 from iagraph.feasibility.system import System
-from iagraph.support.deadline import OverBudget
+from iagraph.proofs.certificate import Finding
+from iagraph.support.budget import OverBudget
 
 MAX_EQUATIONS = 12
 MAX_VARIABLES = 10
@@ -61,7 +61,7 @@ def groebner(system: System, effort: Effort) -> Finding:
             for j in range(system.dt[t])
         ]
     basis = groebner_basis([equation for equation in equations if equation], polynomials)
-    effort.operations["basis polynomials"] += len(basis)
+    effort.budget.spent["basis polynomials"] += len(basis)
     feasible = basis != [polynomials.one]
     reason = f"Gröbner basis: the equations have {'a' if feasible else 'no'} solution on one draw"
     # Bézout's bound for the channels that behave unlike generic ones, over the size of the field.

@@ -8,15 +8,15 @@ import math
 from functools import cache
 from itertools import chain, combinations, product
 
-from iagraph.feasibility.certificate import Finding, Undecided
 from iagraph.feasibility.effort import Effort
 from iagraph.feasibility.generic.necessary_conditions import direct_rank
 from iagraph.feasibility.generic.reductions import components
 from iagraph.feasibility.system import System, has_generic_direct_links, pinned
 from iagraph.model.conversions import as_network
 from iagraph.model.network import Network
+from iagraph.proofs.certificate import Finding, Undecided
 from iagraph.support.arrays import group_by
-from iagraph.support.deadline import Deadline, OverBudget
+from iagraph.support.budget import Budget, OverBudget
 from iagraph.support.errors import InputError, LimitError
 
 MAX_FIXED_POINTS = 1_000_000
@@ -25,10 +25,11 @@ MAX_FIXED_POINTS = 1_000_000
 MAX_NODE_POINTS = 1000
 
 
-def count_solutions(network: Network) -> int:
-    """How many distinct alignments generic channels have, when equations equal variables.
+def count_solutions(network: Network, *, time_limit: float | None = None) -> int:
+    """Return how many distinct alignments generic channels have, when equations equal variables.
 
-    Filters with the same spans count once. Links must be generic and of full rank.
+    Filters with the same spans count once. Links must be generic and of full rank. Returns the
+    number, or raises `InputError` if `time_limit` seconds are not enough.
 
     >>> count_solutions(Network.parse("(2x2,1)^3"))
     2
@@ -42,11 +43,11 @@ def count_solutions(network: Network) -> int:
             f"the system is not tight: it has {system.equations:,} equations and "
             f"{system.variables:,} variables, so it has no solution or infinitely many"
         )
-    parts = components(system)
+    parts, budget = components(system), Budget(time_limit)
     if direct_rank(network) or any(part.equations > part.variables for part in parts):
         return 0
     try:
-        return math.prod(chern_number(part, Deadline()) for part in parts)
+        return math.prod(chern_number(part, budget) for part in parts)
     except OverBudget as error:
         raise LimitError(str(error)) from None
 
@@ -54,11 +55,11 @@ def count_solutions(network: Network) -> int:
 def by_counting(system: System, effort: Effort) -> Finding:
     if not system.full_rank or system.equations != system.variables:
         raise Undecided("counting needs full-rank links and as many equations as variables")
-    number = chern_number(system, effort.deadline)
+    number = chern_number(system, effort.budget)
     return system.finding("counting", number > 0, f"the number of solutions is {number:,}")
 
 
-def chern_number(system: System, deadline: Deadline) -> int:
+def chern_number(system: System, budget: Budget) -> int:
     def sizes(side: System) -> list[int]:
         # Past 64 the binomial is over any limit, and may take long to compute.
         pairs = zip(side.m.tolist(), side.dt.tolist(), strict=True)
@@ -88,7 +89,7 @@ def chern_number(system: System, deadline: Deadline) -> int:
 
     total = 0
     for choice in product(*(points for points, _ in tx)):
-        deadline.check()
+        budget.check()
         term = math.prod(scale for _, scale in choice)
         for node, sources in zip(rx, heard, strict=True):
             term *= at_receiver(node, tuple(sorted(chain(*(choice[t][0] for t in sources)))))

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
@@ -57,8 +59,8 @@ class BeamNode(Node):
     def tree(self, pattern: int, links: list[int]) -> Tree:
         """The sets that the links see, each inside a larger one where that keeps the tree generic.
 
-        Projections onto sets of beams are as good as generic maps if the sets are disjoint, or if
-        what they leave out is. A set that fits nowhere stands alone, which only weakens the test.
+        An obstruction is about generic maps, so the projections onto the sets must be as good as
+        these, all together. A set that fits nowhere stands alone, which only weakens the test.
         """
         alive, every = self.family.support[pattern], np.ones((1, self.masks.shape[1]), bool)
         seen = [bits(self.masks[link] & alive) for link in links]
@@ -71,7 +73,8 @@ class BeamNode(Node):
             for parent in reversed(range(k)):
                 whole = sets[parent]
                 group = [own, *(sets[j] for j in range(k) if parents[j] == parent)]
-                if not own & ~whole and (_disjoint(group) or _disjoint([whole ^ x for x in group])):
+                apart = _disjoint(group) or _disjoint([whole ^ x for x in group])
+                if not own & ~whole and apart and _is_generic(sets, [*parents[:k], parent]):
                     parents[k] = parent
                     break
         dims, ranks = tuple(x.bit_count() for x in sets), tuple(rank[x] for x in sets)
@@ -83,6 +86,31 @@ class BeamNode(Node):
     def words(self, pattern: int) -> str:
         alive = self.family.support[pattern]
         return f"uses {alive.sum()} of {len(alive)} beams"
+
+
+def _is_generic(sets: list[int], parents: list[int]) -> bool:
+    """Whether changes of basis turn the projections of this forest into almost any maps.
+
+    They do if there are as many more changes of basis than entries in the maps as there are
+    changes that leave every projection alone. Such a change may add one beam of a root to another
+    exactly if the second lies in no set that lacks the first.
+    """
+    roots: list[int] = []
+    for k, parent in enumerate(parents):
+        roots.append(k if parent < 0 else roots[parent])
+    places: Counter[tuple[int, int]] = Counter()
+    for root in set(roots):
+        for beam in range(sets[root].bit_length()):
+            holding = (k for k, x in enumerate(roots) if x == root and sets[k] >> beam & 1)
+            places[root, sum(1 << k for k in holding)] += sets[root] >> beam & 1
+    harmless = sum(
+        m * n
+        for ((root, first), m), ((other, second), n) in product(places.items(), repeat=2)
+        if root == other and not second & ~first
+    )
+    dims = [x.bit_count() for x in sets[: len(parents)]]
+    entries = sum(dims[k] * dims[parent] for k, parent in enumerate(parents) if parent >= 0)
+    return harmless == sum(x * x for x in dims) - entries
 
 
 def _disjoint(sets: list[int]) -> bool:

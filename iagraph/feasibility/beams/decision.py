@@ -13,22 +13,22 @@ from operator import and_
 import numpy as np
 
 from iagraph.feasibility.beams.structure import Structure
-from iagraph.feasibility.certificate import FeasibilityCertificate, Finding, Undecided, Verdict
 from iagraph.feasibility.choices.node import Node
 from iagraph.feasibility.choices.problem import ChoiceProblem
 from iagraph.feasibility.effort import Effort
 from iagraph.feasibility.generic.reductions import components
 from iagraph.feasibility.system import System, has_generic_direct_links
+from iagraph.proofs.certificate import FeasibilityCertificate, Finding, Undecided, Verdict
 from iagraph.support.arrays import group_by
-from iagraph.support.deadline import Deadline, OverBudget
+from iagraph.support.budget import Budget, OverBudget
 from iagraph.support.printing import plural, printable
 
 
 class PatternProblems:
     """The problems of the two searches."""
 
-    def __init__(self, structure: Structure, deadline: Deadline | None = None) -> None:
-        self.structure, self.deadline = structure, deadline
+    def __init__(self, structure: Structure, budget: Budget | None = None) -> None:
+        self.structure, self.budget = structure, budget
         self.network = network = structure.generalised
         self.special = [node for node, kind in structure.kinds.items() if kind != "general"]
         self.system = system = System.of(network)
@@ -47,7 +47,7 @@ class PatternProblems:
         """Of each node with links and explicit null spaces; None where nothing is known."""
         structure, found = self.structure, {}
         for node in self.special:
-            (self.deadline or Deadline()).check()
+            (self.budget or Budget()).check()
             if others := self.others[node]:
                 users = structure.user_groups(node)
                 found[node] = structure.table(node, others, users, structure.streams[node])
@@ -116,7 +116,7 @@ class PatternProblems:
 def by_patterns(structure: Structure, effort: Effort) -> FeasibilityCertificate:
     from iagraph.feasibility.choices.search import search
 
-    problems, findings, obstacle = PatternProblems(structure, effort.deadline), [], None
+    problems, findings, obstacle = PatternProblems(structure, effort.budget), [], None
     if finding := problems.crowded_station():
         return FeasibilityCertificate(Verdict.INFEASIBLE, (finding,))
     for part in components(problems.system):

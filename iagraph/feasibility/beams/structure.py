@@ -18,15 +18,18 @@ import numpy as np
 from iagraph.feasibility.beams.beam_node import BeamNode
 from iagraph.feasibility.beams.intersections import FlatNode, Flats, find_flats
 from iagraph.feasibility.beams.recognition import Beams, find_beams, in_general_position
-from iagraph.feasibility.certificate import Undecided
+from iagraph.feasibility.beams.symmetries import has_extra_symmetry, has_transversal, is_rigid
 from iagraph.feasibility.choices.node import Node
+from iagraph.feasibility.system import System
 from iagraph.model.network import Network
 from iagraph.model.subspaces.link_spaces import FloatLinkSpaces, LinkSpaces
 from iagraph.model.subspaces.subspace import RTOL, Subspace, from_orthonormal
+from iagraph.proofs.certificate import FeasibilityCertificate, Undecided, Verdict
 from iagraph.support.printing import plural
 
 MAX_USERS = 10  # of one base station, with explicit null spaces on their direct links
 _ROUNDING = 1e-11
+_FOR_ANY_NULL_SPACES = "direct rank", "single link", "crowded station"
 
 _WORDS = {
     "general": "null spaces in general position",
@@ -91,17 +94,29 @@ class Spaces:
         strict = self._strict.flats
         return found if strict and all(map(np.array_equal, strict, found)) else None
 
-    def acts_as_generic(self, streams: int) -> bool:
-        """Whether it is a theorem that these spaces give the verdict of random ones. One stream
-        and links of rank 1 feel only the dimensions of intersections. Beams in general position
-        are random spaces in some basis."""
+    @cached_property
+    def rigid(self) -> bool:
+        """Whether these are random spaces in some basis. Beams in general position are."""
         if self.general[0]:
-            lines = all(space.dim == space.ambient - 1 for space in self.spaces)
-            return (self.general[1] and (streams == 1 or lines)) or self.beams is not None
+            bases = [space.basis for space in self.spaces]
+            return self.beams is not None or (not self.exact and is_rigid(bases))
         return self.exact and self.beams is not None and self.beams.seen.sum(axis=0).max() <= 1
 
+    @cached_property
+    def _looks_random(self) -> bool:
+        if self.exact or not self.general[0]:
+            return False
+        bases = [space.basis for space in self.spaces]
+        return not (has_extra_symmetry(bases) or has_transversal(bases))
+
+    def acts_as_generic(self, streams: int) -> bool:
+        """Whether it is a theorem that these spaces give the verdict of random ones. One stream
+        and links of rank 1 feel only the dimensions of intersections."""
+        lines = all(space.dim == space.ambient - 1 for space in self.spaces)
+        return (all(self.general) and (streams == 1 or lines)) or self.rigid
+
     def kind(self, streams: int) -> str:
-        if (self.general[0] and not self.exact) or self.acts_as_generic(streams):
+        if self._looks_random or self.acts_as_generic(streams):
             return "general"
         if self.beams is not None:
             return "beams"
@@ -141,11 +156,57 @@ class Structure:
         used = ((node, x, self.streams[node]) for node, x in self.spaces.items())
         return {node: spaces.kind(streams) for node, spaces, streams in used if streams}
 
-    @property
-    def assumed(self) -> bool:
-        """Whether some node is taken as generic on the strength of general position alone."""
-        general = (node for node, kind in self.kinds.items() if kind == "general")
-        return not all(self.spaces[node].acts_as_generic(self.streams[node]) for node in general)
+    def is_assumed(self, node: int, streams: int) -> bool:
+        """Whether the node is taken as generic on the strength of general position alone."""
+        if not streams or node not in self.spaces or self.is_special(node, streams):
+            return False
+        return not (self.is_topology_only(node) or self.spaces[node].acts_as_generic(streams))
+
+    @cached_property
+    def assumed(self) -> set[int]:
+        """The nodes of which that holds with the network's own streams."""
+        return {node for node in self.kinds if self.is_assumed(node, self.streams[node])}
+
+    def is_topology_only(self, node: int) -> bool:
+        """Whether its null spaces are those of measured links of full rank. Such links have null
+        spaces only because they are not square, and a verdict is then about their topology."""
+        spaces, far = self.spaces[node], self.network.num_tx * (node < self.network.num_tx)
+        return spaces.measured and all(
+            space.ambient - space.dim == self.antennas[far + other]
+            for space, other in zip(spaces.spaces, self.others[node], strict=True)
+        )
+
+    def needs_assumption(self, certificate: FeasibilityCertificate) -> bool:
+        """Whether the certificate's argument fails for null spaces that only look general.
+
+        Cross links that can be nulled with generic null spaces can be nulled with any, so
+        "feasible" is in doubt only if a direct link has a null space that may matter. "Infeasible"
+        is in doubt if it counts two links with null spaces at one such node.
+        """
+        network, assumed = self.network, self.assumed
+        if not assumed:
+            return False
+        if certificate.verdict is Verdict.FEASIBLE:
+            doubted = assumed | {node for node, kind in self.kinds.items() if kind != "general"}
+            return any(
+                (t in doubted and r in self.others[t])
+                or (r + network.num_tx in doubted and t in self.others[r + network.num_tx])
+                for r, t in network.direct.take(network.streams > 0).rx_tx()
+            )
+        for finding in certificate.findings:
+            if finding.rule in _FOR_ANY_NULL_SPACES:
+                continue
+            part = System.of(network).part(finding.tx, finding.rx)
+            ends = zip(part.tx_ids[part.tx].tolist(), part.rx_ids[part.rx].tolist(), strict=True)
+            pinned = Counter(
+                node
+                for t, r in ends
+                for node, other in ((t, r), (r + network.num_tx, t))
+                if node in assumed and other in self.others[node]
+            )
+            if max(pinned.values(), default=0) > 1:
+                return True
+        return False
 
     @cached_property
     def generalised(self) -> Network:
@@ -190,19 +251,21 @@ class Structure:
         return [place.get(other, -1) for other in others]
 
     def table(
-        self, node: int, others: list[int], users: list[tuple[list[int], int]], streams: int
+        self,
+        node: int,
+        others: list[int],
+        users: list[tuple[list[int], int]],
+        streams: int,
     ) -> Node | None:
-        """The node's patterns with so many streams, on its links to `others`. `users` lists groups
-        of its direct links, by their far ends, with the rank that each group needs. None if the
-        structure is not known."""
-        spaces, links = self.spaces.get(node), self.numbers(node, others)
-        if spaces is None or (kind := spaces.kind(streams)) == "general":
-            return Node.generic(self.antennas[node], streams, len(others))
-        if kind == "beams" and spaces.beams is not None:
+        """A special node's patterns with so many streams, on its links to `others`. `users` lists
+        groups of its direct links, by their far ends, with the rank that each group needs. None if
+        the structure is not known."""
+        spaces, links = self.spaces[node], self.numbers(node, others)
+        if spaces.beams is not None:
             seen = np.vstack([spaces.beams.seen, np.ones(self.antennas[node], bool)])
             needs = [(seen[self.numbers(node, ends)].max(axis=0), rank) for ends, rank in users]
             return BeamNode.of(seen[links], needs, streams)
-        if kind == "flats" and spaces.flats is not None:
+        if streams == 1 and spaces.flats is not None:
             direct = [self.numbers(node, ends)[0] for ends, _ in users if len(ends) == 1]
             return FlatNode.of(spaces.flats, links, direct)
         return None

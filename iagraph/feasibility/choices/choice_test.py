@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from iagraph.feasibility.certificate import Cut, Obstruction, Undecided
 from iagraph.feasibility.choices.problem import Choice, ChoiceProblem
 from iagraph.feasibility.effort import Effort
 from iagraph.feasibility.exact import modular
@@ -11,6 +10,7 @@ from iagraph.feasibility.generic.obstruction import find_obstruction
 from iagraph.feasibility.generic.quiver import Quiver
 from iagraph.feasibility.generic.rank_test import DRAWS
 from iagraph.feasibility.generic.reductions import connected_links
+from iagraph.proofs.certificate import Cut, Obstruction, Undecided
 from iagraph.support.arrays import Ints
 
 
@@ -62,9 +62,12 @@ def failure_of(problem: ChoiceProblem, choice: Choice, effort: Effort) -> Cut | 
     if not keeps_to_budgets(problem, choice):
         return Cut(np.arange(len(problem.ends)), choice.passing, choice.patterns, None)
     for draw in range(DRAWS):
-        effort.operations["rank tests"] += 1
+        effort.budget.spent["rank tests"] += 1
         matrix = linear_map(problem, choice, effort)
-        if matrix.has_independent_rows() or (dependent := matrix.dependent_edges()) is None:
+        if (
+            matrix.has_independent_rows()
+            or (dependent := next(matrix.dependent_edges(), None)) is None
+        ):
             return None
         for links in connected_links(problem.system, dependent):
             chosen = links, choice.passing[links], choice.patterns[np.unique(problem.ends[links])]

@@ -5,12 +5,13 @@ called *options* here, and the node or link that takes exactly one of them is th
 link's constraints are split between its ends, and no budget of a node may be overdrawn.
 """
 
+import math
 from typing import Any
 
 import numpy as np
 
-from iagraph.feasibility.certificate import Count, Cut, Question
 from iagraph.feasibility.choices.problem import Choice, ChoiceProblem
+from iagraph.proofs.certificate import Count, Cut, Question
 from iagraph.support.arrays import Bools, Floats, Ints, ragged_range
 from iagraph.support.programs.program import Program
 
@@ -157,6 +158,14 @@ class ChoiceProgram(Program):
                 order = np.argsort(losses, kind="stable")
                 return count, set(order[np.cumsum(losses[order]) >= margin].tolist())
         return None
+
+    def sums(self, count: Count, allowed: Bools) -> tuple[float, int]:
+        """The least that the links need under these weights, and the most that the rest has."""
+        scores, allowance = self._scores(count)
+        least, nodes = self._least(np.where(allowed, scores, _NEVER)), len(self.problem.nodes)
+        if (least == _NEVER).any():
+            return math.inf, 0
+        return int(least[nodes:].sum()), allowance - int(least[:nodes].sum())
 
     def _least(self, scores: Ints) -> Ints:
         least = np.full(len(self.first) - 1, _NEVER)

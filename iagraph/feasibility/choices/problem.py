@@ -21,10 +21,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from iagraph.feasibility.certificate import Cut
 from iagraph.feasibility.choices.node import Node
 from iagraph.feasibility.generic.quiver import Quiver
 from iagraph.feasibility.system import System
+from iagraph.proofs.certificate import Cut
 from iagraph.support.arrays import Ints, group_by
 
 

@@ -12,11 +12,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from iagraph.feasibility.certificate import Count, Finding, Question, Refutation, Undecided
 from iagraph.feasibility.choices.choice_test import error_of_draws, failure_of
 from iagraph.feasibility.choices.count import ChoiceProgram
 from iagraph.feasibility.choices.problem import Choice, ChoiceProblem
 from iagraph.feasibility.effort import Effort
+from iagraph.proofs.certificate import Count, Finding, Question, Refutation, Undecided
 from iagraph.support.arrays import Bools, Floats
 from iagraph.support.printing import plural
 from iagraph.support.programs.relaxation import Relaxation
@@ -83,8 +83,8 @@ class _Search:
         """Yields each smaller case that it needs, and is sent its proof."""
         program, effort = self.program, self.effort
         while True:
-            effort.operations["cases"] += 1
-            values, _, prices = self.relaxation.solve(0.0 * allowed, 1.0 * allowed, effort.deadline)
+            effort.budget.spent["cases"] += 1
+            values, _, prices = self.relaxation.solve(0.0 * allowed, 1.0 * allowed, effort.budget)
             if values is None:
                 if (closed := program.count(prices, allowed)) is None:
                     raise Undecided("the count's multipliers were too inexact to prove a case")
@@ -121,8 +121,8 @@ class _Search:
 
         for _ in range(nodes // 20):
             with Job(self.program, mip_max_nodes=nodes) as job:
-                job.wait(self.effort.deadline)
-            self.effort.deadline.check()
+                job.wait(self.effort.budget)
+            self.effort.budget.check()
             if job.values is None:
                 break
             if self.program.add_overdrawn_budgets(job.values):

@@ -15,13 +15,13 @@ from typing import Any
 import numpy as np
 
 from iagraph.support.arrays import Bools, Ints
-from iagraph.support.deadline import Deadline
+from iagraph.support.budget import Budget
 
 _LEAF = 128  # unknowns of a piece that is eliminated whole
 _SMALL = 320  # unknowns of a whole matrix that is not worth dissecting
 
 
-def dissect(widths: Ints, first: Ints, second: Ints, deadline: Deadline) -> Ints:
+def dissect(widths: Ints, first: Ints, second: Ints, budget: Budget) -> Ints:
     """The turn of each node, from 0. Nodes with the same turn are eliminated together.
 
     Node v has `widths[v]` unknowns, and edge k joins the nodes `first[k]` and `second[k]`.
@@ -36,7 +36,7 @@ def dissect(widths: Ints, first: Ints, second: Ints, deadline: Deadline) -> Ints
     # Each piece owns a run of places: its own pieces come first, and its separator last.
     nodes, place = np.arange(len(widths)), np.zeros(len(widths), np.int64)
     while len(nodes):
-        deadline.check()
+        budget.check()
         _, piece = connected_components(graph, connection="strong")
         sizes, parent = np.bincount(piece), place[nodes[np.unique(piece, return_index=True)[1]]]
         order = np.argsort(parent, kind="stable")

@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from iagraph.support import proof_files
 from iagraph.support.arrays import Floats, Ints
-from iagraph.support.deadline import Deadline
+from iagraph.support.budget import Budget
 from iagraph.support.numba_compiler import compiled
 
-PRIME = 8_388_593  # the largest below 2^23
+PRIME = proof_files.PRIME
 PANEL = 256
 _CACHED_ENTRIES = 2**16
 
@@ -42,7 +43,7 @@ def product(a: Floats, b: Floats) -> Floats:
 
 
 def echelon(
-    matrix: Floats, deadline: Deadline | None = None, *, compile: bool = False
+    matrix: Floats, budget: Budget | None = None, *, compile: bool = False
 ) -> tuple[Floats, Ints]:
     """A basis of the row space that is the identity in its pivot columns, and those columns.
 
@@ -54,11 +55,11 @@ def echelon(
         compiled(_gauss_jordan)(block, found)
         return block[found >= 0], found[found >= 0]
     if len(matrix) > 1:
-        if deadline is not None and len(matrix) > PANEL:
-            deadline.check()
-        top, top_pivots = echelon(matrix[: len(matrix) // 2], deadline, compile=compile)
+        if budget is not None and len(matrix) > PANEL:
+            budget.check()
+        top, top_pivots = echelon(matrix[: len(matrix) // 2], budget, compile=compile)
         rest = _cleared(matrix[len(matrix) // 2 :], top, top_pivots)
-        bottom, pivots = echelon(rest, deadline, compile=compile)
+        bottom, pivots = echelon(rest, budget, compile=compile)
         return np.concatenate([_cleared(top, bottom, pivots), bottom]), np.concatenate(
             [top_pivots, pivots]
         )
@@ -123,12 +124,12 @@ def null_space(matrix: Floats) -> Floats:
     return null
 
 
-def rank(matrix: Floats, deadline: Deadline | None = None) -> int:
+def rank(matrix: Floats, budget: Budget | None = None) -> int:
     """The rank, by eliminating a panel of rows at a time. It overwrites `matrix`."""
     found = 0
     while matrix.size:
-        if deadline is not None:
-            deadline.check()
+        if budget is not None:
+            budget.check()
         basis, pivots = echelon(matrix[:PANEL])
         found += len(pivots)
         # The pivot columns are done with: move the others that stand before them into their place.

@@ -36,13 +36,20 @@ class _Front(NamedTuple):
 class BlockMatrix:
     """A SciPy CSR `matrix` of residues whose columns come node by node, `widths[v]` at node v.
 
-    Row i belongs to the edge `edge[i]`, and holds only unknowns of that edge's two `ends`.
+    Row i belongs to the edge `edge[i]`, and holds only unknowns of that edge's two `ends`. The
+    nodes are eliminated in their `turns`, or else in the order of nested dissection.
     """
 
     def __init__(
-        self, matrix: Any, widths: Ints, ends: tuple[Ints, Ints], edge: Ints, effort: Effort
+        self,
+        matrix: Any,
+        widths: Ints,
+        ends: tuple[Ints, Ints],
+        edge: Ints,
+        effort: Effort,
+        turns: Ints | None = None,
     ) -> None:
-        turn = np.repeat(dissect(widths, *ends, effort.deadline), widths)
+        turn = np.repeat(dissect(widths, *ends, effort.budget) if turns is None else turns, widths)
         order = np.argsort(turn, kind="stable")
         self.renumbered, self.turn = np.argsort(order).astype(np.int32), turn[order]
         row_turn, filled = np.zeros(len(edge), np.int64), np.diff(matrix.indptr) > 0
@@ -54,19 +61,26 @@ class BlockMatrix:
     def has_independent_rows(self) -> bool:
         return all(len(front.pivots) == front.height for front in self._fronts())
 
-    def dependent_edges(self) -> Ints | None:
-        """The edges of the first rows that are found to be dependent; None if none are."""
+    def rank(self) -> int:
+        own = (x.pivots < self._own(x.turn, x.columns) for x in self._fronts())
+        return sum(int(pivots.sum()) for pivots in own)
+
+    def dependent_edges(self) -> Iterator[Ints]:
+        """For each front in which rows turn out to be dependent, the edges of some such rows."""
         passed: dict[int, tuple[_Front, Floats]] = {}
         for front in self._fronts(tracked=True):
             recipes = front.basis[:, len(front.columns) :]
-            null = recipes[front.pivots >= len(front.columns)]
-            if len(null):
-                break
-            kept = recipes[front.pivots >= self._own(front.turn, front.columns)].astype(np.float32)
-            passed[front.turn] = front._replace(basis=np.zeros(0)), kept
-        else:
-            return None
-        found, stack = [], [(front, null[np.count_nonzero(null, axis=1).argmin()])]
+            is_null = front.pivots >= len(front.columns)
+            if len(null := recipes[is_null]):
+                yield self._edges_of(front, null[np.count_nonzero(null, axis=1).argmin()], passed)
+            kept = recipes[(front.pivots >= self._own(front.turn, front.columns)) & ~is_null]
+            passed[front.turn] = front._replace(basis=np.zeros(0)), kept.astype(np.float32)
+
+    def _edges_of(
+        self, front: _Front, factors: Floats, passed: dict[int, tuple[_Front, Floats]]
+    ) -> Ints:
+        """The edges whose rows make up this combination of a front's rows."""
+        found, stack = [], [(front, factors)]
         while stack:
             front, factors = stack.pop()
             own, *parts = np.split(
@@ -87,7 +101,7 @@ class BlockMatrix:
             own = front.pivots < self._own(front.turn, front.columns)
             solved.append((front.columns, front.pivots[own], front.basis[own].astype(np.float32)))
             entries += solved[-1][2].size // 2
-            self.effort.require_room(entries)
+            self.effort.budget.require_room(entries)
         z = modular.draw(self.effort.rng, len(self.turn))
         for columns, pivots, basis in reversed(solved):
             z[columns[pivots]] = 0
@@ -104,15 +118,16 @@ class BlockMatrix:
         matrix, effort = self.matrix, self.effort
         waiting: dict[int, list[tuple[int, Ints, Floats]]] = defaultdict(list)
         for turn in range(len(self.first_row) - 1):
-            effort.deadline.check()
+            effort.budget.check()
             top, bottom = self.first_row[turn : turn + 2]
             starts, blocks = matrix.indptr[top : bottom + 1], waiting.pop(turn, [])
             indices = self.renumbered[matrix.indices[starts[0] : starts[-1]]]
             columns = np.unique(np.concatenate([indices, *(block[1] for block in blocks)]))
             height = bottom - top + sum(len(block[2]) for block in blocks)
             shape = int(height), int(len(columns) + tracked * height)
-            effort.require_room(_COPIES * shape[0] * shape[1])
-            effort.operations["elimination steps"] += shape[0] * shape[1] * min(shape)
+            effort.budget.require_room(_COPIES * shape[0] * shape[1])
+            effort.budget.spent["elimination steps"] += shape[0] * shape[1] * min(shape)
+            effort.budget.spent["rows"] += int(bottom - top)
 
             dense, row = np.zeros(shape), bottom - top
             places = ragged_range(np.diff(starts))[0], np.searchsorted(columns, indices)
@@ -122,12 +137,12 @@ class BlockMatrix:
                 row += len(block)
             if tracked:
                 np.fill_diagonal(dense[:, len(columns) :], 1)
-            large = len(self.edge) >= _COMPILE_FROM
-            basis, pivots = modular.echelon(dense, effort.deadline, compile=large)
+            large = len(self.edge) >= _COMPILE_FROM or effort.budget.is_busy
+            basis, pivots = modular.echelon(dense, effort.budget, compile=large)
             children = [(child, len(block)) for child, _, block in blocks]
             yield _Front(turn, np.arange(top, bottom), children, columns, basis, pivots)
 
             own = self._own(turn, columns)
-            if (pivots >= own).any():
-                rest = basis[pivots >= own, own : len(columns)]
+            if (passing := (pivots >= own) & (pivots < len(columns))).any():
+                rest = basis[passing, own : len(columns)]
                 waiting[int(self.turn[columns[own]])].append((turn, columns[own:], rest))

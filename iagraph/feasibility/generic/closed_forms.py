@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from iagraph.feasibility.certificate import Finding
 from iagraph.feasibility.system import System
+from iagraph.proofs.certificate import Finding
 
 
 def _divisible(system: System) -> bool | None:

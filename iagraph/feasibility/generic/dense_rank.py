@@ -12,13 +12,14 @@ from iagraph.feasibility.exact import modular
 from iagraph.feasibility.system import System
 from iagraph.support.arrays import group_by, sum_by
 
+_FEW_NODES = 100
 _SMALL = 500_000  # entries of a matrix that is quick however sparse it is
 
 
-def is_dense(system: System) -> bool:
+def is_dense(system: System, effort: Effort) -> bool:
     """Whether `dense_rank` suits the system better than sparse elimination does."""
     nodes = len(system.m), len(system.n)
-    if min(nodes) <= 100 and _entries(system) <= _SMALL:
+    if min(nodes) <= _FEW_NODES and _entries(system) <= _SMALL and not effort.budget.is_busy:
         return True
     return 4 * len(system.tx) >= nodes[0] * nodes[1]
 
@@ -27,12 +28,12 @@ def dense_rank(system: System, effort: Effort) -> int:
     """The rank of the map for one draw of A and B."""
     if _entries(system.reversed()) < _entries(system):
         system = system.reversed()
-    effort.require_room(_entries(system))
+    effort.budget.require_room(_entries(system))
     m, n, dt, dr, _ = system.per_link
     nulls, eliminated = [], 0
     links_at = [links for links in group_by(system.rx, len(system.n)) if len(links)]
     for links in links_at:
-        effort.deadline.check()
+        effort.budget.check()
         stacked = np.hstack([modular.draw(effort.rng, n[k] - dr[k], dt[k]) for k in links])
         nulls.append(modular.null_space(stacked))
         eliminated += int(dr[links[0]]) * (nulls[-1].shape[0] - nulls[-1].shape[1])
@@ -41,15 +42,16 @@ def dense_rank(system: System, effort: Effort) -> int:
     rows = np.cumsum(
         [0, *(dr[x[0]] * null.shape[1] for x, null in zip(links_at, nulls, strict=True))]
     )
-    effort.require_room(int(rows[-1]) * int(columns[-1]))
+    effort.budget.require_room(int(rows[-1]) * int(columns[-1]))
     matrix = np.zeros((rows[-1], columns[-1]))
     for top, bottom, links, null in zip(rows, rows[1:], links_at, nulls, strict=False):
         for k, own in zip(links, np.split(null, np.cumsum(dt[links])[:-1]), strict=True):
             a, t = modular.draw(effort.rng, dr[k], m[k] - dt[k]), system.tx[k]
             block = matrix[top:bottom, columns[t] : columns[t + 1]]
             block[:] = (a[:, None, :, None] * own.T[:, None]).reshape(block.shape)
-    effort.operations["elimination steps"] += matrix.size * min(matrix.shape)
-    return eliminated + modular.rank(modular.reduce(matrix), effort.deadline)
+    effort.budget.spent["elimination steps"] += matrix.size * min(matrix.shape)
+    effort.budget.spent["rows"] += system.equations
+    return eliminated + modular.rank(modular.reduce(matrix), effort.budget)
 
 
 def _entries(system: System) -> int:

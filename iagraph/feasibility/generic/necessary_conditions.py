@@ -7,9 +7,9 @@ node set can meet more constraints than it has freedoms.
 
 import numpy as np
 
-from iagraph.feasibility.certificate import Finding
 from iagraph.feasibility.system import System
 from iagraph.model.network import Network
+from iagraph.proofs.certificate import Finding
 from iagraph.properness.pressure import pressures
 from iagraph.properness.result import PropernessResult
 from iagraph.support.arrays import Ints

@@ -72,7 +72,7 @@ class Quiver:
         rows, columns = self.beta[self.head], self.alpha[self.tail]
         inner_a, inner_b = self.beta[self.tail], self.alpha[self.head]
         entries = np.multiply(rows, columns, dtype=float) @ (inner_a + inner_b + 2)
-        effort.require_room(int(4 * entries) + self.freedoms)
+        effort.budget.require_room(int(4 * entries) + self.freedoms)
         a_rank, b_rank = ranks or (rows, columns)
         arrow, place = ragged_range(rows * columns)
         i, j = np.divmod(place, columns[arrow])

@@ -5,11 +5,11 @@ that nulls the link gives up one spare antenna for it. So the network is feasibl
 links can be given to their ends with no node getting more than it has spare antennas.
 """
 
-from iagraph.feasibility.certificate import Finding
 from iagraph.feasibility.effort import Effort
 from iagraph.feasibility.generic.necessary_conditions import violating_part
 from iagraph.feasibility.system import System
 from iagraph.model.weighted.graph import ConstraintGraph
+from iagraph.proofs.certificate import Finding
 from iagraph.properness.check import check_properness
 from iagraph.support.printing import plural
 

@@ -11,14 +11,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from iagraph.feasibility.certificate import Finding, Obstruction, Undecided
 from iagraph.feasibility.effort import Effort
 from iagraph.feasibility.generic.dense_rank import dense_rank, is_dense
 from iagraph.feasibility.generic.obstruction import find_obstruction
 from iagraph.feasibility.generic.quiver import Quiver
 from iagraph.feasibility.generic.reductions import components
 from iagraph.feasibility.system import System
-from iagraph.support.deadline import OverBudget
+from iagraph.proofs.certificate import Finding, Obstruction, Undecided
+from iagraph.support.budget import OverBudget
 from iagraph.support.printing import plural
 
 DRAWS = 8
@@ -31,19 +31,33 @@ def rank_test(system: System, effort: Effort) -> Finding:
     small, divisor = system.divided()
     for _ in range(DRAWS):
         if is_onto(small, effort):
-            divided = f" after dividing by the common divisor {divisor}" * (divisor > 1)
-            reason = f"rank test{divided}: all {small.equations:,} equations are independent"
-            return system.finding("rank", True, reason)
-        links = Quiver.of(small).linear_map(effort).dependent_edges()
+            return _passed(system, small, divisor)
+        links = next(Quiver.of(small).linear_map(effort).dependent_edges(), None)
         for part in [] if links is None else components(system, links):
             if finding := _obstructed(system, part, effort):
                 return finding
     raise Undecided(f"the rank test fell short in {DRAWS} draws, but no obstruction was found")
 
 
+def _passed(system: System, small: System, divisor: int) -> Finding:
+    divided = f" after dividing by the common divisor {divisor}" * (divisor > 1)
+    reason = f"rank test{divided}: all {small.equations:,} equations are independent"
+    return system.finding("rank", True, reason)
+
+
+def proof_or_suspects(system: System, effort: Effort) -> Finding | list[System]:
+    """For a search that needs no proof of failure: a finding that the system is feasible, or the
+    parts whose equations were dependent in one draw."""
+    small, divisor = system.divided()
+    if is_onto(small, effort):
+        return _passed(system, small, divisor)
+    dependent = Quiver.of(small).linear_map(effort).dependent_edges()
+    return [system.around(links) for links in dependent]
+
+
 def is_onto(system: System, effort: Effort) -> bool:
     """Whether one draw of the map is onto."""
-    if is_dense(system):
+    if is_dense(system, effort):
         return dense_rank(system, effort) == system.equations
     return Quiver.of(system).is_onto(effort)
 

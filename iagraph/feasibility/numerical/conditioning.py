@@ -11,7 +11,6 @@ from operator import and_
 
 import numpy as np
 
-from iagraph.feasibility.structured import is_special
 from iagraph.model.network import Network
 from iagraph.solvers.metrics import pair_links
 from iagraph.solvers.solution import Solution, pair_filters
@@ -29,7 +28,7 @@ def convincing(network: Network, solution: Solution) -> bool:
         or (solution.conditioning[served] < MIN_CONDITIONING).any()
     ):
         return False
-    if is_special(network):
+    if not network.model.is_counted:
         values = np.linalg.svd(_jacobian_by_message(solution), compute_uv=False)
         return solution.aligned and not ((GAP[0] < values) & (values < GAP[1])).any()
     sent = [_frame(v) for v in solution.precoders]

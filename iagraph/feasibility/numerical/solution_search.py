@@ -1,23 +1,28 @@
 """A numerical solution as evidence of feasibility. A failed search is evidence of nothing."""
 
 import hashlib
+from contextlib import suppress
+from itertools import islice
 
 import numpy as np
 
-from iagraph.feasibility.certificate import Finding, Undecided, Witness
 from iagraph.feasibility.effort import Effort
 from iagraph.feasibility.numerical.conditioning import convincing
-from iagraph.feasibility.structured import is_special
 from iagraph.feasibility.system import System
 from iagraph.model.channels import Channels
 from iagraph.model.network import Network
 from iagraph.model.random_channels import channels_of
+from iagraph.proofs.certificate import Finding, Undecided, Witness
 from iagraph.solvers.problem import Problem
 from iagraph.solvers.solve import holding_solution, solve
 from iagraph.support.arrays import Complexes, adjoint
-from iagraph.support.deadline import OverBudget
+from iagraph.support.budget import OverBudget
+from iagraph.support.printing import plural
 
-STARTS, REAL_DRAWS = 40, 3
+STARTS = 40
+REAL_DRAWS = 66  # a network that fails on a tenth of its channels passes 0.9^66 < 1/1000 of runs
+_DRAWS_FOR_A_SHARE, _STARTS_FOR_A_SHARE = 30, 8  # once a draw has failed
+_HOPELESS_DRAWS = 4  # after which a search that has solved none ends
 ON_MATRICES = "solution on the matrices"
 MAX_VARIABLES = 2000
 _MAX_ENTRIES = 2**24
@@ -84,32 +89,59 @@ def witness_channels(network: Network, rule: str, seed: int) -> Channels:
 
 
 def find_witnesses(
-    network: Network, effort: Effort, starts: int = STARTS, on_matrices: bool = False
+    network: Network, effort: Effort, starts: int | None = None, on_matrices: bool = False
 ) -> tuple[Finding, ...]:
     """With complex signals, one draw stands for almost all. With real ones it stands only for those
-    near it, so `REAL_DRAWS` draws must each be solved."""
+    near it, so `REAL_DRAWS` draws in a row must each be solved."""
     require_small(network)
+    starts = starts or STARTS
     rule = ON_MATRICES if on_matrices or network.coincidences.found else "solution"
-    fixed = network.extension.real and rule == "solution"
-    where = "these very channels" if rule == ON_MATRICES else "one draw of the channels"
-    findings: list[Finding] = []
-    seed, misses = int(effort.rng.integers(2**32)), 0
-    while len(findings) < (REAL_DRAWS if fixed else 1):
-        effort.deadline.check()
-        channels = witness_channels(network, rule, seed)
-        if is_special(network):
-            solution = holding_solution(Problem.build(channels, network.streams), effort.rng, 1)
-        else:
-            solution = solve(channels, network.streams, rng=effort.rng, starts=1, tolerance=1e-28)
-        effort.operations["solver iterations"] += solution.iterations
-        if found := convincing(network, solution):
-            witness = Witness(seed, solution.precoders, solution.decorrelators)
-            reason = f"the solver aligned every stream on {where}"
-            findings.append(System.of(network).finding(rule, True, reason, witness=witness))
-        misses = 0 if found else misses + 1
-        if misses == starts:
-            raise Undecided(
-                f"the solver found no solution in {starts} starts, which proves nothing"
+    if network.extension.real and rule == "solution":
+        return _real_witnesses(network, effort, starts)
+    for _ in range(starts):
+        if finding := _attempt(network, rule, int(effort.rng.integers(2**32)), effort):
+            return (finding,)
+    raise Undecided(f"the solver found no solution in {starts} starts, which proves nothing")
+
+
+def _real_witnesses(network: Network, effort: Effort, starts: int) -> tuple[Finding, ...]:
+    """The seeds are consecutive, so that nobody can leave out a draw that failed."""
+    first, findings, tried = int(effort.rng.integers(2**32)), list[Finding](), 0
+    with suppress(OverBudget):
+        while tried < (REAL_DRAWS if len(findings) == tried else _DRAWS_FOR_A_SHARE):
+            patience = starts if len(findings) == tried else min(starts, _STARTS_FOR_A_SHARE)
+            attempts = (
+                _attempt(network, "solution", first + tried, effort) for _ in range(patience)
             )
-        seed = int(effort.rng.integers(2**32)) if found or not fixed else seed
-    return tuple(findings)
+            findings += islice(filter(None, attempts), 1)
+            tried += 1
+            if not findings and tried == _HOPELESS_DRAWS:
+                break
+    if len(findings) == REAL_DRAWS:
+        return tuple(findings)
+    if not findings:
+        effort.budget.check()
+        raise Undecided(f"the solver aligned none of {tried} draws, which proves nothing")
+    late = "" if effort.budget.remaining else " before the time ran out"
+    raise Undecided(
+        f"the solver aligned {len(findings)} of {plural(tried, 'draw')} of the channels "
+        f"({len(findings) / tried:.0%}){late}. With real signalling, some draws can be feasible "
+        f"and others not, so 'feasible' needs {REAL_DRAWS} in a row"
+    )
+
+
+def _attempt(network: Network, rule: str, seed: int, effort: Effort) -> Finding | None:
+    """One start of the solver."""
+    effort.budget.check()
+    channels = witness_channels(network, rule, seed)
+    if not network.model.is_counted:
+        solution = holding_solution(Problem.build(channels, network.streams), effort.rng, 1)
+    else:
+        solution = solve(channels, network.streams, rng=effort.rng, starts=1, tolerance=1e-28)
+    effort.budget.spent["solver iterations"] += solution.iterations
+    if not convincing(network, solution):
+        return None
+    where = "these very channels" if rule == ON_MATRICES else "one draw of the channels"
+    witness = Witness(seed, solution.precoders, solution.decorrelators)
+    reason = f"the solver aligned every stream on {where}"
+    return System.of(network).finding(rule, True, reason, witness=witness)

@@ -1,4 +1,5 @@
-"""Channel matrices in `.npy`, `.npz` and `.mat` files.
+"""Channel matrices in `.npy`, `.npz`, `.mat` and HDF5 files.
 
-Start with `reader`. `axes` settles which axis of an array is which.
+Start with `reader`. `variables` finds the array, and `axes` settles which of its axes is which.
+`cells` and `layouts` then turn it into channels.
 """

@@ -17,9 +17,10 @@ PRESETS = {
     "sionna-rt": ("rx", "rx_ant", "tx", "tx_ant", "time", "freq"),
     "sionna-phy": ("batch", "rx", "rx_ant", "tx", "tx_ant", "time", "freq"),
     "sionna-cir": ("rx", "rx_ant", "tx", "tx_ant", "paths", "time"),
+    "deepmimo": ("rx", "rx_ant", "tx_ant", "freq"),  # the users of one base station
 }
 _USUAL = CORE, ("rx_ant", "tx_ant", "rx", "tx"), ("rx", "rx_ant", "tx", "tx_ant")
-_USUAL += PRESETS["sionna-rt"], PRESETS["sionna-phy"]  # type: ignore[assignment]
+_USUAL += PRESETS["sionna-rt"], PRESETS["sionna-phy"], PRESETS["deepmimo"]  # type: ignore[assignment]
 _MOST_GUESSED_ANTENNAS = 16  # on the last axis of three, which more often counts draws
 
 
@@ -34,11 +35,16 @@ def arrange(
     axes, select, shape = reading.axes, reading.select or {}, array.shape
     split = array.dtype.kind == "f" and shape[:1] == (2,) and "batch" not in select
 
-    def fitted(names: tuple[str, ...], exactly: bool = False) -> tuple[str, ...] | None:
+    def fitted(
+        names: tuple[str, ...], exactly: bool = False, may_batch: bool = False
+    ) -> tuple[str, ...] | None:
+        more = len(shape) - len(names) - (split and len(names) > 4)
+        if more == 1 and names in PRESETS.values() and "batch" not in names and may_batch:
+            names = "batch", *names
         if split and len(shape) == len(names) + 1 and len(names) > 4:
             names = "part", *names  # as Sionna returns them by default
         if len(shape) != len(names) and not (
-            matlab and len(shape) < len(names) and (axes or len(names) == 4)
+            matlab and len(shape) < len(names) and (axes or (len(names) == 4 and "tx" in names))
         ):
             return None
         sizes = dict.fromkeys((*CORE, *names), 1) | dict(zip(names, shape, strict=False))
@@ -57,13 +63,12 @@ def arrange(
     ]
     fitting = [x for x in fitting if "part" in x] or fitting
     if axes is None:
+        _require_room(fitting, shape, direct, reading.streams)
         names, why = _guessed(fitting, shape, reading, bool(known.keys() - {"rx", "tx"}))
-    elif (given := fitted(parse_axes(axes))) is not None:
+    elif (given := fitted(parse_axes(axes), may_batch=True)) is not None:
         names, why = given, "as given"
     else:
-        hint = " or ".join(
-            f"--axes {_spelling(names)}" for names in fitting if len(names) == len(shape)
-        )
+        hint = " or ".join(_hint(names, shape) for names in fitting if len(names) == len(shape))
         count_ = len(parse_axes(axes))
         lack = (
             f"{count_} axes"
@@ -91,13 +96,7 @@ def arrange(
         if "batch" not in select:
             raise InputError(f"{parts}; if it is a batch, pick with --select batch=all")
         reading.doubts.append(parts)
-    index = {}
-    for name in extra:
-        if sizes[name] != 1 and name not in select and not reading.every_draw:
-            raise InputError(
-                f"the axis {name!r} has {sizes[name]} entries; pick with --select {name}=0 or =all"
-            )
-        index[name] = count(select.get(name, 0), f"the index of {name!r}", high=sizes[name] - 1)
+    index = {name: picked_index(name, sizes[name], reading) for name in extra}
     kept = [
         name for name in names if name not in index or (reading.every_draw and name not in select)
     ]
@@ -116,6 +115,52 @@ def arrange(
     reading.extra_axes = {name: sizes[name] for name in extra}
     reading.draws = picked.reshape(-1, *picked.shape[-4:])
     return reading.draws[0]
+
+
+def _hint(names: tuple[str, ...], shape: tuple[int, ...]) -> str:
+    if "time" in names and shape[names.index("time")] > 1:
+        return f"--axes sionna-cir (for paths) or --axes {_spelling(names)} (for time)"
+    return f"--axes {_spelling(names)}"
+
+
+def _require_room(
+    fitting: list[tuple[str, ...]], shape: tuple[int, ...], direct: Links | None, streams: Any
+) -> None:
+    """Do not guess an order in which a node lacks the antennas for its streams, if another has
+    them."""
+
+    def has_room(names: tuple[str, ...]) -> bool:
+        sizes, each = dict(zip(names, shape, strict=False)), 1 if streams is None else streams
+        most = [np.max(each)] * 2
+        if direct is not None and np.size(each) in (1, len(direct)):
+            most = [np.bincount(x, np.broadcast_to(each, len(x))).max() for x in direct.ends]
+        return bool(sizes.get("tx_ant", 1) >= most[0] and sizes.get("rx_ant", 1) >= most[1])
+
+    if (roomy := list(filter(has_room, fitting))) and roomy[0] != fitting[0]:
+        raise InputError(
+            f"in the usual order, the shape {shape} leaves a node too few antennas for its "
+            f"streams. {_hint(roomy[0], shape)} has enough. If the usual order is right, say so "
+            f"with --axes {_spelling(fitting[0])}"
+        )
+
+
+def two_axes_that_fit(shape: tuple[int, ...], direct: Links | None) -> list[str]:
+    """The ways to name a plain matrix as the users of one station, by its antennas."""
+    if direct is None or min(len(set(x.tolist())) for x in direct.ends) > 1:
+        return []
+    users, antennas = ("tx", "rx_ant") if len(set(direct.tx.tolist())) > 1 else ("rx", "tx_ant")
+    orders = f"{users},{antennas}", f"{antennas},{users}"
+    return [order for order, size in zip(orders, shape, strict=True) if size == len(direct)]
+
+
+def picked_index(name: str, size: int, reading: Reading) -> int:
+    """The entry of an extra axis that is read."""
+    select = reading.select or {}
+    if size != 1 and name not in select and not reading.every_draw:
+        raise InputError(
+            f"the axis {name!r} has {size} entries; pick with --select {name}=0 or =all"
+        )
+    return count(select.get(name, 0), f"the index of {name!r}", high=size - 1)
 
 
 def _guessed(

@@ -1,5 +1,6 @@
-"""Read channel matrices from `.npy`, `.npz` and `.mat` files."""
+"""Read channel matrices from `.npy`, `.npz`, `.mat` and HDF5 files."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -8,12 +9,14 @@ from typing import Any
 import numpy as np
 
 from iagraph.formats.channels.axes import CORE, arrange, parse_axes
-from iagraph.formats.channels.layouts import from_array, from_blocks, from_cells
+from iagraph.formats.channels.cells import from_cells
+from iagraph.formats.channels.layouts import from_array, from_blocks
+from iagraph.formats.channels.variables import channel_variable
 from iagraph.formats.containers import versioned_json
 from iagraph.formats.containers.array_reader import ARRAY_ENDINGS, read_variables
+from iagraph.formats.containers.nesting import first_cell, with_path
 from iagraph.formats.containers.safe_files import PathLike, about
 from iagraph.formats.topology.iabox import (
-    IABOX_NAMES,
     extension_of,
     listed_counts,
     names_of_variables,
@@ -21,14 +24,12 @@ from iagraph.formats.topology.iabox import (
     require_version,
     streams_of,
 )
-from iagraph.model.channels import Channels, with_extension
+from iagraph.model.channels import Channels, with_extension, with_threshold, with_weak_links
 from iagraph.model.extension import Extension, as_extension
 from iagraph.model.links import Links
 from iagraph.model.reading.options import Reading
 from iagraph.model.weighted.node_names import node_names
-from iagraph.support.errors import InputError, unknown
-
-_ABOUT_CHANNELS = {*IABOX_NAMES, "tx_antennas", "rx_antennas"}
+from iagraph.support.errors import InputError
 
 
 def load_channels(
@@ -41,97 +42,60 @@ def load_channels(
     rx_antennas: Any = None,
     direct: Links | None = None,
     extension: Extension | int | None = None,
+    threshold_db: float | None = None,
 ) -> Channels:
-    """Read an array, a cell array, one block matrix or a saved solution's channels.
+    """Return the `Channels` of an array, a cell array, one block matrix or a saved solution.
 
     `channels.origin` says how they were read.
 
     Parameters
     ----------
     axes : the axes in order, such as "rx_ant,tx_ant,rx,tx"; "tx,rx" for cells `H{tx,rx}`; or
-        "sionna-rt", "sionna-phy" or "sionna-cir". An axis that is left out has length 1. Without
-        it, the first usual order that fits the shapes.
+        "sionna-rt", "sionna-phy", "sionna-cir" or "deepmimo". An axis that is left out has length
+        1. Without it, the first usual order that fits the shapes.
     select : an index for each of the axes batch, time and freq that has several entries
-    variable : which one holds the channels, if several could
+    variable : which one holds the channels, if several could; "runs{2}" is one cell, counted from 1
     tx_antennas, rx_antennas : the sizes of a block matrix's blocks
     direct : who serves whom, if transmitter k does not serve receiver k
     extension : says that the matrices are block diagonal over these slots
+    threshold_db : interfering links whose entries have less mean power are left as noise
     """
     reading = Reading(
         tx_antennas, rx_antennas, axes=axes, select=select, variable=variable, direct=direct
     )
+    reading.threshold_db = threshold_db
     reading.extension = None if extension is None else as_extension(extension)
     if not isinstance(select, Mapping | None):
         raise InputError(f"select must be a dictionary such as {{'freq': 0}}, not {select!r:.40}")
     with reading.in_python(path), about(path) as file:
         text = file.suffix.lower() == ".json"
-        return read_channels(
-            versioned_json.read_document(file) if text else read_variables(file), file, reading
+        found = (
+            versioned_json.read_document(file)
+            if text
+            else with_path(read_variables(file), variable)
         )
-
-
-def candidates(variables: Mapping[str, Any]) -> list[str]:
-    """The variables that could hold channels. A plain matrix could only if no better one does."""
-    arrays = {
-        name: value
-        for name, value in variables.items()
-        if isinstance(value, np.ndarray)
-        and value.size
-        and name.rpartition(".")[2] not in _ABOUT_CHANNELS
-    }
-    cells = [
-        name
-        for name, x in arrays.items()
-        if x.dtype == object and isinstance(x.flat[0], np.ndarray) and not _is_list(x)
-    ]
-    numeric = {name: x for name, x in arrays.items() if x.dtype.kind in "biufc"}
-    square = [name for name in cells if min(arrays[name].shape[:2], default=0) > 1] or cells
-    plain = [
-        name
-        for name, x in numeric.items()
-        if x.ndim == 2 and (x.dtype.kind == "c" or min(x.shape) > 1)
-    ]
-    return square + [name for name, x in numeric.items() if x.ndim > 2] or plain
-
-
-def _is_list(cells: Any) -> bool:
-    """Real numbers in a row of cells, as a field of a structure array gives, are no channels."""
-    scalars = all(np.size(x) == 1 and np.isrealobj(x) for x in cells.flat)
-    return bool(scalars and cells.size == max(cells.shape) > 1)
-
-
-def _is_matrix(cell: Any) -> bool:
-    return isinstance(cell, np.ndarray) and cell.dtype.kind in "biufc" and cell.ndim == 2
+        return read_channels(found, file, reading)
 
 
 def read_channels(variables: Mapping[str, Any], path: Path, reading: Reading) -> Channels:
-    reading.refuse("channels", "node_table", "threshold_db", "encoding")
-    if versioned_json.has_format(variables, "solution"):
-        return _from_solution(variables, path, reading)
+    reading.refuse("channels", "node_table", "gains", "encoding")
+    saved = versioned_json.has_format(variables, "solution")
+    channels = (_from_solution if saved else _from_variables)(variables, path, reading)
+    channels = with_threshold(channels, reading.threshold_db)
+    if channels.weak or reading.threshold_db is not None:
+        reading.said.append(f"weak links that are left as noise: {len(channels.weak):,}")
+    vars(channels)["origin"] = reading.how
+    return channels
+
+
+def _from_variables(variables: Mapping[str, Any], path: Path, reading: Reading) -> Channels:
     require_version(variables)
-    if reading.variable is not None and reading.variable not in variables:
-        raise unknown("variable", reading.variable, variables)
-    names = [reading.variable] if reading.variable else candidates(variables)
-    if len(names) != 1:
-        shapes = ", ".join(
-            f"{name} {getattr(variables[name], 'shape', '')}" for name in names or variables
-        )
-        raise InputError(
-            f"several variables could be the channels: {shapes}; pick one with --variable"
-            if names
-            else f"no variable holds channel matrices; it has: {shapes or 'none'}"
-        )
-    array, streams, direct = variables[names[0]], None, None
+    name, array = channel_variable(variables, reading)
+    streams = direct = None
     try:
         streams, direct = streams_of(variables)
     except InputError:
         reading.said.append("D is ignored, as it does not hold streams")
-    if not isinstance(array, np.ndarray) or not (
-        array.dtype.kind in "biufc" or all(map(_is_matrix, array.flat))
-    ):
-        raise InputError(
-            f"{names[0]} is neither an array of numbers nor a cell array of full 2-D matrices"
-        )
     if "direct_tx_rx" in variables:
         direct = versioned_json.read_links(variables, "direct_tx_rx")
     options: dict[str, Any] = {"direct": direct if reading.direct is None else reading.direct}
@@ -148,10 +112,10 @@ def read_channels(variables: Mapping[str, Any], path: Path, reading: Reading) ->
     if reading.axes is None and isinstance(variables.get("axes"), str):
         reading.axes = variables["axes"]
     reading.streams = streams if reading.streams is None else reading.streams
-    reading.said += [f"variable {names[0]}"] * (path.suffix.lower() != ".npy")
+    reading.said += [f"variable {name}"] * (path.suffix.lower() != ".npy")
 
     if array.dtype == object:
-        channels = from_cells(array, options, reading)
+        channels = _from_cells(name, array, variables, options, reading)
     elif array.ndim == 2 and _in_blocks(reading, options):
         channels = from_blocks(array, options, reading)
     else:
@@ -171,15 +135,33 @@ def read_channels(variables: Mapping[str, Any], path: Path, reading: Reading) ->
         channels = from_array(
             arrange(array, reading, options["direct"], nodes | known, matlab), options
         )
-    _compare_with_links(channels, variables, names[0], reading)
+    _compare_with_links(channels, variables, name, reading)
     channels = with_extension(channels, extension) if extension else channels
     if "iagraph_version" in variables and (given := names_of_variables(variables)):
         sides = node_names(
             given.get("tx_names"), given.get("rx_names"), channels.num_tx, channels.num_rx
         )
         vars(channels).update(tx_names=sides[0], rx_names=sides[1])
-    vars(channels)["origin"] = reading.how
+    if "weak_tx_rx" in variables:
+        return with_weak_links(channels, versioned_json.read_links(variables, "weak_tx_rx"))
     return channels
+
+
+def _from_cells(
+    name: str, cells: Any, variables: Mapping[str, Any], options: dict[str, Any], reading: Reading
+) -> Channels:
+    try:
+        return from_cells(name, cells, options, reading)
+    except InputError as error:
+        one_station = options["direct"] is not None and "--select" in str(error)
+        in_a_row = cells.size == max(cells.shape) > 1 and not one_station
+        if not (in_a_row or (cells is not variables.get(name) and cells.ndim > 2)):
+            raise
+        raise InputError(
+            f"if the cells of {name} are separate drops, pick one with --variable "
+            f"'{first_cell(variables, name)}'. They are not read as the links of one network, "
+            f"since {error}"
+        ) from None
 
 
 def _in_blocks(reading: Reading, options: dict[str, Any]) -> bool:
@@ -193,7 +175,8 @@ def _in_blocks(reading: Reading, options: dict[str, Any]) -> bool:
 def _compare_with_links(
     channels: Channels, variables: Mapping[str, Any], name: str, reading: Reading
 ) -> None:
-    note_unused(variables, [name, "axes", "tx_antennas", "rx_antennas"], reading)
+    inside = [x for x in variables if re.search(rf"(^|\+){re.escape(x)}($|[.{{(+])", name)]
+    note_unused(variables, [*inside, name, "axes", "tx_antennas", "rx_antennas"], reading)
     for key, links in variables.items():
         if key != name and key.rpartition(".")[2] == "A":
             shaped = getattr(links, "shape", ()) == (channels.num_rx, channels.num_tx)
@@ -223,5 +206,4 @@ def _from_solution(fields: Mapping[str, Any], path: Path, reading: Reading) -> C
         reading.said.append(
             f"it was verified with --snr-db {solution.snr_db:g}, which cuts weak links"
         )
-    vars(solution.channels)["origin"] = reading.how
     return solution.channels

@@ -1,6 +1,7 @@
 """Write channel matrices as `.npy`, `.npz` or `.mat`."""
 
 import json
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -38,6 +39,12 @@ def save_channels(channels: Channels, path: PathLike, streams: Any = None) -> No
                 f"{path}: a .npy file cannot hold unequal antennas, cells or an extension; "
                 "use .npz or .mat"
             )
+        if channels.weak:
+            warnings.warn(
+                f"{path} cannot say which links are weak, so all will be read as links; .npz and "
+                ".mat keep that.",
+                stacklevel=3,
+            )
         with replacing(path) as file:
             np.save(file, channels.to_array().astype(dtype))
         return
@@ -61,6 +68,8 @@ def save_channels(channels: Channels, path: PathLike, streams: Any = None) -> No
         "axes": ",".join(CORE),
         **extension_variables(channels.extension),
     }
+    if channels.weak:
+        about_it |= {"weak_tx_rx": np.column_stack(channels.weak.ends), "iagraph_version": 3}
     if names := versioned_json.write_names(channels.tx_names, channels.rx_names):
         about_it["names"] = json.dumps(names)
     save_variables({"H": matrices} | sizes | about_it, path)

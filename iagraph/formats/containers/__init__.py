@@ -1,5 +1,5 @@
-"""Kinds of file, whatever they hold: text, CSV, JSON, NumPy and MATLAB.
+"""Kinds of file, whatever they hold: text, CSV, JSON, NumPy, MATLAB and HDF5.
 
-Start with `safe_files`, through which every file is opened, and `read_options`, which carries the
-user's options to each reader.
+Start with `safe_files`, through which every file is opened. `array_reader` gives the variables of a
+binary file, and `nesting` reaches the arrays inside them.
 """

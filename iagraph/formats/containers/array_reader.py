@@ -1,4 +1,4 @@
-"""The variables of `.npy`, `.npz` and `.mat` files. Sizes are checked before unpacking."""
+"""The variables of `.npy`, `.npz`, `.mat` and HDF5 files. Sizes are checked before unpacking."""
 
 import math
 import warnings
@@ -16,6 +16,17 @@ from iagraph.support.errors import InputError
 from iagraph.support.limits import MAX_CHANNEL_ENTRIES, require_at_most
 
 ARRAY_ENDINGS = ".npy", ".npz", ".mat"
+_HDF5_ENDINGS, _HDF5_MARK = (".h5", ".hdf5", ".hdf"), b"\x89HDF\r\n"
+
+
+def holds_arrays(path: Path) -> bool:
+    """Whether it is one of the binary files that `read_variables` reads."""
+    if path.suffix.lower() in ARRAY_ENDINGS + _HDF5_ENDINGS:
+        return True
+    if not path.is_file():  # a pipe can be read only once
+        return False
+    with path.open("rb") as file:
+        return file.read(len(_HDF5_MARK)) == _HDF5_MARK
 
 
 def read_variables(path: Path) -> dict[str, Any]:
@@ -27,6 +38,10 @@ def read_variables(path: Path) -> dict[str, Any]:
             return _read_npz(file)
         if path.suffix.lower() == ".mat" or magic == b"MATLAB":
             return read_matlab(path)
+        if magic == _HDF5_MARK or path.suffix.lower() in _HDF5_ENDINGS:
+            from iagraph.formats.containers.hdf5 import read_hdf5  # it loads slowly
+
+            return read_hdf5(path, matlab=False)
         shape, order, dtype = _header(file, path.stat().st_size, 64 * MAX_CHANNEL_ENTRIES)
         if not math.prod(shape):
             raise InputError(f"an array of shape {shape} holds nothing")

@@ -18,6 +18,7 @@ from iagraph.formats.containers.matlab_common import (
     MAX_DEPTH,
     MAX_UNPACKED_BYTES,
     Unread,
+    flattened,
     sparse_matrix,
 )
 from iagraph.support.errors import InputError
@@ -54,14 +55,13 @@ def read_matlab(path: Path) -> dict[str, Any]:
             "not a MATLAB file of version 5 to 7.3; save it again with: save -v7 FILE.mat"
         )
     order = "<" if head[126:] == b"IM" else ">"
-    if hdf5 := struct.unpack_from(f"{order}H", head, 124)[0] == 0x200:
-        from iagraph.formats.containers.matlab_hdf5 import read_hdf5  # no fault of the file's
+    if struct.unpack_from(f"{order}H", head, 124)[0] == 0x200:
+        from iagraph.formats.containers.hdf5 import read_hdf5  # it loads slowly
 
+        return read_hdf5(path, matlab=True)
     try:
-        if hdf5:
-            return _flat(read_hdf5(path))
         require_at_most(path.stat().st_size, 4 * MAX_UNPACKED_BYTES, "bytes")
-        return _flat(_variables(memoryview(path.read_bytes())[128:], order))
+        return flattened(_variables(memoryview(path.read_bytes())[128:], order))
     except InputError:
         raise
     except (
@@ -76,15 +76,6 @@ def read_matlab(path: Path) -> dict[str, Any]:
         RuntimeError,
     ):
         raise InputError("the MATLAB file is damaged or cut off") from None
-
-
-def _flat(variables: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat: dict[str, Any] = {}
-    for name, value in variables.items():
-        flat |= (
-            _flat(value, f"{prefix}{name}.") if isinstance(value, dict) else {prefix + name: value}
-        )
-    return {name: value for name, value in flat.items() if value is not None}
 
 
 def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:

@@ -34,3 +34,12 @@ class Unread:
     def harmless(self) -> bool:
         """Whether it surely holds no part of a network."""
         return self.kind in ("string", "function_handle", "datetime", "duration", "inline")
+
+
+def flattened(variables: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Each field of a structure or group becomes the variable `structure.field`."""
+    flat: dict[str, Any] = {}
+    for name, value in variables.items():
+        inner = isinstance(value, dict)
+        flat |= flattened(value, f"{prefix}{name}.") if inner else {prefix + name: value}
+    return {name: value for name, value in flat.items() if value is not None}

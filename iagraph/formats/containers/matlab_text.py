@@ -10,7 +10,7 @@ _TITLE = re.compile(r"(?:[^=\[\]\n]*\n)*")
 _STATEMENT = re.compile(
     r"""\s*(?:(?P<name>[\w.]{1,99})\s*=\s*)?
     (?:(?P<wrapper>(?:np\.|numpy\.)?array|logical|double)\(\s*)?
-    (?:\[(?P<matrix>[^=]*?)\]|(?P<number>[0-9]{1,18}))
+    (?:\[(?P<matrix>[^=]*?)\]|(?P<number>[0-9]{1,18}|true|false))
     (?(wrapper)\s*\))[ \t]*(?:;|\n|\Z)(?![ \t]*[\[\]])""",
     re.VERBOSE,
 )
@@ -43,7 +43,9 @@ def assignments(text: str) -> dict[str, Rows]:
                 "evaluated, "
                 "so write the result out, or save it as .mat"
             )
-        name, position = (match["name"] or "A").rpartition(".")[2], match.end()
+        name, position = match["name"] or "A", match.end()
+        if not name.endswith(".L"):  # only as a field of the options is L known to be the slots
+            name = name.rpartition(".")[2]
         if name in variables:
             raise InputError(f"line {line}: {name} is given twice")
         variables[name] = grid = []

@@ -1,14 +1,18 @@
 """Reading and writing files: errors name the file, and a failed write changes nothing."""
 
 import os
+import stat
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import IO, TypeAlias
 
 from iagraph.support.errors import InputError, unknown
 
 PathLike: TypeAlias = str | os.PathLike[str]
+_WRITE_BITS = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
 
 @contextmanager
@@ -24,10 +28,48 @@ def about(path: PathLike) -> Iterator[Path]:
         raise InputError(f"{path}: {(error.strerror or str(error)).lower()}") from None
 
 
+_inputs: ContextVar[tuple[PathLike, ...]] = ContextVar("inputs", default=())
+
+
+@contextmanager
+def protecting(*inputs: PathLike) -> Iterator[None]:
+    """A context in which these files may not be written."""
+    token = _inputs.set(inputs)
+    try:
+        yield
+    finally:
+        _inputs.reset(token)
+
+
+def is_same_file(first: PathLike, second: PathLike) -> bool:
+    """By any path to it, links included. Files that do not exist yet are compared by name."""
+    try:
+        return os.path.samefile(first, second)
+    except OSError:
+        return os.path.realpath(first) == os.path.realpath(second)
+
+
+def require_writable(path: PathLike) -> None:
+    """Refuse a protected or read-only file, and a place where no file can be made."""
+    with about(path):
+        target = Path(os.path.realpath(path))
+        if os.path.isdir(path):
+            raise InputError("it is a folder, and a file is needed")
+        if os.path.exists(path) and not os.path.isfile(path):  # a device or a pipe
+            return
+        if target.exists():
+            for source in (x for x in _inputs.get() if is_same_file(x, path)):
+                raise InputError(f"writing it would replace the input {source}; name another file")
+            if not (target.stat().st_mode & _WRITE_BITS and os.access(target, os.W_OK)):
+                raise InputError("it is read-only; name another file")
+        tempfile.TemporaryFile(dir=target.parent).close()
+
+
 @contextmanager
 def replacing(path: PathLike) -> Iterator[IO[bytes]]:
     """A file that takes the place of `path` only once it is whole."""
     with about(path) as target:
+        require_writable(target)
         target = target.resolve()
         if target.exists() and not target.is_file():  # a device or a pipe must stay one
             with target.open("wb") as file:

@@ -22,7 +22,7 @@ Document: TypeAlias = dict[str, Any]
 VERSION = 1
 """The version that every format starts at."""
 
-NEWEST = {f"iagraph-{kind}": 2 for kind in ("feasibility", "network", "solution", "variables")}
+NEWEST = {f"iagraph-{kind}": 3 for kind in ("network", "solution", "variables", "feasibility")}
 """The newest version of each format that has more than one. A file is written in the oldest version
 that can hold it, so that older releases read all that they can."""
 

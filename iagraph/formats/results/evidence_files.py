@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from iagraph.feasibility.certificate import FeasibilityCertificate
-from iagraph.feasibility.verifier.reports import SavedEvidence, StatedPart
 from iagraph.formats.containers import versioned_json
 from iagraph.formats.containers.safe_files import PathLike, about
 from iagraph.formats.results.feasibility_json import read_feasibility
 from iagraph.formats.results.properness_json import read_properness
 from iagraph.formats.topology.network_json import read_network
+from iagraph.proofs.certificate import FeasibilityCertificate
+from iagraph.proofs.saved_reports import SavedEvidence, StatedPart
 from iagraph.properness.certificate import PropernessCertificate
 from iagraph.support.arrays import vector
 from iagraph.support.errors import InputError, choose
@@ -22,7 +22,7 @@ _CHECKED = "format", "version", "violating_nodes", "infeasible_part", *_ANSWERS,
 def load_certificate(
     path: PathLike, question: str | None = None
 ) -> PropernessCertificate | FeasibilityCertificate:
-    """Read a saved certificate. A report of `iagraph check` may hold two, and then `question`
+    """Return a saved certificate. A report of `iagraph check` may hold two, and then `question`
     says which: "properness" or "feasibility"."""
     saved = load_evidence(path)
     both = {"properness": saved.properness, "feasibility": saved.feasibility}

@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from iagraph.feasibility.certificate import (
+from iagraph.formats.containers import versioned_json
+from iagraph.formats.containers.versioned_json import Document
+from iagraph.proofs.certificate import (
     Count,
     Cut,
     FeasibilityCertificate,
@@ -16,31 +18,29 @@ from iagraph.feasibility.certificate import (
     Verdict,
     Witness,
 )
-from iagraph.formats.containers import versioned_json
-from iagraph.formats.containers.versioned_json import Document
 from iagraph.support.arrays import count, counts, real, vector
 from iagraph.support.errors import InputError, choose
 from iagraph.support.limits import MAX_WEIGHT
 
 _FILTERS = "precoders", "decorrelators"
-_NEWER_RULES = (
-    "rank one",
-    "overloaded link",
-    "three pairs over slots",
-    "slots apart",
-    "solution on the matrices",
-)
+_GENERAL = "general position"
 _CHOICES = "passing", "patterns", "loads"
 _COLUMNS = {"budgets": 3, "cuts": 2, "transfers": 4}
 
 
 def write_feasibility(certificate: FeasibilityCertificate) -> Document:
-    structure = {"structure": certificate.structure} if certificate.structure else {}
-    newer = any(
-        x.obstruction or x.refutation or x.rule in _NEWER_RULES for x in certificate.findings
+    from iagraph.proofs.rules import RULES  # it loads the searchers
+
+    structure: Document = {"structure": certificate.structure} if certificate.structure else {}
+    version = max(
+        (RULES[x.rule].version for x in certificate.findings if x.rule in RULES), default=1
     )
+    if structure or any(finding.obstruction for finding in certificate.findings):
+        version = max(version, 2)
+    if certificate.assumed or _GENERAL in certificate.structure:
+        version, structure["assumed"] = 3, certificate.assumed
     return (
-        versioned_json.header("feasibility", 1 + (newer or bool(structure)))
+        versioned_json.header("feasibility", version)
         | structure
         | {
             "verdict": certificate.verdict.value,
@@ -56,6 +56,8 @@ def _write_finding(finding: Finding) -> Document:
     for key in _CHOICES:
         if (choice := getattr(finding, key)) is not None:
             document[key] = choice.tolist()
+    if finding.step is not None:
+        document["step"] = finding.step
     if finding.witness is not None:
         document["witness"] = {"seed": finding.witness.seed} | {
             key: list(map(versioned_json.write_matrix, getattr(finding.witness, key)))
@@ -79,23 +81,30 @@ def _write_fields(value: Any) -> Any:
 
 def read_feasibility(document: Document) -> FeasibilityCertificate:
     versioned_json.require_format(
-        document, "feasibility", ["verdict", "peeled", "findings"], ["structure"]
+        document, "feasibility", ["verdict", "peeled", "findings"], ["structure", "assumed"]
     )
+    # Before version 3, a certificate did not say whether it needs the assumption, so it may.
+    assumed = document.get("assumed", _GENERAL in str(document.get("structure", "")))
+    if not isinstance(assumed, bool):
+        raise InputError("assumed must be true or false")
     return FeasibilityCertificate(
         choose("verdict", document["verdict"], {verdict.value: verdict for verdict in Verdict}),
         tuple(map(_read_finding, versioned_json.listed(document, "findings"))),
         vector(document["peeled"], "peeled"),
         str(document.get("structure", "")),
+        assumed,
     )
 
 
 def _read_finding(entry: Any) -> Finding:
     required = "rule", "feasible", "tx", "rx", "reason", "error_bound"
     versioned_json.require_keys(
-        entry, required, [*_CHOICES, "witness", "obstruction", "refutation"]
+        entry, required, [*_CHOICES, "witness", "obstruction", "refutation", "step"]
     )
     if [type(entry[key]) for key in ("rule", "feasible", "reason")] != [str, bool, str]:
         raise InputError("a finding's rule and reason must be text, and feasible true or false")
+    if not isinstance(entry.get("step", {}), dict):
+        raise InputError("a finding's step must be an object")
     witness = None
     if "witness" in entry:
         versioned_json.require_keys(entry["witness"], ["seed", *_FILTERS])
@@ -114,6 +123,7 @@ def _read_finding(entry: Any) -> Finding:
         _read_refutation(entry["refutation"]) if "refutation" in entry else None,
         vector(entry["patterns"], "patterns") if "patterns" in entry else None,
         counts(entry["loads"], "loads") if "loads" in entry else None,
+        entry.get("step"),
     )
 
 

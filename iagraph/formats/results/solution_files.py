@@ -15,7 +15,7 @@ from iagraph.formats.containers.array_writer import save_variables
 from iagraph.formats.containers.safe_files import PathLike, about, require_ending
 from iagraph.formats.containers.versioned_json import Document
 from iagraph.formats.topology.iabox import names_of_variables
-from iagraph.model.channels import Channels
+from iagraph.model.channels import Channels, with_weak_links
 from iagraph.model.extension import Extension
 from iagraph.model.subspaces.subspace import complex_matrix
 from iagraph.solvers.loop import StopReason
@@ -60,7 +60,7 @@ def solution_fields(solution: Solution, *, with_channels: bool) -> dict[str, Any
     fields["stop_reason"] = solution.stop_reason and solution.stop_reason.value
     fields |= {
         key: getattr(solution, key)
-        for key in ("bound", "optimal")
+        for key in ("bound", "optimal", "assumed")
         if hasattr(solution, key) and not with_channels
     }
     if extension:
@@ -77,6 +77,8 @@ def solution_fields(solution: Solution, *, with_channels: bool) -> dict[str, Any
     if not with_channels:
         return fields
     channels = solution.channels
+    if channels.weak:
+        fields |= {"version": 3, "weak_tx_rx": np.column_stack(channels.weak.ends)}
     if names := versioned_json.write_names(channels.tx_names, channels.rx_names):
         fields["names"] = json.dumps(names)
     return fields | {
@@ -111,7 +113,8 @@ def save_solution(solution: Solution, path: PathLike) -> None:
 
 
 def load_solution(path: PathLike) -> Solution:
-    """Read what `save` wrote, with the measurements as stored; `evaluate` takes them again."""
+    """Return the `Solution` that `save` wrote, with the measurements as stored; `evaluate` takes
+    them again."""
     with about(path) as file:
         binary = file.suffix.lower() in ARRAY_ENDINGS
         return read_solution(
@@ -182,6 +185,8 @@ def _solution(fields: dict[str, Any]) -> Solution:
         ),
     )
     vars(channels)["single_precision"] = _scalar(fields.get("single_precision")) == 1
+    if "weak_tx_rx" in fields:
+        channels = with_weak_links(channels, versioned_json.read_links(fields, "weak_tx_rx"))
     filters, reason = (fields["precoders"], fields["decorrelators"]), fields.get("stop_reason")
     measured = evaluate(channels, flat("streams"), *filters, snr_db=_scalar(fields.get("snr_db")))
     verified = vector(flat("verified_streams"), "verified_streams", channels.num_pairs)

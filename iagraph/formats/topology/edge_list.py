@@ -19,13 +19,26 @@ from iagraph.formats.topology.table_columns import (
 from iagraph.formats.topology.to_nodes_and_edges import edge_records, labelled
 from iagraph.model.network import Network
 from iagraph.model.reading.from_nodes_and_edges import (
+    GAIN,
     NODE_KEYS,
+    WEAK,
     assemble,
     is_direct,
     number,
     side_of,
 )
-from iagraph.model.reading.labels import Attributes, Edge, Node, check_keys, pair_numbers, sides_of
+from iagraph.model.reading.gains import in_db, threshold_of
+from iagraph.model.reading.labels import (
+    SWITCHES,
+    Attributes,
+    Edge,
+    Node,
+    check_keys,
+    goes_both_ways,
+    is_total,
+    pair_numbers,
+    sides_of,
+)
 from iagraph.model.reading.options import Reading
 from iagraph.model.reading.typed_values import decibels, looks_numeric, whole_number
 from iagraph.support.errors import InputError
@@ -92,7 +105,7 @@ def _records(
             {
                 name: unguarded(cell)
                 for name, cell in zip(header, cells, strict=False)
-                if cell and name in known
+                if cell and (name in known or name in SWITCHES)
             },
         )
 
@@ -120,12 +133,13 @@ def read_edge_list(text: str, path: Path, reading: Reading, quick: bool = True) 
     ):
         return network
     nodes = [] if source is None else _node_table(Path(source), reading)
+    _refuse_totals(nodes, table)
     if nodes and all("bipartite" in data for _, _, data in nodes):
         names = [label for _, label, _ in nodes]
         if len(set(names)) == len(names) or len(
             {(x, side_of(x, data)) for _, x, data in nodes}
         ) < len(nodes):
-            return _assembled(nodes, _edges(table, reading), reading)
+            return _assembled(nodes, _edges(table, reading, False), reading)
         reading.said.append("a name on both sides is one pair")
         nodes = [
             (place, _end(label, ("tx", "rx")[side_of(label, data)]), data | {"pair": label})
@@ -136,7 +150,8 @@ def read_edge_list(text: str, path: Path, reading: Reading, quick: bool = True) 
     else:
         return _without_nodes(table, reading)
     edges = (
-        (place, _end(u, "tx"), _end(v, "rx"), data) for place, u, v, data in _edges(table, reading)
+        (place, _end(u, "tx"), _end(v, "rx"), data)
+        for place, u, v, data in _edges(table, reading, True)
     )
     return _assembled(nodes, edges, reading)
 
@@ -170,20 +185,47 @@ def _node_table(path: Path, reading: Reading) -> list[Node]:
     return nodes
 
 
-def _edges(table: Table, reading: Reading) -> Iterator[Edge]:
+def _refuse_totals(nodes: list[Node], table: Table) -> None:
+    for place, label, _ in nodes:
+        if is_total(label) and not any(label in (x.get("tx"), x.get("rx")) for _, x in table()):
+            raise InputError(
+                f"{place}: the row {label!r} has no links and looks like a total; remove it, or "
+                "rename it if it is a node"
+            )
+
+
+def _edges(table: Table, reading: Reading, labels_are_pairs: bool) -> Iterator[Edge]:
     for place, data in table():
-        if "tx" not in data or "rx" not in data:
-            raise InputError(f"{place}: a link needs both tx and rx")
-        if reading.threshold_db is not None:
+        _require_ends(place, data)
+        if reading.has_gains and "gain_db" not in data:
+            raise InputError(f"{place}: it has no gain; name that column gain or gain_db")
+        if reading.has_gains:
             try:
-                weak = decibels(data.get("gain_db", ""), "gain_db") < reading.threshold_db
-                if weak and data["tx"] != data["rx"] and not is_direct(data):
-                    continue
+                data[GAIN] = float(in_db(decibels(data["gain_db"], "gain_db"), reading))
+                weak = data[GAIN] < threshold_of(reading)
+                data[WEAK] = weak and data["tx"] != data["rx"] and not is_direct(data)
             except InputError as error:
                 raise InputError(f"{place}: {error}") from None
         elif "gain_db" in data:
-            raise InputError(f"{place}: it has gains; say which are links with --threshold-db")
+            raise InputError(
+                f"{place}: it has gains; say which are links with --threshold-db, or give their "
+                "unit with --gains"
+            )
         yield place, data["tx"], data["rx"], data
+        if labels_are_pairs and data["tx"] != data["rx"] and _goes_both_ways(place, data):
+            yield place, data["rx"], data["tx"], data
+
+
+def _require_ends(place: str, data: Attributes) -> None:
+    for column in sorted({"tx", "rx"} - data.keys()):
+        raise InputError(f"{place}: a link needs both tx and rx, and the column {column} is empty")
+
+
+def _goes_both_ways(place: str, data: Attributes) -> bool:
+    try:
+        return bool(goes_both_ways(data))
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def _end(label: object, side: str) -> str:
@@ -214,8 +256,9 @@ def _without_nodes(table: Table, reading: Reading) -> Topology:
     senders: dict[str, None] = {}
     hearers: dict[str, None] = {}
     marked = False
-    for _, data in table():
-        senders[data.get("tx", "")] = hearers[data.get("rx", "")] = None
+    for place, data in table():
+        _require_ends(place, data)
+        senders[data["tx"]] = hearers[data["rx"]] = None
         marked |= "direct" in data
     if reading.tx_antennas is None:
         reading.sizes({})
@@ -227,14 +270,16 @@ def _without_nodes(table: Table, reading: Reading) -> Topology:
                 raise InputError(
                     f"{name!r} stands in the column {side}; a link goes from a tx to an rx"
                 )
-    labels, edges = senders | hearers, _edges(table, reading)
+    labels = senders | hearers
     words = [label for label in labels if _end(label, "tx").endswith(" tx")]
     numbered = not words
     if 0 < len(words) < len(labels) and not marked:
         raise InputError(
             f"the pairs are numbered, but {words[0]!r} is no number; a node table could list it"
         )
-    if not numbered and not senders.keys() & hearers.keys():
+    are_nodes = not numbered and not senders.keys() & hearers.keys()
+    edges = _edges(table, reading, not are_nodes)
+    if are_nodes:
         if marked:
             sides = enumerate((senders, hearers))
             return _assembled(

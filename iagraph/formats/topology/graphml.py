@@ -9,7 +9,7 @@ from iagraph.formats.containers import versioned_json
 from iagraph.formats.topology.graph_files import Topology, graph_topology
 from iagraph.formats.topology.to_nodes_and_edges import edge_records, labelled
 from iagraph.model.reading.from_nodes_and_edges import EDGE_KEYS, NODE_KEYS
-from iagraph.model.reading.labels import Attributes
+from iagraph.model.reading.labels import DIRECTION_KEYS, Attributes
 from iagraph.model.reading.options import Reading
 from iagraph.support.errors import InputError, LimitError
 
@@ -93,7 +93,12 @@ def read_graphml(text: str, reading: Reading) -> Topology:
     reading.said.append("GraphML")
     nodes = ((place, x.get("id"), data) for kind, place, x, data in first if kind == "node")
     edges = (
-        (place, x.get("source"), x.get("target"), data)
+        (
+            place,
+            x.get("source"),
+            x.get("target"),
+            data | {k: x[k] for k in DIRECTION_KEYS if k in x},
+        )
         for _, place, x, data in _elements(text, "edge")
     )
     return graph_topology(nodes, edges, graphs[0], reading)

@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Collection, Mapping
 from itertools import pairwise
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -14,12 +14,19 @@ from iagraph.model.builders import nonzero_entries, ranks_of
 from iagraph.model.extension import Extension
 from iagraph.model.links import Links, full_ranks, is_crossed, link_keys
 from iagraph.model.network import Network
+from iagraph.model.reading.gains import matrix_in_db, threshold_of, with_gains
 from iagraph.model.reading.options import Reading
-from iagraph.support.arrays import count, counts, real
+from iagraph.support.arrays import count, counts
 from iagraph.support.errors import InputError
+from iagraph.support.limits import MAX_NODES
 
 IABOX_NAMES = {"A", "D", "d", "nT", "nR", "ranks", "names", "direct_tx_rx", "iagraph_version"}
 IABOX_NAMES |= {"NumExtensions", "ConstantExtensions", "ACS", "IndependentExtensions"}
+IABOX_NAMES |= {"Improper", "ConstantChannels", "weak_tx_rx"}
+# What a variable may have been meant as, by its name in lower case and without underscores.
+_MEANT = {x.lower(): x for x in ("NumExtensions", "ConstantExtensions", "ACS", "ranks")}
+_MEANT |= dict.fromkeys(["extension", "extensions", "slots", "numslots"], "NumExtensions")
+_MEANT |= {"rank": "ranks", "improper": "Improper", "constantchannels": "ConstantChannels"}
 _LINK_WORDS = re.compile(
     r"(?i)(^|\.)(links?|edges?|edge_?list|adj\w*|src|dst|sources?|targets?)(\.|$)"
 )
@@ -53,15 +60,15 @@ def note_unused(
     others = [
         name
         for name in variables
-        if name not in used and name.rpartition(".")[2] not in IABOX_NAMES
+        if name not in used
+        and name.rpartition(".")[2] not in IABOX_NAMES
+        and name not in _slots_as_l(variables)
     ]
     for name in others:
-        for known in "NumExtensions", "ConstantExtensions", "ACS", "ranks":
-            if (
-                name.rpartition(".")[2].lower() == known.lower()
-                and lookup(variables, known) is None
-            ):
-                raise InputError(f"unknown variable {name!r}; did you mean {known!r}?")
+        known = _MEANT.get(name.rpartition(".")[2].lower().replace("_", ""))
+        overruled = known == "NumExtensions" and reading.extension is not None
+        if known is not None and lookup(variables, known) is None and not overruled:
+            raise InputError(f"unknown variable {name!r}; did you mean {known!r}?")
     for name, value in variables.items():
         own = name.rpartition(".")[2]
         if (
@@ -104,14 +111,43 @@ def streams_of(variables: Mapping[str, Any]) -> tuple[Any, Links | None]:
     return links.rank, links.with_rank(None)
 
 
+def _is_number(value: Any) -> bool:
+    return isinstance(value, np.ndarray) and value.size == 1 and value.dtype.kind in "biuf"
+
+
+def _slots_as_l(variables: Mapping[str, Any]) -> list[str]:
+    """The variables in which IAbox's structured solver would find the number of slots. L can mean
+    many things, so it counts only among the options, or beside their other settings."""
+    beside = any(lookup(variables, x) is not None for x in ("Improper", "ConstantChannels"))
+    return [
+        name
+        for name, value in variables.items()
+        if _is_number(value)
+        and (re.fullmatch(r"(?i:.*opt\w*)\.L", name) or (name == "L" and beside))
+    ]
+
+
+def _setting(variables: Mapping[str, Any], *names: str) -> Any:
+    """A setting that goes by several names, which must agree."""
+    given = {name: x for name in names if (x := listed_counts(variables, name)) is not None}
+    if not all(np.array_equal(x, y) for x, y in pairwise(given.values())):
+        raise InputError(f"{' and '.join(given)} differ, but they name the same setting")
+    return next(iter(given.values()), None)
+
+
 def extension_of(variables: Mapping[str, Any], reading: Reading) -> Extension | None:
     """The option, or else the file's. IAbox scales one matrix in each slot unless it is
     constant."""
-    names = "NumExtensions", "ConstantExtensions", "IndependentExtensions", "ACS"
-    slots, constant, independent, real = (listed_counts(variables, name) for name in names)
-    if reading.extension is not None or (slots is None and real is None):
+    if reading.extension is not None:
         return reading.extension
-    for name, value in zip(names[1:], (constant, independent, real), strict=True):
+    slots = _setting(variables, "NumExtensions", *_slots_as_l(variables))
+    constant = _setting(variables, "ConstantExtensions", "ConstantChannels")
+    independent = _setting(variables, "IndependentExtensions")
+    real = _setting(variables, "ACS", "Improper")
+    if slots is None and real is None:
+        return None
+    names = "ConstantExtensions", "IndependentExtensions", "ACS"
+    for name, value in zip(names, (constant, independent, real), strict=True):
         count(0 if value is None else value, name, high=1)
     kind = "constant" if constant else "independent" if independent else "scaled"
     extension = Extension(1 if slots is None else slots, kind, bool(real))
@@ -154,12 +190,28 @@ def _may_hold_links(name: str, value: Any) -> bool:
     return sum(size > 1 for size in value.shape) > 1 or bool(_LINK_WORDS.search(name))
 
 
+def plain_matrices(variables: Mapping[str, Any]) -> list[str]:
+    """The variables that could be a matrix of links or of gains."""
+    return [
+        name
+        for name, x in variables.items()
+        if getattr(x, "ndim", 0) == 2 and x.dtype.kind in "biuf" and min(x.shape) > 1
+    ]
+
+
 def read_iabox(variables: Mapping[str, Any], reading: Reading, **names: Any) -> Network:
     require_version(variables)
     streams, direct = streams_of(variables)
     reading.extension = extension_of(variables, reading)
+    for name, value in variables.items() if reading.extension is None else ():
+        if name.rpartition(".")[2] == "L" and _is_number(value) and value.item() in range(2, 4097):
+            raise InputError(
+                f"{name} may be the number of slots, as in IAbox; if it is, give --extensions "
+                f"{value.item():g}, and otherwise --extensions 1"
+            )
     if (ends := lookup(variables, "direct_tx_rx")) is not None:
         direct = versioned_json.read_links({"direct_tx_rx": ends}, "direct_tx_rx")
+    direct = direct if reading.direct is None else reading.direct
     found = {
         "tx_antennas": listed_counts(variables, "nT"),
         "rx_antennas": listed_counts(variables, "nR"),
@@ -169,55 +221,51 @@ def read_iabox(variables: Mapping[str, Any], reading: Reading, **names: Any) -> 
         lookup(variables, reading.variable or "A"),
     )
     if (unread := note_unused(variables, [reading.variable], reading)) and matrix is None:
-        usable = [
-            x
-            for x in unread
-            if np.ndim(variables[x]) == 2
-            and variables[x].dtype != object
-            and min(variables[x].shape) > 1
-        ]
+        usable = plain_matrices({name: variables[name] for name in unread})
         raise InputError(
             f"it has no matrix A of links, and they may be in {' or '.join(unread)}; "
-            + ("say so with --variable" if usable else "save them as A(rx, tx), with 1 for a link")
-            + ". load_channels reads channels"
+            + (
+                f"say so with --variable {usable[0]}"
+                if usable
+                else "save them as A(rx, tx), with 1 for a link"
+            )
+            + ". In Python, load_channels reads channels"
         )
+    gains = None
     if 0 in getattr(matrix, "shape", ()):
         raise InputError("its matrix of links is empty, so it has no nodes")
     if matrix is None:
-        reading.refuse("a file without a matrix A of links", "threshold_db", "variable")
+        reading.refuse("a file without a matrix A of links", "threshold_db", "gains", "variable")
     elif getattr(matrix, "ndim", 0) != 2 or matrix.dtype.kind not in "biuf":
         raise InputError("A must be a matrix of real numbers, with a row a receiver")
     elif direct is None and matrix.shape[0] != matrix.shape[1]:
         raise InputError(
             f"the matrix has {matrix.shape[0]} rows and {matrix.shape[1]} columns, and pairs "
-            "need a square one"
+            "need a square one; for cells, give --cells"
         )
-    elif reading.threshold_db is not None:
-        if (
-            hasattr(matrix, "tocsr")
-            or (np.isnan(matrix) | (matrix == np.inf))[np.eye(*matrix.shape) == 0].any()
-        ):
-            raise InputError("gains in dB must be a full matrix of numbers, with -Inf for no link")
-        if real(reading.threshold_db, "threshold_db") < 0 <= matrix.min():
-            raise InputError(
-                "no gain is below 0 dB; if these are losses or linear gains, convert them first"
-            )
-        matrix = matrix >= reading.threshold_db
-        reading.said.append(
-            f"links are gains from {reading.threshold_db:g} dB, and direct links are kept"
-        )
+    elif reading.has_gains:
+        gains = matrix_in_db(matrix, reading)
+        matrix = gains >= threshold_of(reading)
     names = names_of_variables(variables) or names
 
     if matrix is not None:
         reading.said.insert(
             0,
-            f"a {matrix.shape[0]} x {matrix.shape[1]} matrix of links, rows receivers and "
-            "columns transmitters",
+            "a {1} x {0} matrix of links, rows transmitters and columns receivers".format(
+                *matrix.shape
+            )
+            if reading.turned
+            else "a {} x {} matrix of links, rows receivers and columns transmitters".format(
+                *matrix.shape
+            ),
         )
         for key, size in zip(("rx_antennas", "tx_antennas"), matrix.shape, strict=True):
             sizes[key] = np.full(size, sizes[key]) if np.ndim(sizes[key]) == 0 else sizes[key]
     elif all(np.ndim(value) == 0 for value in sizes.values()) and direct is None:
-        sizes["streams"] = [sizes["streams"]]
+        users = listed_counts(variables, "K") if _is_number(lookup(variables, "K")) else 1
+        pairs = count(users, "K", low=1, high=MAX_NODES)
+        sizes["streams"] = np.full(pairs, sizes["streams"])
+        reading.said.append(f"the number of pairs is {pairs:,}, as K says or else 1")
     if matrix is None and lookup(variables, "ranks") is None:
         reading.said.append("fully connected, as it has no matrix A")
         return Network(**sizes, **names, direct=direct)
@@ -232,7 +280,8 @@ def read_iabox(variables: Mapping[str, Any], reading: Reading, **names: Any) -> 
     if ranks is not None:
         ranked = nonzero_entries(ranks, "ranks", shape)[1]
         links, direct = ranks_of(links, ranked), ranks_of(direct, ranked)
-    return bare.replace(links=links, direct=direct)
+    network: Network = bare.replace(links=links, direct=direct)
+    return network if gains is None else cast(Network, with_gains(network, gains, reading))
 
 
 def iabox_variables(network: Network) -> dict[str, Any]:

@@ -1,8 +1,10 @@
 """An interference matrix `[rx, tx]` as CSV, or as it is pasted from MATLAB or Python."""
 
+import io
 import json
 import re
 from collections.abc import Iterator
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -13,22 +15,52 @@ from iagraph.formats.containers.text import DELIMITERS, rows
 from iagraph.formats.topology.iabox import IABOX_NAMES, iabox_variables, read_iabox
 from iagraph.formats.topology.to_nodes_and_edges import labelled
 from iagraph.model.network import Network
-from iagraph.model.reading.labels import pair_numbers, sides_of
+from iagraph.model.reading.labels import is_total, pair_numbers, sides_of
 from iagraph.model.reading.options import Reading
-from iagraph.model.reading.typed_values import decibels, flag, looks_numeric
+from iagraph.model.reading.typed_values import decibels, flag, looks_numeric, trimmed
 from iagraph.support.errors import InputError
-from iagraph.support.limits import require_at_most
+from iagraph.support.limits import MAX_DENSE_PAIRS, require_at_most
 
-MAX_PAIRS = 7000  # of a dense matrix
 _PLACEHOLDERS = "", "-", "x", "nan", "inf"  # on the diagonal, which is ignored
+_PLAIN_FROM, _LONGEST_ROW = 64, 2**20  # columns; characters
+_BARE = re.compile(r"[-+.0-9eE,;\t \r]+\n")
+_FRACTION = re.compile(r"0?\.0*[1-9][0-9]*|[1-9][0-9.]*[eE]-0*[1-9][0-9]*")
+_COMMENT_STARTS = "%", "# ", "sep="
 _NAMES = "% names: "
+
+
+def read_plain_matrix(text: str, reading: Reading) -> Network | None:
+    """A large square of bare numbers, at the speed of NumPy. None for any other text, which the
+    slower readers then take or explain. A matrix that is too large is refused at once."""
+    last = text[-_LONGEST_ROW:].rstrip().rpartition("\n")[2]
+    delimiter = next((x for x in DELIMITERS if x in last), None)
+    width = len(last.split(delimiter))
+    if width < _PLAIN_FROM or not re.fullmatch(r"[^\[\](){}<>=]*", last):
+        return None
+    lines = text.count("\n") + (not text.endswith("\n"))
+    if lines >= width - 1:
+        require_at_most(min(lines, width) - (not _BARE.match(text)), MAX_DENSE_PAIRS, "rows")
+    if not _BARE.match(text) or reading.node_table is not None or reading.turned:
+        return None
+    try:
+        matrix = np.loadtxt(io.StringIO(text), delimiter=delimiter, comments=None, ndmin=2)
+    except ValueError:
+        return None
+    fits = np.isfinite(matrix) if reading.has_gains else (matrix == 0) | (matrix == 1)
+    return read_iabox({"A": matrix}, reading) if len(matrix) == width and fits.all() else None
 
 
 def read_interference(text: str, reading: Reading) -> Network:
     names: dict[str, Any] = {}
     if is_bracketed(text):
+        reading.refuse("a matrix in brackets", "axes")
         variables = assignments(text)
-        if "A" not in variables and len(others := variables.keys() - IABOX_NAMES) == 1:
+        others = {
+            name
+            for name, cells in variables.items()
+            if name not in IABOX_NAMES and (len(cells) != 1 or len(cells[0][1]) != 1)
+        }
+        if "A" not in variables and len(others) == 1:
             reading.said.append(f"links from {next(iter(others))}")
             variables["A"] = variables.pop(others.pop())
         found = {
@@ -38,7 +70,7 @@ def read_interference(text: str, reading: Reading) -> Network:
             found["names"] = line[1]
         cells = variables.get("A")
     else:
-        found, (cells, names) = {}, _unlabelled(_grid(text))
+        found, (cells, names) = {}, _unlabelled(_grid(text), reading)
     if cells is not None:
         found["A"] = _numbers(cells, "the matrix", reading)
     return read_iabox(found, reading, **names)
@@ -64,9 +96,9 @@ def _grid(text: str) -> Rows:
     grid = [
         (line, cells)
         for line, cells in rows(text, delimiter)
-        if not cells[0].startswith(("%", "# ", "sep="))
+        if not cells[0].startswith(_COMMENT_STARTS)
     ]
-    require_at_most(len(grid), MAX_PAIRS + 100, "rows")
+    require_at_most(len(grid), MAX_DENSE_PAIRS + 100, "rows")
     while grid and not any(cells[-1] for _, cells in grid):
         grid = [(line, cells[:-1]) for line, cells in grid]
     while grid and not any(cells[0] for _, cells in grid):
@@ -90,7 +122,7 @@ def _is_data(cells: list[str]) -> bool:
     return numbers > 0 and 2 * numbers >= sum(x.lower() not in _PLACEHOLDERS for x in values)
 
 
-def _unlabelled(grid: Rows) -> tuple[Rows, dict[str, Any]]:
+def _unlabelled(grid: Rows, reading: Reading) -> tuple[Rows, dict[str, Any]]:
     """The numbers without a header row and a first column of names, and the names."""
     top, width = grid[0][1], len(grid[-1][1])
     counting = any(top[1:] == [str(k + start) for k in range(width - 1)] for start in (0, 1))
@@ -108,9 +140,16 @@ def _unlabelled(grid: Rows) -> tuple[Rows, dict[str, Any]]:
     body = grid[bool(top) :]
     rx = [unguarded(cells[0]) for _, cells in body] if labels else []
     tx = [unguarded(cell) for cell in top[len(top) - (width - labels) :]] if top else []
+    for label in (x for names in (rx, tx) for x in names[-1:] if is_total(x)):
+        raise InputError(
+            f"the last row or column, {label!r}, looks like a total; remove it, or rename it if it "
+            "is a pair"
+        )
     body = [(line, cells[labels:]) for line, cells in body]
-    corner = bool(top) and re.fullmatch(r"tx\W+rx", top[0], re.I)
+    corner = bool(top) and re.fullmatch(r"tx\W+rx|from\W+to", top[0], re.I)
     turned = corner or (rx and sides_of(rx + tx) == ["tx"] * len(rx) + ["rx"] * len(tx))
+    turned = turned if reading.axes is None else reading.turned
+    reading.turned = bool(turned)
     if turned and len({len(cells) for _, cells in body}) == 1:  # its rows are transmitters
         body = [
             (body[0][0], list(cells)) for cells in zip(*(cells for _, cells in body), strict=True)
@@ -125,7 +164,11 @@ def _unlabelled(grid: Rows) -> tuple[Rows, dict[str, Any]]:
         and tx != rx
         and (set(tx) & set(rx) or (all(numbered) and numbered[0] != numbered[1]))
     ):
-        raise InputError("its rows and columns do not name the same pairs in the same order")
+        row, column = next(x for x in zip_longest(rx, tx, fillvalue="") if x[0] != x[1])
+        raise InputError(
+            "its rows and columns do not name the same pairs in the same order: the row "
+            f"{row!r} meets the column {column!r}"
+        )
     if tx and rx and tx != rx:
         return body, {"tx_names": tx, "rx_names": rx}
     pairs = [] if counting else tx or rx
@@ -150,13 +193,18 @@ def _numbers(grid: Rows, name: str, reading: Reading | None) -> Any:
                 and len(grid) == len(cells)
                 and cell.lower() in _PLACEHOLDERS
             ):
+                values[-1][column] = np.nan if reading.has_gains else 0
                 continue
-            if reading is not None and reading.threshold_db is not None:
+            if reading is not None and reading.has_gains:
                 values[-1][column] = decibels(cell, place)
                 continue
             if reading is not None and looks_numeric(cell) and cell[0] in "-−":
                 raise InputError(
                     f"{place} is negative; if these are gains in dB, give --threshold-db"
+                )
+            if reading is not None and _FRACTION.fullmatch(cell):
+                raise InputError(
+                    f"{place} must be 0 or 1, not {cell}; if these are powers, give --gains linear"
                 )
             cell = "1" if reading is not None and cell in ("1.000", "1,000") else cell
             values[-1][column] = value = min(flag(cell, place), 2**62)
@@ -168,7 +216,7 @@ def _numbers(grid: Rows, name: str, reading: Reading | None) -> Any:
 
 
 def _dense(matrix: Any) -> Any:
-    require_at_most(max(getattr(matrix, "shape", [1])), MAX_PAIRS, "rows of a dense matrix")
+    require_at_most(max(getattr(matrix, "shape", [1])), MAX_DENSE_PAIRS, "rows of a dense matrix")
     return (matrix.toarray() if hasattr(matrix, "toarray") else np.atleast_2d(matrix)).astype(int)
 
 
@@ -188,6 +236,15 @@ def write_script(network: Network) -> Iterator[str]:
 def write_interference(network: Network) -> Iterator[str]:
     """The interference matrix alone, with the nodes' names."""
     labels = [label for label, _ in labelled(network)]
+    for label in (x for x in (*network.tx_names, *network.rx_names) if isinstance(x, str)):
+        if (
+            label.startswith(_COMMENT_STARTS)
+            or label != trimmed(label)
+            or re.search("[\r\n]", label)
+        ):
+            raise InputError(
+                f"the format 'matrix' cannot keep the name {label!r}; rename the node, or use .json"
+            )
     matrix = _dense(iabox_variables(network)["A"])
     body = (
         [label, *row.tolist()] for label, row in zip(labels[network.num_tx :], matrix, strict=True)

@@ -1,25 +1,32 @@
 """Topologies from and to files: find the format, and refuse to lose anything unasked."""
 
 import re
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from iagraph.formats.containers.array_reader import ARRAY_ENDINGS, read_variables
+import numpy as np
+
+from iagraph.formats.containers.array_reader import holds_arrays, read_variables
 from iagraph.formats.containers.array_writer import save_variables
 from iagraph.formats.containers.matlab_text import is_bracketed
+from iagraph.formats.containers.nesting import contents, with_path
 from iagraph.formats.containers.safe_files import PathLike, about, replacing
 from iagraph.formats.containers.text import read_text
 from iagraph.formats.containers.versioned_json import has_format, parse_document, to_json
 from iagraph.formats.topology.edge_list import read_edge_list, sibling, write_edge_list
+from iagraph.formats.topology.gain_stacks import names_only_nodes, one_layout
 from iagraph.formats.topology.graph_files import Topology, read_gml
 from iagraph.formats.topology.graphml import read_graphml, write_graphml
-from iagraph.formats.topology.iabox import iabox_variables, lookup, read_iabox
+from iagraph.formats.topology.iabox import iabox_variables, lookup, plain_matrices, read_iabox
 from iagraph.formats.topology.interference_matrix import (
     read_interference,
+    read_plain_matrix,
     write_interference,
     write_script,
 )
+from iagraph.formats.topology.listed_problems import read_listed
 from iagraph.formats.topology.network_json import (
     read_cells,
     read_graph,
@@ -30,11 +37,14 @@ from iagraph.formats.topology.network_json import (
 from iagraph.formats.topology.node_link import read_node_link, write_node_link
 from iagraph.model.extension import Extension, as_extension
 from iagraph.model.network import Network
+from iagraph.model.notation import parse_notation
+from iagraph.model.reading.gains import at_threshold
 from iagraph.model.reading.options import Reading
 from iagraph.support.errors import InputError, unknown
 
 FORMATS = "json", "node-link", "graphml", "csv", "mat", "m", "matrix", "notation"
-_BY_ENDING = {
+_FOR_MATRICES = "axes", "direct"
+BY_ENDING = {
     ".json": "json",
     ".graphml": "graphml",
     ".csv": "csv",
@@ -55,56 +65,91 @@ def load_network(
     encoding: str | None = None,
     variable: str | None = None,
     extension: Extension | int | None = None,
+    select: Mapping[str, int] | None = None,
+    gains: str | None = None,
+    axes: str | None = None,
 ) -> Topology:
-    """Read a network in any of our formats, or a constraint graph if the file has only weights.
+    """Return the `Network` of a file in any format, or a `ConstraintGraph` if it has only weights.
 
     Parameters
     ----------
     tx_antennas, rx_antennas, streams : where the file has none, or to replace its own
     node_table : that of an edge list; by default `NAME.nodes.csv`, if there is one
-    threshold_db : a matrix or column of gains in dB becomes the links from this gain on
+    threshold_db : in a matrix or column of gains, the paths from this gain on are links
     encoding : of a text file that is not Unicode; a guess gives a warning
     variable : the matrix of links in a `.mat` or `.npz` file, if it is not `A`
     extension : symbol extensions, where the file has none or to replace its own
+    select : one network of many, as in `{"problem": 0}` or `{"batch": 0}`
+    gains : the unit of the file's gains, "db" or "linear". Without a threshold, all are links.
+    axes : those of an array of gains, such as "batch,rx,tx"
     """
     reading = Reading(
-        tx_antennas, rx_antennas, streams, node_table, threshold_db, encoding, variable=variable
+        tx_antennas,
+        rx_antennas,
+        streams,
+        node_table,
+        threshold_db,
+        encoding,
+        variable=variable,
+        gains=gains,
+        axes=axes,
     )
+    reading.select = select
     reading.extension = None if extension is None else as_extension(extension)
     with reading.in_python(path), about(path) as file:
         model: Topology
-        if file.suffix.lower() in ARRAY_ENDINGS:
-            model = topology_in(read_variables(file), reading)
+        if holds_arrays(file):
+            model = topology_in(with_path(read_variables(file), variable), reading)
         else:
             model = parse_topology(read_text(file, reading), file, reading)
     return model
 
 
 def topology_in(variables: dict[str, Any], reading: Reading) -> Network:
-    reading.refuse(
-        "a topology in a binary file", "node_table", "encoding", "axes", "select", "direct"
-    )
+    reading.refuse("a topology in a binary file", "node_table", "encoding")
     arrays = [name for name, value in variables.items() if hasattr(value, "shape")]
+    if reading.has_gains and len(usable := plain_matrices(variables)) == 1 and "A" not in variables:
+        reading.variable = reading.variable or usable[0]
     if len(arrays) == 1 and reading.variable is None and "A" not in variables:
         variables = {"A" if name in arrays else name: x for name, x in variables.items()}
-    if getattr(lookup(variables, reading.variable or "A"), "ndim", 0) > 2:
+    matrix = lookup(variables, name := reading.variable or "A")
+    if not (reading.has_gains and getattr(matrix, "ndim", 0) >= 2):
+        reading.refuse("a topology in a binary file", "axes", "select")
+    elif names_only_nodes(reading.axes) and matrix.dtype.kind in "biuf":
+        own = {x: y for x, y in variables.items() if y is not matrix}
+        variables = own | {name: (matrix := one_layout(matrix, reading))}
+    if getattr(matrix, "ndim", 0) > 2:
         raise InputError("a matrix of links has two axes; load_channels reads channels")
-    if all(lookup(variables, name) is None for name in (reading.variable or "A", "nT")):
+    if matrix is None and lookup(variables, "nT") is None:
+        usable = plain_matrices(variables)
         raise InputError(
-            "a topology needs the variables nT, nR, D and A; it has: "
-            f"{', '.join(variables) or 'none'}"
+            f"a topology needs the variables nT, nR, D and A; it has: {contents(variables)}"
+            + (
+                f". If the links are in one of these, say so: --variable {usable[0]}"
+                if usable
+                else ""
+            )
         )
     return read_iabox(variables, reading)
 
 
 def parse_topology(text: str, path: Path | None, reading: Reading) -> Topology:
     """The content decides the format, not the file's name."""
-    reading.refuse("a topology in text", "axes", "select", "direct", "variable")
+    reading.refuse("a topology in text", "variable")
+    if reading.axes not in (None, "rx,tx", "tx,rx"):
+        raise InputError("for a matrix in text, --axes is rx,tx or tx,rx")
+    reading.turned = reading.axes == "tx,rx"
+    if (listed := read_listed(text, reading)) is not None:
+        reading.refuse("this format", *_FOR_MATRICES)
+        return listed
+    reading.refuse("a topology in text", "select")
+    if (plain := read_plain_matrix(text, reading)) is not None:
+        return plain
     start, suffix = text.lstrip()[:1], path.suffix.lower() if path else ""
     if suffix == ".gml" or re.match(
         r"(?:\s*(?:#|Creator |Version ).*\n)*\s*graph\s*\[", text[:2000]
     ):
-        reading.refuse("this format", "node_table", "threshold_db")
+        reading.refuse("this format", "node_table", "threshold_db", "gains", *_FOR_MATRICES)
         return read_gml(text, reading)
     if start not in "{<($\\" and suffix not in (".json", ".graphml"):
         if (
@@ -112,24 +157,31 @@ def parse_topology(text: str, path: Path | None, reading: Reading) -> Topology:
             and not is_bracketed(text[:200])
             and (model := read_edge_list(text, path, reading)) is not None
         ):
+            reading.refuse("an edge list", *_FOR_MATRICES)
             return model
         reading.refuse("a matrix", "node_table")
         return read_interference(text, reading)
-    reading.refuse("this format", "node_table", "threshold_db")
+    reading.refuse("this format", "node_table", "gains", *_FOR_MATRICES)
     if start == "<" or suffix == ".graphml":
         model = read_graphml(text, reading)
     elif start != "{" and suffix != ".json":
-        model = Network.parse(text, reading.extension)
+        m, n, d = np.array(parse_notation(text, reading.streams is None)).T
+        model = Network(m, n, d, extension=reading.extension)
         reading.said += ["notation"] * bool(path)
     elif "nodes" in (document := parse_document(text)):
         model = read_node_link(document, reading)
     else:
-        weights = has_format(document, "graph") or "tx_freedoms" in document
-        if weights or "cells" in document:
-            model = (read_graph if weights else read_cells)(document)
+        if has_format(document, "graph") or "tx_freedoms" in document:
+            model = read_graph(document)
+        elif "cells" in document:
+            model = read_cells(document, reading.extension)
         else:
             model = read_network(document, reading.extension)
         reading.said.append("iagraph's JSON")
+    if not getattr(model, "gains_db", None):
+        reading.refuse("a file without gains", "threshold_db")
+    elif reading.threshold_db is not None:
+        model = at_threshold(model, reading)
     if not isinstance(model, Network):
         reading.refuse(
             "a graph that holds only weights", "tx_antennas", "rx_antennas", "streams", "extension"
@@ -160,9 +212,9 @@ def _notation(network: Network) -> str | None:
 
 def save_topology(model: Topology, path: PathLike, kind: str | None, lossy: bool) -> None:
     with about(path) as file:
-        if kind is None and file.suffix.lower() not in _BY_ENDING:
-            raise unknown("ending for a topology", file.suffix, _BY_ENDING)
-        if (kind := kind or _BY_ENDING[file.suffix.lower()]) not in FORMATS:
+        if kind is None and file.suffix.lower() not in BY_ENDING:
+            raise unknown("ending for a topology", file.suffix, BY_ENDING)
+        if (kind := kind or BY_ENDING[file.suffix.lower()]) not in FORMATS:
             raise unknown("format", kind, FORMATS)
         if getattr(model, "structured", False) and kind not in ("json", "mat", "m"):
             raise InputError("only .json, .mat and .m files can hold an extension or an X network")
@@ -178,6 +230,8 @@ def save_topology(model: Topology, path: PathLike, kind: str | None, lossy: bool
             )
         if kind == "mat" and file.suffix.lower() != ".mat":
             raise InputError("a MATLAB file must end in .mat")
+    if getattr(model, "gains_db", None) and kind != "json" and not lossy:
+        warnings.warn(f"{path} has the links but not their gains; .json keeps both.", stacklevel=3)
     lines: Iterable[str]
     if kind == "csv":
         edges, nodes = write_edge_list(model)
@@ -196,7 +250,7 @@ def save_topology(model: Topology, path: PathLike, kind: str | None, lossy: bool
     elif kind == "notation":
         lines = [f"{_notation(model)}\n"]
     elif kind == "json":
-        lines = [to_json(write_network(model))]
+        lines = [to_json(write_network(model, with_gains=True))]
     else:
         lines = write_script(model) if kind == "m" else write_interference(model)
     with replacing(path) as output:

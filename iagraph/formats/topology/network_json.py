@@ -5,7 +5,7 @@ from typing import Any
 from iagraph.formats.containers import versioned_json
 from iagraph.formats.containers.versioned_json import Document
 from iagraph.model.extension import Extension
-from iagraph.model.links import Links, full_ranks
+from iagraph.model.links import Gains, Links, full_ranks
 from iagraph.model.network import Network
 from iagraph.model.network_export import special_matrices
 from iagraph.model.null_spaces import hides_more
@@ -17,10 +17,12 @@ from iagraph.support.errors import InputError
 _SIZES = "tx_antennas", "rx_antennas", "streams"
 _LINK_KEYS = {"links": ("links_tx_rx", "link_ranks"), "direct": ("direct_tx_rx", "direct_ranks")}
 _SPACES = "null_spaces", "left_null_spaces"
+_GAINS = "paths_tx_rx", "gains_db"
 _NAMES = "tx_names", "rx_names"
 
 
-def write_network(network: Network) -> Document:
+def write_network(network: Network, *, with_gains: bool = False) -> Document:
+    """A report leaves the gains out, since no verdict depends on them."""
     spaces = network.null_spaces, network.left_null_spaces
     newer = hides_more(network.links, *spaces) or hides_more(network.direct, *spaces)
     newer = newer or network.structured or bool(special_matrices(network))
@@ -43,6 +45,9 @@ def write_network(network: Network) -> Document:
         ]
     if network.positions is not None:
         document["positions"] = [side.tolist() for side in network.positions]
+    if with_gains and (gains := network.gains_db):
+        paths = versioned_json.write_ends(gains.tx, gains.rx)
+        document |= {"version": 3, "paths_tx_rx": paths, "gains_db": gains.db.tolist()}
     return document | versioned_json.write_names(network.tx_names, network.rx_names)
 
 
@@ -52,7 +57,7 @@ def read_network(document: Document, extension: Extension | None = None) -> Netw
         document,
         "network",
         _SIZES,
-        [*link_keys, *_SPACES, *_NAMES, "positions", "extension", "matrices"],
+        [*link_keys, *_SPACES, *_NAMES, "positions", "extension", "matrices", *_GAINS],
     )
     arguments = {key: document[key] for key in _SIZES} | versioned_json.read_names(document)
     for name, (ends_key, ranks_key) in _LINK_KEYS.items():
@@ -68,6 +73,10 @@ def read_network(document: Document, extension: Extension | None = None) -> Netw
         versioned_json.require_keys(entry, ["tx", "rx", "H"])
         link = count(entry["rx"], "rx"), count(entry["tx"], "tx")
         arguments.setdefault("matrices", {})[link] = versioned_json.read_matrix(entry["H"], "H")
+    if document.keys() & _GAINS:
+        versioned_json.require_keys(document, _GAINS, document)
+        paths = versioned_json.read_ends(document, "paths_tx_rx")
+        arguments["gains_db"] = Gains(*paths, document["gains_db"])
     if extension is None:
         extension = read_extension(document.get("extension", 1))
     network = Network(**arguments, positions=document.get("positions"), extension=extension)
@@ -83,13 +92,17 @@ def read_extension(entry: Any) -> Extension:
     return Extension(**entry)
 
 
-def read_cells(document: Document) -> Network:
+def read_cells(document: Document, extension: Extension | None = None) -> Network:
     """The arguments of `Network.from_cells`, as a short form to type by hand."""
     required = "cells", "users", "station_antennas", "user_antennas", "streams"
-    versioned_json.require_format(document, "cells", required, ["uplink", "interference"])
-    return Network.from_cells(
-        **{k: v for k, v in document.items() if k not in ("format", "version")}
+    versioned_json.require_format(
+        document, "cells", required, ["uplink", "interference", "ranks", "extension"]
     )
+    arguments = {k: v for k, v in document.items() if k not in ("format", "version")}
+    if extension is None:
+        extension = read_extension(document.get("extension", 1))
+    arguments["extension"] = extension
+    return Network.from_cells(**arguments)
 
 
 def _write_space(space: Subspace) -> Document:

@@ -15,11 +15,11 @@ import numpy as np
 from iagraph.formats.containers.text import DELIMITERS, column_name, read_text
 from iagraph.formats.topology.table_columns import EDGE_ALIASES, NODE_ALIASES
 from iagraph.model.builders import ranks_of
-from iagraph.model.links import Links
+from iagraph.model.links import Gains, Links
 from iagraph.model.network import Network
+from iagraph.model.reading.gains import in_db, threshold_of, with_gains
 from iagraph.model.reading.options import Reading
 from iagraph.model.weighted.node_names import Labelled
-from iagraph.support.arrays import real
 
 _SIZES = "tx_antennas", "rx_antennas", "streams"
 
@@ -50,7 +50,7 @@ def _columns(text: str, aliases: dict[str, str], known: set[str]) -> dict[str, A
 def _network(text: str, node_table: Path | None, reading: Reading) -> Network:
     edges = _columns(text, EDGE_ALIASES, {"tx", "rx", "rank", "gain_db"})
     ends, found = np.stack([edges["tx"], edges["rx"]]), {}
-    if ("gain_db" in edges) != (reading.threshold_db is not None):
+    if ("gain_db" in edges) != reading.has_gains:
         raise ValueError
     if node_table is not None:
         trial = replace(reading, guesses=[])
@@ -80,8 +80,9 @@ def _network(text: str, node_table: Path | None, reading: Reading) -> Network:
     if len(np.unique(ends[0, own])) < own.sum() or ends.max() >= len(pairs):
         raise ValueError
     kept = ~own
-    if reading.threshold_db is not None:
-        kept &= edges["gain_db"] >= real(reading.threshold_db, "threshold_db")
+    if reading.has_gains:
+        gains = Gains(ends[0], ends[1], in_db(edges["gain_db"], reading))
+        kept &= gains.db >= threshold_of(reading)
     sizes, direct = reading.sizes(found), Links(*[np.arange(len(pairs))] * 2)
     if "rank" in edges and own.any():
         bare = Network(**sizes, links=Links([], []), direct=direct).direct
@@ -91,4 +92,4 @@ def _network(text: str, node_table: Path | None, reading: Reading) -> Network:
     reading.said.append(
         "its labels are pairs" if node_table is None else f"nodes from {node_table}"
     )
-    return network
+    return with_gains(network, gains, reading) if reading.has_gains else network

@@ -8,7 +8,7 @@ EDGE_ALIASES |= dict.fromkeys(["target", "to", "receiver", "dst"], "rx") | {
     "gain_(db)": "gain_db",
     "gain_[db]": "gain_db",
 }
-EDGE_COLUMNS = "tx", "rx", *EDGE_KEYS, "gain_db"
+EDGE_COLUMNS = "tx", "rx", *EDGE_KEYS, "gain_db", "directed", "type"
 NODE_ALIASES = dict.fromkeys(["node", "id"], "name") | dict.fromkeys(
     ["side", "type", "role"], "bipartite"
 )

@@ -9,8 +9,16 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from iagraph.model.builders import ranks_of
-from iagraph.model.links import Links, link_keys
-from iagraph.model.reading.labels import Attributes, Edge, Node, lookalike, note_lookalikes
+from iagraph.model.links import Gains, Links, link_keys
+from iagraph.model.reading.gains import with_gains
+from iagraph.model.reading.labels import (
+    Attributes,
+    Edge,
+    Node,
+    lookalike,
+    note_lookalikes,
+    require_switched_on,
+)
 from iagraph.model.reading.options import Reading
 from iagraph.model.reading.serving import UNSET, served_network
 from iagraph.model.reading.typed_values import decimal, flag, trimmed, whole_number
@@ -34,7 +42,7 @@ NODE_KEYS = (
     "y",
     "name_json",
 )
-SHOWN_NAME = " name"  # no file can have this key
+SHOWN_NAME, GAIN, WEAK = " name", " gain", " weak"  # no file can have these keys
 EDGE_KEYS = "rank", "constraints", "direct"
 SIDES = {"0": 0, "0.0": 0, "tx": 0, "t": 0, "transmitter": 0, "false": 0}
 SIDES |= {"1": 1, "1.0": 1, "rx": 1, "r": 1, "receiver": 1, "true": 1}
@@ -100,14 +108,22 @@ def _sides(nodes: Iterable[Node]) -> tuple[tuple[list[Attributes], ...], _Index]
     return sides, index
 
 
-def _columns(edges: Iterable[Edge], index: _Index) -> Ints:
-    """Five rows: the transmitters, the receivers, and the values of `EDGE_KEYS`."""
-    table = array("q")
+def _columns(edges: Iterable[Edge], index: _Index) -> tuple[Ints, Gains]:
+    """Five rows: the transmitters, the receivers, and the values of `EDGE_KEYS`. An edge that is
+    `WEAK` is only among the gains."""
+    table, paths, gains = array("q"), array("q"), array("d")
     for place, u, v, data in edges:
+        if GAIN in data and u in index and v in index and index[u][0] != index[v][0]:
+            paths.extend(node for _, node in sorted([index[u], index[v]]))
+            gains.append(data[GAIN])
+        if data.get(WEAK):
+            continue
         try:
             if u not in index or v not in index:
                 missing = v if u in index else u
                 raise InputError(f"unknown node {missing!r}{lookalike(missing, index)}")
+            if data:
+                require_switched_on(data)
             (side, t), (other_side, r) = index[u], index[v]
             if side == other_side:
                 raise InputError(
@@ -125,7 +141,8 @@ def _columns(edges: Iterable[Edge], index: _Index) -> Ints:
         except InputError as error:
             raise type(error)(f"{place}: {error}") from None
         require_at_most(len(table) // 5, MAX_LINKS, "links")
-    return np.frombuffer(table, np.int64).reshape(-1, 5).T
+    tx, rx = np.array(paths, np.int64).reshape(-1, 2).T
+    return np.frombuffer(table, np.int64).reshape(-1, 5).T, Gains(tx, rx, np.array(gains))
 
 
 def assemble(
@@ -138,7 +155,7 @@ def assemble(
     """The network that `build` makes; or a constraint graph if only weights are given, or if they
     are not the network's."""
     sides, index = _sides(nodes)
-    tx, rx, rank, constraints, direct = _columns(edges, index)
+    (tx, rx, rank, constraints, direct), gains = _columns(edges, index)
     links, every = Links(tx, rx, rank), sides[0] + sides[1]
     names: dict[str, Any] = {
         f"{key}_names": [x["name"] for x in side]
@@ -170,6 +187,7 @@ def assemble(
     if graph is not None and (not sized or weights_only):
         return graph
     network = served_network(build, sides, links, ~crossing, names, reading)
+    network = with_gains(network, gains, reading) if gains else network
     overridden = any(
         x is not None for x in (reading.tx_antennas, reading.rx_antennas, reading.streams)
     )

@@ -7,6 +7,7 @@ from difflib import get_close_matches
 from typing import Any, TypeAlias
 
 from iagraph.model.reading.options import Reading
+from iagraph.model.reading.typed_values import flag
 from iagraph.support.errors import InputError
 
 Attributes: TypeAlias = dict[str, Any]
@@ -14,7 +15,13 @@ Node: TypeAlias = tuple[str, Hashable, Attributes]  # its place in the file, its
 Edge: TypeAlias = tuple[str, Hashable, Hashable, Attributes]
 
 _PREFIXED = re.compile(r"([tr])x?[ _-]?([0-9]{1,18})", re.I)
-_TELLING = {"weight", "gain", "gain_db", "pathloss", "path_loss", "active", "enabled"}
+DIRECTION_KEYS = "directed", "type", "Type"  # the last two are Gephi's
+_BOTH_WAYS = {"undirected": True, "mutual": True, "bidirectional": True, "directed": False}
+SWITCHES = "weight", "active", "enabled", "connected", "link", "interferes"
+_EXTENSION_KEYS = {"extension", "extensions", "numextensions", "slots", "real", "acs", "improper"}
+_TELLING = {*SWITCHES, *_EXTENSION_KEYS, "gain", "gain_db", "pathloss", "path_loss"}
+_TELLING |= {"rank", "beams", "null_space", "antennas", "streams", "direction"}
+_TOTALS = re.compile(r"(?i)\W*(?:(?:grand |sub-?)?totals?|sums?|mean|average|avg|all|Σ)\W*")
 _STRUCTURE = "id", "source", "target", "key", " name"
 
 
@@ -54,6 +61,34 @@ def note_lookalikes(names: Iterable[object], reading: Reading) -> None:
 def lookalike(name: object, known: Iterable[object]) -> str:
     """A hint for a name that is not known, if one differs only in case, width or punctuation."""
     return next((f"; did you mean {x!r}?" for x in known if _folded(x) == _folded(name)), "")
+
+
+def is_total(label: object) -> bool:
+    """Whether it is what a spreadsheet calls the row that sums up the others."""
+    return _TOTALS.fullmatch(str(label)) is not None
+
+
+def goes_both_ways(data: Attributes) -> bool | None:
+    """What an edge says of its own direction; None if it says nothing."""
+    if "directed" in data:
+        return not flag(str(data["directed"]), "directed")
+    return _BOTH_WAYS.get(str(data.get("type", data.get("Type"))).lower())
+
+
+def require_switched_on(data: Attributes) -> None:
+    """An edge of weight 0, or one that is marked as not active, may not be meant as a link."""
+    for key, value in data.items():
+        if key.lower() in SWITCHES and re.fullmatch(r"(?i)0([.,]0*)?|false|no|off", str(value)):
+            raise InputError(
+                f"this edge has {key} {value}, but every edge is read as a link; remove the edge, "
+                "or give it rank 0"
+            )
+
+
+def note_graph_keys(about: Attributes, reading: Reading) -> None:
+    """What a file says of its whole graph is not read, which matters for some keys."""
+    if telling := [str(key) for key in about if str(key).lower() in _TELLING]:
+        reading.doubts.append(f"ignored attributes of the whole graph: {', '.join(telling)}")
 
 
 def check_keys(keys: Collection[str], known: Collection[str], kind: str, reading: Reading) -> None:

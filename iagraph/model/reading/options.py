@@ -10,8 +10,9 @@ from typing import Any
 
 from iagraph.model.extension import Extension
 from iagraph.model.links import Links
-from iagraph.support.errors import InputError
+from iagraph.support.errors import InputError, unknown
 
+GAIN_UNITS = "db", "linear"
 _ARGUMENTS = {"cells": "direct", "extensions": "extension"}
 
 
@@ -31,6 +32,8 @@ class Reading:
     variable: str | None = None
     direct: Links | None = None
     extension: Extension | None = None
+    gains: str | None = None
+    turned: bool = False  # whether the rows of a matrix were found to be the transmitters
     from_file: bool = True
     every_draw: bool = False  # an extra axis that is not selected then counts the `draws`
     draws: Any = None
@@ -38,6 +41,14 @@ class Reading:
     doubts: list[str] = field(default_factory=list)
     guesses: list[str] = field(default_factory=list)
     extra_axes: dict[str, int] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.gains not in (None, *GAIN_UNITS):
+            raise unknown("unit of gains", self.gains, GAIN_UNITS)
+
+    @property
+    def has_gains(self) -> bool:
+        return self.gains is not None or self.threshold_db is not None
 
     def sizes(self, found: Mapping[str, Any]) -> dict[str, Any]:
         """Antennas and streams: those given as options, else those that the file has."""

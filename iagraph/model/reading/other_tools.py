@@ -12,10 +12,19 @@ from iagraph.model.reading.from_nodes_and_edges import (
     SIDES,
     assemble,
 )
-from iagraph.model.reading.labels import Attributes, Edge, Node, with_checked_keys
+from iagraph.model.reading.labels import (
+    DIRECTION_KEYS,
+    Attributes,
+    Edge,
+    Node,
+    goes_both_ways,
+    note_graph_keys,
+    with_checked_keys,
+)
 from iagraph.model.reading.options import Reading
 from iagraph.support.errors import InputError
 
+_OWN_DIRECTION = "an edge that says whether it is directed overrules that"
 _PAIR_KEYS = "tx_antennas", "rx_antennas"
 _PAIR_ALIASES = {
     "M": "tx_antennas",
@@ -36,7 +45,8 @@ def assemble_graph(
     """`about` has the attributes of the whole graph, and says whether it is `directed`."""
     listed = _sided(_named([(place, x, _present(data)) for place, x, data in nodes], reading))
     edges = ((place, u, v, _present(data)) for place, u, v, data in edges)
-    edges = with_checked_keys(edges, EDGE_KEYS, reading)
+    edges = with_checked_keys(edges, (*EDGE_KEYS, *DIRECTION_KEYS), reading)
+    note_graph_keys(about, reading)
     if listed and not any("bipartite" in data for _, _, data in listed):
         listed, edges = (
             _ends_of_pairs(listed, reading),
@@ -164,6 +174,16 @@ def _arrows(edges: Iterable[Edge], directed: object, reading: Reading) -> Iterat
         else "each node is a pair, and the two ends of an edge interfere with each other"
     )
     for place, u, v, data in edges:
+        try:
+            both_ways = goes_both_ways(data)
+        except InputError as error:
+            raise InputError(f"{place}: {error}") from None
+        if both_ways is None:
+            both_ways = not directed
+        elif both_ways == bool(directed) and _OWN_DIRECTION not in reading.said:
+            reading.said.append(_OWN_DIRECTION)
+        if not (both_ways or directed or reading.from_file):
+            raise InputError(f"{place} is marked as directed, which needs a directed graph")
         yield place, (u, "tx"), (v, "rx"), data
-        if not directed and u != v:
+        if both_ways and u != v:
             yield place, (v, "tx"), (u, "rx"), data

@@ -66,7 +66,8 @@ class Subspace:
     def span(
         vectors: Any, *, ambient: int | None = None, exact: bool | None = None, rtol: float = RTOL
     ) -> Subspace:
-        """The span of a list of vectors (the rows of a matrix). An empty list needs `ambient`.
+        """Return the span of a list of vectors (the rows of a matrix). An empty list needs
+        `ambient`.
 
         `exact=None` means exact where an entry is a `Fraction` or a SymPy number. In floating
         point the vectors' lengths do not matter: only an exact zero is no direction.
@@ -84,7 +85,8 @@ class Subspace:
 
     @staticmethod
     def null_space(matrix: Any, *, exact: bool | None = None, rtol: float = RTOL) -> Subspace:
-        """All v with `matrix @ v = 0`. Modes below `rtol` times the strongest count as zero."""
+        """Return all v with `matrix @ v = 0`. Modes below `rtol` times the strongest count as
+        zero."""
         rows = Subspace.span(matrix, exact=exact, rtol=rtol)
         if not rows.exact:
             rows = _row_span(np.atleast_2d(complex_matrix(matrix, "the matrix")), rows.rtol)
@@ -92,10 +94,12 @@ class Subspace:
 
     @staticmethod
     def zero(ambient: int, *, exact: bool = False) -> Subspace:
+        """Return the subspace that holds only the zero vector."""
         return Subspace.span([], ambient=ambient, exact=exact)
 
     @staticmethod
     def full(ambient: int, *, exact: bool = False) -> Subspace:
+        """Return the whole space."""
         return Subspace.zero(ambient, exact=exact).complement()
 
     @property
@@ -103,16 +107,17 @@ class Subspace:
         return self._basis
 
     def conjugate(self) -> Subspace:
+        """Return the subspace of the complex conjugates."""
         return from_orthonormal(self.basis.conj(), self.rtol)
 
     def complement(self) -> Subspace:
-        """The orthogonal complement."""
+        """Return the orthogonal complement."""
         return from_orthonormal(
             np.linalg.qr(self.basis, mode="complete")[0][:, self.dim :], self.rtol
         )
 
     def leading(self, dim: int) -> Subspace:
-        """The span of the first `dim` basis vectors."""
+        """Return the span of the first `dim` basis vectors."""
         return from_orthonormal(self.basis[:, :dim], self.rtol)
 
     def _outside(self, other: Subspace) -> tuple[Complexes, Complexes]:
@@ -152,7 +157,7 @@ class Subspace:
         return hash((self.ambient, self.dim))
 
     def vectors(self) -> list[list[Any]]:
-        """A basis, as `span` takes it."""
+        """Return a basis, as `span` takes it."""
         return list(self.basis.T.tolist())
 
     def __repr__(self) -> str:
@@ -175,9 +180,11 @@ class ExactSubspace(Subspace):
         return np.asarray(_rationals().orthonormal_columns(self.rows))
 
     def conjugate(self) -> Subspace:
+        """Return the subspace of the complex conjugates."""
         return ExactSubspace(_rationals().conjugate(self.rows))
 
     def complement(self) -> Subspace:
+        """Return the orthogonal complement."""
         return self._complement
 
     @cached_property
@@ -185,6 +192,7 @@ class ExactSubspace(Subspace):
         return ExactSubspace(_rationals().orthogonal_rows(self.rows))
 
     def leading(self, dim: int) -> Subspace:
+        """Return the span of the first `dim` basis vectors."""
         return ExactSubspace(self.rows[:dim, :])
 
     def __and__(self, other: Subspace) -> Subspace:
@@ -199,7 +207,7 @@ class ExactSubspace(Subspace):
         return ExactSubspace(_rationals().independent(self.rows.vstack(other.rows)))
 
     def vectors(self) -> list[list[Any]]:
-        """A basis, with entries as text such as '1/2-3j', which `span(exact=True)` reads."""
+        """Return a basis, as `span` takes it."""
         return list(_rationals().as_text(self.rows))
 
     def to_sympy(self) -> Any:

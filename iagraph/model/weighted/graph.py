@@ -88,7 +88,7 @@ class ConstraintGraph(PrintsAsRepr):
         return len(self.tx)
 
     def reversed(self) -> ConstraintGraph:
-        """The reciprocal graph: transmitters receive, and receivers transmit."""
+        """Return the reciprocal graph: transmitters receive, and receivers transmit."""
         return ConstraintGraph(
             self.rx_freedoms,
             self.tx_freedoms,
@@ -100,7 +100,8 @@ class ConstraintGraph(PrintsAsRepr):
 
     @classmethod
     def from_networkx(cls, graph: nx.Graph) -> ConstraintGraph:
-        """Read `bipartite` (0 Tx, 1 Rx) and `freedoms` on nodes, and `constraints` on edges."""
+        """Return the graph with `bipartite` (0 Tx, 1 Rx) and `freedoms` from the nodes, and
+        `constraints` from the edges."""
         names: tuple[list[Hashable], list[Hashable]] = [], []
         freedoms: tuple[list[int], list[int]] = [], []
         place: dict[Hashable, tuple[int, int]] = {}
@@ -129,7 +130,7 @@ class ConstraintGraph(PrintsAsRepr):
         return cls(*freedoms, tx, rx, constraints, tx_names=names[0], rx_names=names[1])
 
     def to_networkx(self) -> nx.Graph:
-        """The same graph with the attributes that `from_networkx` reads."""
+        """Return the same graph with the attributes that `from_networkx` reads."""
         import networkx as nx
 
         graph = nx.Graph()

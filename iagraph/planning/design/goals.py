@@ -5,20 +5,22 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from iagraph.feasibility.beams.structure import Structure
-from iagraph.feasibility.structured import is_special, modelled
+from iagraph.feasibility.structured import modelled
 from iagraph.model.conversions import NetworkLike, as_network
 from iagraph.model.links import full_ranks
 from iagraph.model.network import Network
 from iagraph.model.weighted.node_names import pair_labels
-from iagraph.planning.design.optimiser import Space, optimise
+from iagraph.planning.design.converse.question import NO_LIMIT, Question
+from iagraph.planning.design.optimiser import Space, unscaled
 from iagraph.planning.design.options import Options, node_options
 from iagraph.planning.design.result import Design
+from iagraph.planning.design.sized import best_design
 from iagraph.planning.design.split_programs import antenna_program, antenna_range
 from iagraph.planning.design.stream_program import StreamProgram
 from iagraph.planning.design.structured_programs import (
@@ -28,7 +30,7 @@ from iagraph.planning.design.structured_programs import (
 )
 from iagraph.properness.check import check_properness
 from iagraph.support.arrays import Bools, Ints, Seed, reals, vector
-from iagraph.support.deadline import Deadline
+from iagraph.support.budget import Budget
 from iagraph.support.errors import InputError
 from iagraph.support.printing import listing
 
@@ -43,7 +45,8 @@ def most_streams(
     weights: ArrayLike | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Design:
-    """The most streams that these antennas and links can carry. The network's own are ignored.
+    """Return the `Design` with the most streams that these antennas and links can carry. The
+    network's own streams are ignored.
 
     Each pair gets from `min_streams` to `max_streams`. With `weights`, one for each pair, the
     design's value is the weighted sum of the streams.
@@ -52,7 +55,7 @@ def most_streams(
     3
     """
     network = as_network(network, "design", structured=True)
-    pairs, deadline = network.num_pairs, Deadline(time_limit)
+    pairs, budget = network.num_pairs, Budget(time_limit)
     caps, least = (
         network.direct.rank * network.extension.size,
         vector(min_streams, "min_streams", pairs),
@@ -65,9 +68,15 @@ def most_streams(
             f"direct link allow {caps[pair]}"
         )
     worth, scale = whole_weights(1 if weights is None else weights, "weights", pairs)
-    guess = None if is_special(network) else _evenly(network, least, caps * (worth > 0))
-    space = stream_space(network, options_for(network, caps, deadline), least, caps, worth)
-    design = optimise("streams", space, deadline, rng, guess, progress, lambda x: abs(x) / scale)
+    question = Question(network, "streams", least, caps, worth, scale)
+    design = best_design(
+        question,
+        lambda: stream_space(question, options_for(network, caps, budget), budget),
+        budget,
+        rng,
+        lambda: _evenly(network, least, caps * (worth > 0)) if network.model.is_counted else None,
+        progress,
+    )
     given = {
         "The most streams that each pair may have are": max_streams is not None and caps.tolist(),
         "The fewest streams that each pair may have are": least.any() and least.tolist(),
@@ -77,40 +86,29 @@ def most_streams(
     conditions = (
         f"{words} {listing(values, most=pairs)}." for words, values in given.items() if values
     )
-    figures = {
-        key: unscaled(getattr(design, key), scale) for key in ("value", "bound", "proper_bound")
-    }
-    return replace(design, **figures, weighted=weights is not None, conditions=tuple(conditions))
+    return replace(design, weighted=weights is not None, conditions=tuple(conditions))
 
 
 def whole_weights(values: ArrayLike, name: str, length: int) -> tuple[Ints, int]:
     """The weights times a common scale that makes them whole, and that scale."""
-    exact = [
-        Fraction(x).limit_denominator(1000) for x in reals(values, name, length, low=0, high=1e6)
-    ]
+    given, place = np.unique(reals(values, name, length, low=0, high=1e6), return_inverse=True)
+    exact = [Fraction(x).limit_denominator(1000) for x in given]
     scale = min(math.lcm(*(x.denominator for x in exact)), 10_000)
-    return np.array([round(x * scale) for x in exact], np.int64), scale
+    return np.array([round(x * scale) for x in exact], np.int64)[place], scale
 
 
-def unscaled(value: int, scale: int) -> Any:
-    return value // scale if value % scale == 0 else value / scale
-
-
-def options_for(network: Network, caps: Ints, deadline: Deadline) -> list[Options] | None:
+def options_for(network: Network, caps: Ints, budget: Budget) -> list[Options] | None:
     """None where no count of freedoms holds."""
-    return None if is_special(network) else node_options(network, caps, deadline.part(0.3))
+    return None if not network.model.is_counted else node_options(network, caps, budget.part(0.3))
 
 
-def stream_space(
-    network: Network, options: list[Options] | None, low: Ints, high: Ints, weights: Ints | int = 1
-) -> Space:
-    program = (
-        structured_stream_program(network, low, high, weights)
-        if options is None
-        else StreamProgram(network, options, low, high, weights)
-    )
-    ends = np.c_[network.direct.tx, network.direct.rx + network.num_tx]
-    return Space(program, lambda x: network.replace(streams=x), ends)
+def stream_space(question: Question, options: list[Options] | None, budget: Budget) -> Space:
+    limits = question.least, question.most, question.weights
+    cautious = partial(structured_stream_program, question.network, *limits, budget)
+    if options is None:
+        return Space(question, cautious())
+    program = StreamProgram(question.network, options, *limits)
+    return Space(question, program, any(x.assumed for x in options), cautious)
 
 
 def _evenly(network: Network, least: Ints, caps: Ints) -> Ints:
@@ -140,25 +138,26 @@ def fewest_antennas(
     rng: Seed = None,
     progress: Callable[[str], None] | None = None,
 ) -> Design:
-    """The fewest antennas, over all nodes, that carry these streams on these links.
+    """Return the `Design` with the fewest antennas, over all nodes, that carry these streams on
+    these links.
 
     Full-rank links stay at full rank, and the others keep theirs as far as the antennas allow.
 
     >>> fewest_antennas(Network.parse("(9x9,1)^3")).value
     12
     """
-    space = antenna_space(as_network(network, "design", structured=True))
-    return optimise("antennas", space, Deadline(time_limit), rng, None, progress)
+    budget = Budget(time_limit)
+    question, space = antenna_space(as_network(network, "design", structured=True))
+    return best_design(question, space, budget, rng, lambda: None, progress)
 
 
-def antenna_space(network: Network, growing: Bools | None = None, weights: Ints | int = 1) -> Space:
+def antenna_space(
+    network: Network, growing: Bools | None = None, weights: Ints | int = 1, scale: int = 1
+) -> tuple[Question, Callable[[], Space]]:
     """With `growing`, these nodes may gain antennas, and no node loses any."""
-    network = modelled(network)
-    if (
-        network.coincidences.found
-        or (network := Structure(network).generalised).null_spaces
-        or network.left_null_spaces
-    ):
+    structure = Structure(given := modelled(network))
+    network = structure.generalised
+    if given.coincidences.found or network.null_spaces or network.left_null_spaces:
         raise InputError(
             "explicit null spaces or matrices fix the antennas, so these cannot be designed"
         )
@@ -166,14 +165,14 @@ def antenna_space(network: Network, growing: Bools | None = None, weights: Ints 
     if (deficient & (network.direct.rank * network.extension.size < network.streams)).any():
         raise InputError("a direct link has less rank than streams, which no antenna can mend")
 
-    def build(antennas: Ints) -> Network:
-        return network.replace(
-            tx_antennas=antennas[: network.num_tx], rx_antennas=antennas[network.num_tx :]
-        )
-
-    low, high = (structured_antenna_range if network.structured else antenna_range)(network)
+    low, high = (antenna_range if network.model.is_counted else structured_antenna_range)(network)
+    most = np.full(len(low), NO_LIMIT)
     if growing is not None:
         low = np.r_[network.tx_antennas, network.rx_antennas]
-        high = np.where(growing, np.maximum(low, high), low)
-    program = structured_antenna_program if network.structured else antenna_program
-    return Space(program(network, low, high, weights), build, np.arange(len(low))[:, None])
+        high, most = np.where(growing, np.maximum(low, high), low), np.where(growing, most, low)
+    question = Question(
+        network, "antennas", low, most, weights * np.ones_like(low), scale, growing is not None
+    )
+    program = antenna_program if network.model.is_counted else structured_antenna_program
+    assumed = bool(structure.assumed)
+    return question, lambda: Space(question, program(network, low, high, weights), assumed)

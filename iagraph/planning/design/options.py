@@ -12,7 +12,7 @@ from iagraph.feasibility.beams.structure import Structure
 from iagraph.feasibility.choices.node import Node
 from iagraph.model.network import Network
 from iagraph.support.arrays import Bools, Ints, group_by, ragged_range, sum_by
-from iagraph.support.deadline import Deadline
+from iagraph.support.budget import Budget
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +22,8 @@ class Options:
     `tables[d]` has the patterns for d streams, and is None where they are not known. Then one
     option stands in for all of them, with the lowest ranks and the most freedoms that any can have.
     `special` says that the node's null spaces are not in general position. If they come from
-    `beams`, its direct links see the `direct_beams`.
+    `beams`, its direct links see the `direct_beams`. `assumed` says that they only seem to be in
+    general position.
     """
 
     links: Ints
@@ -36,11 +37,12 @@ class Options:
     special: bool
     beams: Beams | None
     direct_beams: Bools | None
+    assumed: bool
 
 
-def node_options(network: Network, caps: Ints, deadline: Deadline) -> list[Options]:
+def node_options(network: Network, caps: Ints, budget: Budget) -> list[Options]:
     """Of each node, transmitters first, when each pair may have up to `caps` streams. Past the
-    deadline, no more patterns are listed."""
+    budget, no more patterns are listed."""
     structure, found = Structure(network), []
     for end, size in enumerate((network.num_tx, network.num_rx)):
         most = sum_by(network.direct.ends[end], caps, size).tolist()
@@ -48,11 +50,17 @@ def node_options(network: Network, caps: Ints, deadline: Deadline) -> list[Optio
         for index, links in enumerate(group_by(network.links.ends[end], size)):
             node, others = index + end * network.num_tx, network.links.ends[1 - end][links].tolist()
             users = network.direct.ends[1 - end][pairs_at[index]].tolist()
-            tables: list[Node | None] = [None]
-            for d in range(1, min(most[index], structure.antennas[node]) + 1):
-                listed = deadline.remaining and (d <= 2 or structure.antennas[node] <= MAX_BEAMS)
-                known = others and (listed or not structure.is_special(node, d))
-                tables.append(structure.table(node, others, [(users, d)], d) if known else None)
+            # The options of one node share their columns, so all have patterns or none has.
+            antennas, tables = structure.antennas[node], list[Node | None]([None])
+            special = structure.is_special(node, top := min(most[index], antennas))
+            for d in range(1, top + 1):
+                listed = budget.remaining and (d <= 2 or antennas <= MAX_BEAMS)
+                if others and not special:
+                    tables.append(Node.generic(antennas, d, len(others)))
+                elif others and listed:
+                    tables.append(structure.table(node, others, [(users, d)], d))
+                else:
+                    tables.append(None)
             found.append(_joined(structure, node, links, others, users, tables))
     return found
 
@@ -88,4 +96,5 @@ def _joined(
     if beams is not None:
         rows = np.vstack([beams.seen, np.ones(antennas, bool)])
         direct = rows[structure.numbers(node, users)].max(axis=0, initial=False)
-    return Options(links, tables, streams, pattern, *columns, special, beams, direct)
+    assumed = len(links) > 0 and structure.is_assumed(node, len(tables) - 1)
+    return Options(links, tables, streams, pattern, *columns, special, beams, direct, assumed)

@@ -16,10 +16,10 @@ from contextlib import suppress
 
 import numpy as np
 
-from iagraph.planning.design.stream_program import Row, StreamProgram
-from iagraph.planning.design.unknowns import ONE
+from iagraph.planning.design.stream_program import StreamProgram
+from iagraph.planning.design.unknowns import ONE, Row
 from iagraph.support.arrays import Floats
-from iagraph.support.deadline import Deadline, OverBudget
+from iagraph.support.budget import Budget, OverBudget
 from iagraph.support.programs.exact_bound import priced_bound
 from iagraph.support.programs.relaxation import Relaxation, Relaxed
 
@@ -27,22 +27,22 @@ _CUTS_A_ROUND, _STARTS = 40, 400
 _ROUNDS, _PATIENCE = 80, 12
 
 
-def relaxed_bounds(program: StreamProgram, deadline: Deadline) -> Iterator[int]:
+def relaxed_bounds(program: StreamProgram, budget: Budget) -> Iterator[int]:
     """Ever better bounds on the cost, each proved exactly. The cuts stay in the program."""
     bound = program.cost(program.hardest)
     with suppress(OverBudget):
-        for found in _tightening(program, deadline):
+        for found in _tightening(program, budget):
             if found.values is not None and found.cost > bound + 1e-6:
                 bound = int(max(bound, priced_bound(program, found.prices)))
             yield bound
 
 
-def _tightening(program: StreamProgram, deadline: Deadline) -> Iterator[Relaxed]:
+def _tightening(program: StreamProgram, budget: Budget) -> Iterator[Relaxed]:
     """Solve the relaxation and add the rows that it breaks, until its whole part seems settled."""
     relaxation, rng, fixed = Relaxation(program), np.random.default_rng(0), len(program.rows)
     idle, costs = np.zeros(0, np.int64), []
     for _ in range(_ROUNDS):
-        yield (found := relaxation.solve(np.zeros(0), np.zeros(0), deadline))
+        yield (found := relaxation.solve(np.zeros(0), np.zeros(0), budget))
         if found.values is None:
             return
         costs.append(found.cost)
@@ -59,7 +59,7 @@ def _tightening(program: StreamProgram, deadline: Deadline) -> Iterator[Relaxed]
         relaxation.drop(fixed + np.flatnonzero(stale))
         idle = idle[~stale]
         for row in rows:
-            program.require(row, low=0)
+            program.require_fact(row)
 
 
 def _cuts(program: StreamProgram, values: Floats, rng: np.random.Generator) -> list[Row]:
@@ -89,7 +89,8 @@ def _cuts(program: StreamProgram, values: Floats, rng: np.random.Generator) -> l
         k, used = int(np.floor(c @ mean)), np.flatnonzero(c)
         row = [(program.products[p, q], 2 * c[p] * c[q]) for p in used for q in used[used < p]]
         row += [(x, 2 * d + 1 - (2 * k + 1) * c[p]) for p in used for d, x in enumerate(steps[p])]
-        rows.append([*row, (ONE, k * (k + 1))])
+        fact = {"rule": "square", "terms": np.c_[used, c[used]].tolist(), "k": k}
+        rows.append(Row([*row, (ONE, k * (k + 1))], fact))
     return rows
 
 
@@ -102,10 +103,10 @@ def _limits_of_products(
         own, cells = program.products[p, q], [(x, y) for x in steps[p] for y in steps[q]]
         lower = [z for x, y in cells if numbers[x] + numbers[y] > 1 for z in (x, y)]
         if sum(numbers[z] for z in lower) - len(lower) // 2 > numbers[own] + 1e-3:
-            yield [(own, 1), (ONE, len(lower) // 2), *((z, -1) for z in lower)]
+            yield Row([(own, 1), (ONE, len(lower) // 2), *((z, -1) for z in lower)])
         upper = [min(cell, key=numbers.__getitem__) for cell in cells]
         if sum(numbers[z] for z in upper) < numbers[own] - 1e-3:
-            yield [(own, -1), *((z, 1) for z in upper)]
+            yield Row([(own, -1), *((z, 1) for z in upper)])
 
 
 def _slack(variance: Floats, mean: Floats) -> Floats:

@@ -4,28 +4,39 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Hashable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from iagraph.feasibility.beams.structure import Structure
+from iagraph.feasibility.check import check_feasibility
 from iagraph.feasibility.result import FeasibilityResult
+from iagraph.feasibility.structured import modelled
 from iagraph.model.conversions import NetworkLike, as_network
 from iagraph.model.network import Network
+from iagraph.planning.design.converse.question import Question
 from iagraph.planning.design.goals import (
     antenna_space,
     options_for,
     stream_space,
-    unscaled,
     whole_weights,
 )
 from iagraph.planning.design.optimiser import Space, optimise
 from iagraph.planning.design.result import Design
+from iagraph.planning.design.sized import PROGRAM_UP_TO, best_design
 from iagraph.planning.design.split_programs import link_program
-from iagraph.support.arrays import Bools, Ints, Seed
-from iagraph.support.deadline import Deadline
+from iagraph.planning.design.unknowns import DesignProgram
+from iagraph.proofs.certificate import Verdict
+from iagraph.support.arrays import Bools, Floats, Ints, Seed
+from iagraph.support.budget import Budget
 from iagraph.support.errors import InputError, choose, unknown
-from iagraph.support.printing import Report, plural, printable
+from iagraph.support.printing import plural, printable
+from iagraph.support.proof_files import Step
+from iagraph.support.results import Contents, Report, Table
 
+_GAIN_LEVELS, _TIME_FOR_WEAKEST = 1000, 0.5
+_MOST_LISTED = 200  # changes
 KINDS = {
     "antennas": ("antenna", "added"),
     "links": ("link", "dropped"),
@@ -57,6 +68,11 @@ class Repair(Report):
         return self._design.proved
 
     @property
+    def assumed(self) -> bool:
+        """Whether the bound takes null spaces in general position for random ones."""
+        return self._design.assumed
+
+    @property
     def feasibility(self) -> FeasibilityResult:
         return self._design.feasibility
 
@@ -76,6 +92,43 @@ class Repair(Report):
             f"Repair: {plural(amount, noun)} {verb}{cost}, {standing}. Lower bound: {self.bound:g}."
         )
 
+    def _headline(self) -> str:
+        return self.headline
+
+    def _table(self, most: int) -> Table:
+        if not self.changes:
+            return self.network._table(most)
+        return Table(["Changed", f"{self.kind.capitalize()} before", "After"], self.changes)
+
+    def _picture(self) -> str:
+        return self._design._picture()
+
+    def _why(self) -> str:
+        return self._design._why()
+
+    def _fields(self) -> tuple[str, dict[str, Any]]:
+        keys = "kind", "cost", "bound", "optimal", "proved", "assumed"
+        fields = {key: getattr(self, key) for key in keys}
+        fields["changes"] = [
+            dict(zip(("what", "before", "after"), x, strict=True)) for x in self.changes
+        ]
+        return "repair", fields | {
+            "evidence": self.feasibility.evidence.value,
+            "network": self.network,
+        }
+
+    def _contents(self) -> Contents:
+        best = (
+            f"No such repair of the original network costs less than {self.bound:g}, and this one "
+            f"costs {self.cost:g}."
+        )
+        contents = self._design._claiming(f"A repair by {self.kind} {KINDS[self.kind][1]}", best)
+        changes = {"The changes to the original network.": self._table(0)} if self.changes else {}
+        return replace(contents, more=changes)
+
+    def _proof(self, seed: int) -> tuple[Step, Step]:
+        return self._design._proof(seed)
+
     def __str__(self) -> str:
         lines = [
             f"  {printable(what)}: "
@@ -84,8 +137,10 @@ class Repair(Report):
                 if self.kind == "links"
                 else f"from {before} to {plural(after, KINDS[self.kind][0])}"
             )
-            for what, before, after in self.changes
+            for what, before, after in self.changes[:_MOST_LISTED]
         ]
+        if rest := len(self.changes) - len(lines):
+            lines.append(f"  and {rest:,} more, which --json lists")
         return "\n".join([self.headline, *lines, *self.conditions, str(self.feasibility)])
 
 
@@ -99,11 +154,12 @@ def repair(
     time_limit: float | None = 60.0,
     progress: Callable[[str], None] | None = None,
 ) -> Repair:
-    """Make a network feasible with the fewest changes of one kind.
+    """Return the `Repair` that makes a network feasible with the fewest changes of one kind.
 
     Parameters
     ----------
-    kind : "antennas" are added; "links" (interfering ones) or "streams" are dropped
+    kind : "antennas" are added; "links" (interfering ones) or "streams" are dropped. If the
+        network has gains, the weakest links go where there is a choice.
     frozen : the names of nodes that must keep their antennas, their links or their streams
     costs : by node name, what one change there costs; 1 where none is given. A link or a stream
         costs the larger of what its two ends are given.
@@ -115,7 +171,7 @@ def repair(
     1
     """
     choose("kind of repair", kind, KINDS)
-    network, deadline = as_network(network, "a repair", structured=True), Deadline(time_limit)
+    network, budget = as_network(network, "a repair", structured=True), Budget(time_limit)
     names, costs = [*network.tx_names, *network.rx_names], costs or {}
     if not isinstance(costs, Mapping):
         raise InputError("costs must be a dictionary from node names to numbers")
@@ -136,31 +192,61 @@ def repair(
     movable, weights = free[ends].min(axis=1, initial=True), price[ends].max(axis=1, initial=0)
     weights[weights == 0] = scale
     if kind == "antennas":
-        space = antenna_space(network, movable, weights)
+        question, space = antenna_space(network, movable, weights, scale)
     elif kind == "links":
-        space = Space(
-            link_program(network, 1 * movable, weights), lambda x: _without(network, x), ends
-        )
+        question = Question(network, kind, 0 * weights, 1 * movable, weights, scale, repair=True)
+        space = partial(_link_space, question)
     else:
-        space = stream_space(
-            network,
-            options_for(network, network.streams, deadline),
-            network.streams * ~movable,
-            network.streams,
-            weights,
-        )
-    start = space.program.hardest
-    unchanged = space.program.cost(start)
-    design = optimise(
-        kind, space, deadline, rng, start, progress, lambda x: (x - unchanged) / scale
-    )
-    cost, bound = (unscaled(abs(x - abs(unchanged)), scale) for x in (design.value, design.bound))
+        limits = np.where(movable, 0, network.streams), network.streams
+        question = Question(network, kind, *limits, weights, scale, repair=True)
+        space = partial(_stream_space, question, budget)
+    start = question.start
+    design = best_design(question, space, budget, rng, lambda: start, progress)
+    if kind == "links" and network.gains_db and design.value and network.num_pairs <= PROGRAM_UP_TO:
+        design = _with_weakest_links(design, network.gains_db.of(links), budget, rng)
+    if kind == "antennas" and not design.value and Structure(modelled(network)).assumed:
+        design = _with_own_null_spaces(design, network, rng, budget)
     design = replace(design, conditions=_conditions(kind, names, free, price, scale))
-
-    before, after = (_amounts(x, network, kind) for x in (space.build(start), design.network))
+    before, after = (1 - x if kind == "links" else x for x in (start, design._optimum.values))
     labels = [" -> ".join(str(names[node]) for node in row) for row in ends.tolist()]
-    changes = tuple(x for x in zip(labels, before, after, strict=True) if x[1] != x[2])
-    return Repair(kind, network, design.network, cost, bound, changes, design)
+    changes = (x for x in zip(labels, before.tolist(), after.tolist(), strict=True) if x[1] != x[2])
+    return Repair(kind, network, design.network, design.value, design.bound, tuple(changes), design)
+
+
+def _link_space(question: Question) -> Space:
+    network, most, weights = question.network, question.most, question.weights
+    cautious = partial(DesignProgram, question.least, most, 1, weights)
+    assumed = network.model.is_counted and bool(Structure(network).assumed)
+    return Space(question, link_program(network, most, weights), assumed, cautious)
+
+
+def _with_weakest_links(design: Design, gains: Floats, budget: Budget, rng: Seed) -> Design:
+    """Among the repairs that cost no more, that with the least sum of dropped gains in dB."""
+    question, first = design._optimum.question, design._optimum.values
+    levels = np.rint((gains - gains.min()) / (np.ptp(gains) or 1) * _GAIN_LEVELS).astype(np.int64)
+    costs = question.weights // np.gcd.reduce(question.weights)
+    tied = replace(question, weights=costs * (int(levels @ first) + 1) + levels)
+    known: dict[str, Any] = {"verdict": design.feasibility, "proving": False}
+    found = optimise(_link_space(tied), budget.part(_TIME_FOR_WEAKEST), rng, first, **known)
+    values, evidence = found._optimum.values, found.feasibility.evidence
+    if question.cost(values) != question.cost(first) or evidence is not design.feasibility.evidence:
+        return design
+    optimum = replace(design._optimum, values=values)
+    return replace(design, network=found.network, feasibility=found.feasibility, _optimum=optimum)
+
+
+def _stream_space(question: Question, budget: Budget) -> Space:
+    return stream_space(question, options_for(question.network, question.most, budget), budget)
+
+
+def _with_own_null_spaces(design: Design, network: Network, rng: Seed, budget: Budget) -> Design:
+    """A repair by antennas is about random null spaces. So if it changes nothing, the verdict must
+    be that of the given ones."""
+    result = check_feasibility(network, rng=rng, time_limit=budget.limit)
+    if result.verdict is not Verdict.FEASIBLE:
+        raise InputError(f"antennas cannot repair the given null spaces. {result}")
+    asked = replace(design._optimum, question=replace(design._optimum.question, network=network))
+    return replace(design, network=network, feasibility=result, _optimum=asked)
 
 
 def _conditions(
@@ -186,22 +272,3 @@ def _numbers(wanted: list[Hashable], names: list[Hashable]) -> list[int]:
         if name not in place:
             raise unknown("node", name, map(str, names[:2000]))
     return [place[name] for name in wanted]
-
-
-def _without(network: Network, dropped: Ints) -> Network:
-    gone = set(network.links.take(dropped > 0).rx_tx())
-    fields = "null_spaces", "left_null_spaces", "matrices"
-    kept = {
-        name: {k: x for k, x in getattr(network, name).items() if k not in gone} for name in fields
-    }
-    return network.replace(links=network.links.take(dropped == 0), **kept)
-
-
-def _amounts(network: Network, original: Network, kind: str) -> list[int]:
-    if kind == "links":
-        present = set(network.links.rx_tx())
-        return [int(key in present) for key in original.links.rx_tx()]
-    amounts = (
-        network.streams if kind == "streams" else np.r_[network.tx_antennas, network.rx_antennas]
-    )
-    return list(amounts.tolist())

@@ -1,15 +1,38 @@
 """The answer of a design: a feasible network, and how far from the best it can be."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Any
 
-from iagraph.feasibility.certificate import Evidence
 from iagraph.feasibility.result import FeasibilityResult
-from iagraph.feasibility.structured import is_special
 from iagraph.model.network import Network
 from iagraph.model.weighted.node_names import pair_labels, with_names
-from iagraph.support.printing import Report, listing
+from iagraph.planning.design.converse.prover import Converse
+from iagraph.planning.design.converse.question import Question
+from iagraph.planning.design.converse.wording import converse_paragraphs
+from iagraph.proofs.arguments import Argument
+from iagraph.proofs.certificate import Evidence
+from iagraph.support.arrays import Ints
+from iagraph.support.printing import listing
+from iagraph.support.proof_files import Step
+from iagraph.support.results import Contents, Report, Table
 
-_KEEP_ON = "To keep them on, give --min-streams 1, or min_streams=1 in Python."
+_ASSUMED = "the bound holds only with general position assumed"
+_UNPROVED = {True: "rests on floating-point arithmetic", False: "has no proof for the referee"}
+_KEEP_ON = (
+    "To keep them on where that is feasible, give --min-streams 1, or min_streams=1 in Python."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    """The best `values` of a question's unknowns, the least that a design can cost, and the proof
+    of that, if there is one."""
+
+    question: Question
+    values: Ints
+    bound: int
+    converse: Converse | None
+    by_program: bool = True
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -18,8 +41,9 @@ class Design(Report):
 
     No feasible design passes `bound`. `proper_bound` is the bound from counting freedoms and
     constraints alone, before any infeasible design was cut off. HiGHS finds the bounds in floating
-    point, and `bound_proved` says that `bound` was then confirmed in exact arithmetic.
+    point, and `bound_proved` says that the referee can derive `bound`.
     `conditions` are sentences on the caps, minimums and weights under which the bound holds.
+    `assumed` says that the bound takes null spaces in general position for random ones.
     """
 
     goal: str
@@ -31,6 +55,8 @@ class Design(Report):
     bound_proved: bool = False
     weighted: bool = False
     conditions: tuple[str, ...] = ()
+    assumed: bool = False
+    _optimum: Optimum = field(kw_only=True)
 
     @property
     def optimal(self) -> bool:
@@ -45,18 +71,117 @@ class Design(Report):
     @property
     def standing(self) -> str:
         """What is known about its optimality, in words."""
-        if self.proved or not self.optimal:
-            return "proved optimal" if self.proved else "not proved optimal"
-        evidence = self.feasibility.evidence
-        doubts = [f"the evidence that it is feasible is: {evidence}"] * (evidence != "proof")
-        doubts += ["the bound rests on floating-point arithmetic"] * (not self.bound_proved)
+        if self.proved:
+            return "proved optimal"
+        if not self.optimal:
+            return "not proved optimal" + (f", and {_ASSUMED}" if self.assumed else "")
+        doubts = []
+        if (evidence := self.feasibility.evidence) is not Evidence.PROOF:
+            doubts.append(f"the evidence that it is feasible is: {evidence}")
+        if not self.bound_proved:
+            doubts.append(
+                _ASSUMED if self.assumed else f"the bound {_UNPROVED[self._optimum.by_program]}"
+            )
         return f"which meets the bound, but {' and '.join(doubts)}"
+
+    def _table(self, most: int) -> Table:
+        return self.network._table(most)
+
+    def _picture(self) -> str:
+        return self.feasibility._picture()
+
+    def _why(self) -> str:
+        return "\n\n".join(self._contents().argument)
+
+    def _fields(self) -> tuple[str, dict[str, Any]]:
+        keys = (
+            "goal",
+            "value",
+            "bound",
+            "proper_bound",
+            "optimal",
+            "bound_proved",
+            "proved",
+            "assumed",
+        )
+        fields = {key: getattr(self, key) for key in keys}
+        return "design", fields | {
+            "evidence": self.feasibility.evidence.value,
+            "network": self.network,
+        }
+
+    def _contents(self) -> Contents:
+        goal = f"weighted {self.goal}" if self.weighted else self.goal
+        most, beyond = ("most", "more") if self.goal == "streams" else ("fewest", "fewer")
+        best = (
+            f"It has {self.value:g} {goal}, and no feasible design has {beyond} than "
+            f"{self.bound:g}."
+        )
+        return self._claiming(f"The {most} {goal}", best)
+
+    def _claiming(self, title: str, best: str) -> Contents:
+        verdict, optimum = self.feasibility._contents(), self._optimum
+        if self.conditions:
+            best = (
+                f"{' '.join(self.conditions)} Under these conditions, {best[0].lower()}{best[1:]}"
+            )
+        works = verdict.works
+        if optimum.converse is None:
+            why = (
+                "holds only with general position assumed"
+                if self.assumed
+                else "was found in floating point"
+            )
+            bound = [f"The bound comes from an integer program. It {why}, and so is no proof."]
+            if not optimum.by_program:
+                bound = [f"The bound comes from counting freedoms, and {_UNPROVED[False]}."]
+        else:
+            bound = converse_paragraphs(optimum.question, optimum.bound, optimum.converse)
+            for _, refuted in optimum.converse.cuts.values():
+                works = works | Argument(refuted.network, refuted.certificate).works()
+        return replace(
+            verdict,
+            title=title,
+            claim=f"{verdict.claim} {best}",
+            argument=[*verdict.argument, *bound],
+            works=works,
+            proved=verdict.proved and self.bound_proved,
+        )
+
+    def _proof(self, seed: int) -> tuple[Step, Step]:
+        question, values, converse = (
+            self._optimum.question,
+            self._optimum.values,
+            self._optimum.converse,
+        )
+        refuted = [x for x, _ in converse.cuts.values()] if converse else []
+        claim = {
+            "question": "optimum",
+            "change": question.change,
+            "repair": question.repair,
+            "value": question.figure(question.cost(values)),
+            "bound": question.figure(self._optimum.bound),
+            "scale": question.scale,
+            "best": values.tolist(),
+            "least_most_weight": question.ranges(),
+            "network": question.stated([values, *refuted]),
+        }
+        bound: Step = converse.step if converse else {"rule": "unproved bound"}
+        if self.assumed:
+            bound["assumed"] = list(range(self.network.num_tx + self.network.num_rx))
+        return claim, {"feasible": question.step(self.feasibility, seed), "bound": bound}
+
+    def _outlook(self) -> list[str]:
+        if self.goal != "streams":
+            return []
+        slots = self.network.extension or "one slot"
+        return [f"This is for {slots}. For the most over any number of slots, see `iagraph dof`."]
 
     def __str__(self) -> str:
         most, network = self.goal == "streams", self.network
         counted = "" if network.full_rank else " (codimension count)"
         counted = f"; from properness alone{counted}, {self.proper_bound}" * (
-            not is_special(network)
+            network.model.is_counted
         )
         lists = {"Streams": with_names(network.streams.tolist(), pair_labels(network))}
         if not most:
@@ -75,5 +200,6 @@ class Design(Report):
                 *(f"{name}: {listing(values, most=64)}" for name, values in lists.items()),
                 *[f"These pairs are switched off: {listing(off)}. {_KEEP_ON}"] * bool(off),
                 str(self.feasibility),
+                *self._outlook(),
             ]
         )

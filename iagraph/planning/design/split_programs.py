@@ -6,7 +6,6 @@ Only conditions that feasibility needs go in, so the optimum is a true bound.
 import numpy as np
 
 from iagraph.feasibility.beams.structure import Structure
-from iagraph.feasibility.structured import is_special
 from iagraph.feasibility.system import System, pinned
 from iagraph.model.network import Network
 from iagraph.model.weighted.constraint_counts import codimension_count
@@ -48,7 +47,7 @@ def antenna_program(network: Network, low: Ints, high: Ints, weights: Ints | int
 def link_program(network: Network, droppable: Ints, weights: Ints) -> DesignProgram:
     """Unknown k is 1 if link k is dropped. Only links that are generic are counted."""
     program = DesignProgram(0 * droppable, droppable, 1, weights)
-    if is_special(network):
+    if not network.model.is_counted:
         return program
     links, graph = network.links, network.constraint_graph("codimension")
     spare = [[(ONE, x)] for x in np.r_[graph.tx_freedoms, graph.rx_freedoms].tolist()]

@@ -5,6 +5,7 @@ is a true bound. Most rows are rarely needed, so they wait until a solution brea
 """
 
 from collections import defaultdict
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -12,14 +13,14 @@ import numpy as np
 
 from iagraph.model.network import Network
 from iagraph.model.weighted.constraint_counts import codimension_count, passing_range
+from iagraph.planning.design.converse.prover import Hints
 from iagraph.planning.design.options import Options
-from iagraph.planning.design.unknowns import MAX_VARIABLES, ONE, DesignProgram
+from iagraph.planning.design.unknowns import MAX_VARIABLES, ONE, DesignProgram, Row
+from iagraph.proofs.choice_steps import circle_of
 from iagraph.support.arrays import Floats, Ints
 from iagraph.support.limits import require_at_most
 
 MAX_PRODUCT_PAIRS = 64
-
-Row = list[tuple[int, int]]
 
 
 class StreamProgram(DesignProgram):
@@ -63,12 +64,22 @@ class StreamProgram(DesignProgram):
             for budget, (links, freedoms) in enumerate(zip(x.budgets, x.freedoms.T, strict=True)):
                 row = [*zip(self.taken[node], freedoms.tolist(), strict=True)]
                 row += [(share, -1) for share in own[links].tolist()]
-                self.waiting.append(row) if budget else self.require(row, low=0)
+                if budget:
+                    numbers = (x.links[links] + network.num_pairs).tolist()
+                    self.waiting.append(
+                        Row(
+                            row,
+                            {"rule": "budget", "node": node, "links": numbers} if numbers else None,
+                        )
+                    )
+                else:
+                    self.require(row, low=0)
         if network.notation:  # equal pairs can be exchanged, so one order of them is enough
             kinds = np.c_[network.tx_antennas, network.rx_antennas, low, high, self.unit_costs]
             for k in np.flatnonzero((kinds[:-1] == kinds[1:]).all(axis=1)).tolist():
                 for d in range(1, high[k] + 1):
-                    self.require(self.at_least(k, d) + self.at_least(k + 1, d, -1), low=0)
+                    terms = self.at_least(k, d) + self.at_least(k + 1, d, -1)
+                    self.require_fact(Row(terms, {"rule": "order", "pair": k, "streams": d}))
 
     def _choose(self, node: int) -> list[int]:
         """A variable for each option of the node, tied to the streams of its pairs."""
@@ -114,7 +125,7 @@ class StreamProgram(DesignProgram):
                 if chosen and row_1 <= row_0 and (len(steps[0]) > 1 or not row_1):
                     row = [(x, -1) for i, j in chosen for x in (steps[0][i], steps[1][j])]
                     row += [*carried, (ONE, len(chosen))]
-                    self.require(row, low=0) if chosen == cells else self.waiting.append(row)
+                    self.require(row, low=0) if chosen == cells else self.waiting.append(Row(row))
             both = carried
         else:
             b, a = b[possible], a[possible]
@@ -136,7 +147,7 @@ class StreamProgram(DesignProgram):
                 most = int(other.streams[-1])
                 row += [term for pair in self.pairs_at[node] for term in self.value(pair, most)]
                 row += [(step, -most) for step in own]
-            self.waiting.append(both + row)
+            self.waiting.append(Row(both + row))
         return shares
 
     def broken_rows(self, values: Floats) -> list[Row]:
@@ -155,5 +166,14 @@ class StreamProgram(DesignProgram):
 
     def admits(self, values: Floats) -> bool:
         for row in (broken := self.broken_rows(values)):
-            self.require(row, low=0)
+            self.require_fact(row)
         return not broken
+
+    def hints(self, network: Network) -> Hints:
+        lists = []
+        for node, x in enumerate(self.options):
+            far = network.links.rx + network.num_tx if node < network.num_tx else network.links.tx
+            for d, table in enumerate(x.tables):
+                if x.special and table is not None and table.complete:
+                    lists.append([node, d, far[x.links].tolist(), circle_of(table)])
+        return replace(super().hints(network), lists=lists, products=bool(len(self.products)))

@@ -1,16 +1,28 @@
 """Integer programs for extensions, X networks and special channels, where no count holds.
 
-Only the room on each link limits the streams here; see `competing_pairs`.
+The room on each link limits the streams here, and so do the block matrices of generic channels.
 """
+
+from fractions import Fraction
 
 import numpy as np
 
-from iagraph.feasibility.structured import link_room
+from iagraph.feasibility.effort import Effort
+from iagraph.feasibility.layers.graph import Graph
+from iagraph.feasibility.layers.search import LayerSearch
+from iagraph.feasibility.shares.bounds import Limit
+from iagraph.feasibility.shares.goal import Goal
+from iagraph.feasibility.structured import link_room, modelled
+from iagraph.model.channel_model import ChannelModel
 from iagraph.model.links import Links, competing_pairs, full_ranks
 from iagraph.model.network import Network
-from iagraph.planning.design.unknowns import MAX_VARIABLES, DesignProgram
+from iagraph.planning.design.unknowns import MAX_VARIABLES, ONE, DesignProgram, Row
 from iagraph.support.arrays import Ints, sum_by
+from iagraph.support.budget import Budget
 from iagraph.support.limits import require_at_most
+from iagraph.support.proof_files import Step
+
+_TIME_FOR_LIMITS = 0.2
 
 
 def _all_links(network: Network) -> Links:
@@ -23,25 +35,45 @@ def _all_links(network: Network) -> Links:
     )
 
 
-def structured_stream_program(
-    network: Network, low: Ints, high: Ints, weights: Ints | int
-) -> DesignProgram:
-    program, links, size = (
-        DesignProgram(low, high, -1, weights),
-        _all_links(network),
-        network.extension.size,
-    )
+def simple_limits(network: Network) -> list[Limit]:
+    """The room on each link and at each node, over all slots."""
+    links, size = _all_links(network), network.extension.size
     m, n = network.tx_antennas, network.rx_antennas
     groups = [competing_pairs(links, network.direct)]
     groups += [
         np.arange(len(x))[:, None] == ends
         for x, ends in zip((m, n), network.direct.ends, strict=True)
     ]
-    rooms = np.r_[link_room(network, links), m * size, n * size]
-    for pairs, room in zip(np.vstack(groups), rooms.tolist(), strict=True):
-        program.require(
-            [x for p in np.flatnonzero(pairs).tolist() for x in program.value(p)], high=room
-        )
+    pairs = [np.flatnonzero(x).tolist() for x in np.vstack(groups)]
+    rooms = np.r_[link_room(network, links), m * size, n * size].tolist()
+    steps: list[Step] = [{"rule": "overloaded link", "link": k} for k in range(len(links))]
+    for node, own in enumerate(pairs[len(links) :]):
+        steps.append({"rule": "crowded station", "node": node, "pairs": own})
+    return [Limit(dict.fromkeys(x, 1), *rest) for x, *rest in zip(pairs, rooms, steps, strict=True)]  # type: ignore[arg-type]
+
+
+def _block_matrices(network: Network, weights: Ints, budget: Budget) -> list[Limit]:
+    """The limits that bound the weighted sum of the degrees of freedom, over all slots."""
+    network = modelled(network)
+    if network.model is ChannelModel.MATRICES or network.null_spaces or network.left_null_spaces:
+        return []
+    goal, effort = (
+        Goal(False, tuple(map(Fraction, weights.tolist()))),
+        Effort(np.random.default_rng(0), budget),
+    )
+    search = LayerSearch(Graph.of(network), goal, network.direct.rank.tolist(), effort).run()
+    return [x._replace(room=x.room * network.extension.size) for x in search.bounds.limits]
+
+
+def structured_stream_program(
+    network: Network, low: Ints, high: Ints, weights: Ints, budget: Budget
+) -> DesignProgram:
+    program = DesignProgram(low, high, -1, weights)
+    for limit in simple_limits(network) + _block_matrices(
+        network, weights, budget.part(_TIME_FOR_LIMITS)
+    ):
+        terms = [x for pair, factor in limit.weights.items() for x in program.value(pair, -factor)]
+        program.require_fact(Row([*terms, (ONE, limit.room)], limit.step))
     return program
 
 

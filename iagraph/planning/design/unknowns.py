@@ -1,14 +1,26 @@
 """A program whose unknowns are whole numbers, each written as a staircase of 0s and 1s."""
 
+from collections.abc import Iterable
 from itertools import pairwise
 
 import numpy as np
 
+from iagraph.model.network import Network
+from iagraph.planning.design.converse.prover import Hints
 from iagraph.support.arrays import Floats, Ints
 from iagraph.support.programs.program import Program
+from iagraph.support.proof_files import Step
 
 MAX_VARIABLES = 2_000_000
 ONE = 0  # the variable that is always 1
+
+
+class Row(list[tuple[int, int]]):
+    """Terms that add up to at least 0. `fact` is the referee's name for that, if it needs one."""
+
+    def __init__(self, terms: Iterable[tuple[int, int]], fact: Step | None = None) -> None:
+        super().__init__(terms)
+        self.fact = fact
 
 
 class DesignProgram(Program):
@@ -22,6 +34,7 @@ class DesignProgram(Program):
         self.hardest, self.easiest = (low, high)[::easier]
         self.require([(self.variable(integer=True, cost=self.cost(low)), 1)], 1, 1)
         self.low = low.tolist()
+        self.facts: list[tuple[object, Step]] = []  # some rows, with the referee's names for them
         self.steps = [
             [self.variable(integer=True, cost=cost) for _ in range(size)]
             for size, cost in zip((high - low).tolist(), self.unit_costs.tolist(), strict=True)
@@ -50,6 +63,19 @@ class DesignProgram(Program):
         hard, up = np.flatnonzero(unknowns != self.easiest).tolist(), self.easier > 0
         terms = [term for k in hard for term in self.at_least(k, unknowns[k] + up, self.easier)]
         return self.require(terms, low=1 if up else 1 - len(hard))
+
+    def require_fact(self, row: Row) -> None:
+        """Add the row that its terms add up to at least 0."""
+        self.require(row, low=0)
+        if row.fact is not None:
+            self.facts.append((self.rows[-1], row.fact))
+
+    def hints(self, network: Network) -> Hints:
+        """What a proof of this program's bound should use."""
+        kept, first = set(map(id, self.rows)), network.num_pairs
+        links = range(first, first + network.num_links) if network.model.is_counted else ()
+        facts = [fact for row, fact in self.facts if id(row) in kept]
+        return Hints(list(links), facts=facts, plenty=self.easiest)
 
     def admits(self, values: Floats) -> bool:
         """Whether the values also meet the rows that were held back. If not, these are added."""

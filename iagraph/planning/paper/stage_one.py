@@ -96,7 +96,8 @@ def stage_one(
     search_width: int = SEARCH_WIDTH,
     rng: Seed = None,
 ) -> Plan:
-    """Remove streams, the most demanding first, until the network is proper in its subspaces.
+    """Return the `Plan` that removes streams, the most demanding first, until the network is proper
+    in its subspaces.
 
     Parameters
     ----------

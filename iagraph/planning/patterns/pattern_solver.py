@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from iagraph.solvers.algorithms.gauss_newton import Damping
+from iagraph.solvers.algorithms.damping import Damping
 from iagraph.solvers.algorithms.normal_equations import NormalEquations
 from iagraph.solvers.loop import Iterate
 from iagraph.solvers.problem import Problem, Side

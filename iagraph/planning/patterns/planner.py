@@ -17,17 +17,22 @@ from iagraph.planning.patterns.annealing import PatternAnnealer
 from iagraph.planning.patterns.pattern_solver import Patterns, iterate_in
 from iagraph.planning.patterns.plans import PatternPlan
 from iagraph.planning.search.planner import Search
+from iagraph.planning.sizes import PAIRS_PER_DROP
 from iagraph.solvers.algorithms.gauss_newton import GAUSS_NEWTON
 from iagraph.solvers.loop import Iterate
+from iagraph.solvers.more_streams import grow_and_shed
 from iagraph.solvers.problem import NULLED, Problem, with_gains
 from iagraph.solvers.solve import solve_from
 from iagraph.support.arrays import Bools, Complexes, Floats, Ints
-from iagraph.support.deadline import OverBudget
+from iagraph.support.budget import Allowance, OverBudget
 
-_CYCLES, _ITERATIONS = 15, 520  # at a budget of 1
+_CYCLES = 15
+_ITERATIONS = Allowance("iterations on plans of patterns", 520)
+_PLAN_COST, _FIRST_PLANS_COST = 12, 60  # in iterations
 _TRIAL_CYCLES = 3
 _SOLVED = 1e-19
 _POLISH = replace(GAUSS_NEWTON, max_iterations=3)
+_Start = tuple[Patterns, Complexes]  # with precoders in their beams
 
 
 @dataclass
@@ -36,17 +41,16 @@ class PatternSearch:
 
     search: Search
     options: list[Options]
-    spent: int = 0  # iterations of the solver
 
     def open(self) -> bool:
-        return self.spent < self.search.budget * _ITERATIONS and self.search.can_gain()
+        return self.search.budget.left(_ITERATIONS) > 0 and self.search.can_gain()
 
     def run(self) -> None:
         """A large network is left to the annealer of single streams if that plans more. Its plans
         skip the rank test, which they nearly always fail somewhere."""
         search, pairs = self.search, self.search.network.num_pairs
         annealer = PatternAnnealer(
-            search.network, self.options, search.demand, search.budget, search.rng
+            search.network, self.options, search.demand, search.budget.scale, search.rng
         )
         streams, large = annealer.tables.streams, search.large
         for cycle in range(_CYCLES):
@@ -71,10 +75,10 @@ class PatternSearch:
             plan = PatternPlan(
                 search.network, self.options, (top if chosen is None else chosen) - first
             )
-            self.spent += 12
+            search.budget.spend(_ITERATIONS, _PLAN_COST)
             if not large and len(blame := self._failing_receivers(plan)):
                 weight[blame] *= 1.2
-                tried |= self.spent > 60
+                tried |= search.budget.spent[_ITERATIONS.work] > _FIRST_PLANS_COST
                 continue
             trouble, tried = self.attempt(plan), True
             weight *= 1 + trouble / (trouble.max() or 1)
@@ -86,7 +90,7 @@ class PatternSearch:
     def _failing_receivers(self, plan: PatternPlan) -> Ints:
         network = self.search.network
         try:
-            links = plan.failing_links(Effort(self.search.rng))
+            links = plan.failing_links(Effort(self.search.rng, self.search.budget))
         except OverBudget:
             links = np.zeros(0, np.int64)
         return np.flatnonzero(np.isin(network.direct.rx, network.links.rx[links]))
@@ -94,38 +98,53 @@ class PatternSearch:
     def attempt(self, plan: PatternPlan) -> Floats:
         """Solve, shedding streams at the worst places. Returns the leakage that each pair heard
         when the solver first gave up."""
-        search, patterns = self.search, plan.patterns()
-        direct, v, trouble = search.network.direct, patterns.random(search.rng), None
-        while search.demand.score(streams := patterns.streams[direct.tx]) > search.score:
-            search.tell(f"solving for {streams.sum()}")
-            problem, inner = self._problems(patterns, streams)
-            last = self._solve(patterns, inner, v)
-            if last.cost < _SOLVED:
-                precoders = np.linalg.qr(self._beams[0] @ last.tx)[0] * patterns.columns
-                width = problem.tx.columns.shape[1]
-                search.keep(solve_from(problem, _POLISH, precoders[:, :, :width], last.rx))
-                break
+        search, patterns, troubles = self.search, plan.patterns(), list[Floats]()
+        direct = search.network.direct
+
+        def gaining(start: _Start) -> list[_Start]:
+            return [start] * (search.demand.score(start[0].streams[direct.tx]) > search.score)
+
+        def smaller(start: _Start, failure: tuple[Problem, Iterate]) -> list[_Start]:
+            (inner, last), streams = failure, start[0].streams[direct.tx]
             arriving = np.square(np.abs(inner.gains @ last.tx[inner.tx.ends])).sum(axis=(1, 2))
             leaked = np.square(np.abs(inner.residuals(last.tx, last.rx))).sum(axis=(1, 2))
             heard, sent = (
                 np.bincount(side.ends, leaked / arriving.clip(1e-300), len(streams))[nodes]
                 for side, nodes in ((inner.rx, direct.rx), (inner.tx, direct.tx))
             )
-            trouble = heard if trouble is None else trouble
+            troubles.append(heard)
             blame = (heard + sent) * (streams > search.demand.least) / (search.demand.worth + 1e-9)
-            if not blame.any() or not search.deadline.remaining:
-                break
-            worst = np.argsort(-blame)[: 1 + len(streams) // 80]
-            patterns, v = patterns.less_a_stream(
-                last.tx, direct.tx[worst[blame[worst] > blame.max() / 3]]
-            )
-        return np.zeros(len(direct.tx)) if trouble is None else np.sqrt(trouble)
+            if not blame.any():
+                return []
+            worst = np.argsort(-blame)[: 1 + len(streams) // PAIRS_PER_DROP]
+            shed = direct.tx[worst[blame[worst] > blame.max() / 3]]
+            return gaining(start[0].less_a_stream(last.tx, shed))
+
+        grow_and_shed(
+            gaining((patterns, patterns.random(search.rng))),
+            self._is_solved,
+            lambda: not troubles or search.budget.remaining > 0,
+            smaller=smaller,
+        )
+        return np.sqrt(troubles[0]) if troubles else np.zeros(len(direct.tx))
+
+    def _is_solved(self, start: _Start) -> tuple[bool, tuple[Problem, Iterate]]:
+        search, (patterns, v) = self.search, start
+        streams = patterns.streams[search.network.direct.tx]
+        search.tell(f"solving for {streams.sum()}")
+        problem, inner = self._problems(patterns, streams)
+        last = self._solve(patterns, inner, v)
+        if solved := last.cost < _SOLVED:
+            precoders = np.linalg.qr(self._beams[0] @ last.tx)[0] * patterns.columns
+            width = problem.tx.columns.shape[1]
+            search.keep(solve_from(problem, _POLISH, precoders[:, :, :width], last.rx))
+        return solved, (inner, last)
 
     def _solve(self, patterns: Patterns, inner: Problem, v: Complexes) -> Iterate:
         """Until it converges, or is too slow to: 15 steps must cut the least cost to a third."""
         costs = [np.inf]
         for last in iterate_in(patterns, inner, v, inner.rx.random(self.search.rng)):
-            self.spent += 1
+            self.search.budget.spend(_ITERATIONS, 1)
             costs.append(min(costs[-1], last.cost))
             slow = len(costs) > 25 and costs[-1] > costs[-16] / 3
             if last.cost < _SOLVED or slow or not self.search.can_gain():

@@ -72,7 +72,7 @@ class PatternPlan:
         problem = replace(generic, by_patterns=True)
         passing = np.minimum(problem.ranks(patterns)[:, 0], system.rank)
         matrix = linear_map(problem, Choice(patterns, passing, 0 * problem.ends), effort)
-        failing = None if matrix.has_independent_rows() else matrix.dependent_edges()
+        failing = None if matrix.has_independent_rows() else next(matrix.dependent_edges(), None)
         return active[[] if failing is None else failing]
 
     def patterns(self) -> Patterns:

@@ -1,7 +1,7 @@
 """The search planner: propose plans, solve them, and keep only what is verified."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -10,39 +10,44 @@ import numpy as np
 from iagraph.model.channels import Channels
 from iagraph.model.network import Network
 from iagraph.planning.search.annealing import Annealer
-from iagraph.planning.search.candidates import Candidate, Demand, candidate_of, stream_counts
+from iagraph.planning.search.candidates import (
+    Candidate,
+    Demand,
+    Stream,
+    candidate_of,
+    stream_counts,
+)
 from iagraph.planning.search.fading_noise import relaxed
 from iagraph.planning.search.solve_and_repair import (
     IMPATIENT,
-    PAIRS_PER_DROP,
     extensions,
     repaired,
     solve_candidate,
     sound_streams,
 )
+from iagraph.planning.sizes import LARGE_PAIRS, PAIRS_PER_DROP
+from iagraph.solvers.more_streams import grow_and_shed
 from iagraph.solvers.problem import Problem
 from iagraph.solvers.solution import Solution, keeping
-from iagraph.support.deadline import Deadline
+from iagraph.support.budget import Allowance, Budget
 
-_ITERATIONS = 260  # of the solver, at a budget of 1
+ITERATIONS = Allowance("iterations on plans of single streams", 260)
+_RELAXATION_COST = 40  # in iterations
 _RELAXATION_STEPS = 600
-_LARGE_PAIRS = 64
 
 
 @dataclass
 class Search:
-    """`budget` scales all counts of work, so a seed repeats exactly unless `deadline` cuts in."""
+    """Its work is counted, so a seed repeats exactly unless the time limit cuts in."""
 
     channels: Channels
     network: Network
     snr_db: float | None
     demand: Demand
-    budget: float
-    deadline: Deadline
+    budget: Budget
     rng: np.random.Generator
     progress: Callable[[str], None]
     found: list[Solution] = field(default_factory=list)  # all verified; the last is the best
-    spent: int = 0  # iterations of the solver
     ceiling: Callable[[], float] = lambda: math.inf  # no plan has more streams
 
     @cached_property
@@ -52,11 +57,12 @@ class Search:
     @property
     def large(self) -> bool:
         """Whether one solve is so slow that only a single full plan can be tried."""
-        return self.channels.num_pairs > _LARGE_PAIRS
+        return self.channels.num_pairs > LARGE_PAIRS
 
     @property
-    def limit(self) -> int:
-        return int(self.budget * _ITERATIONS)
+    def left(self) -> int:
+        """The iterations of the solver that the budget still covers."""
+        return self.budget.left(ITERATIONS)
 
     def run(self) -> None:
         """Improve on the last of `found`."""
@@ -68,7 +74,7 @@ class Search:
             problem = Problem.build(self.channels, demand.most, snr_db=self.snr_db, cut=self.cut)
             steps = min(_RELAXATION_STEPS, 40 * self.channels.num_pairs)
             self.secure(relaxed(problem, demand, steps, self.rng))
-            self.spent += 40
+            self.budget.spend(ITERATIONS, _RELAXATION_COST)
             self.grow()
 
     @property
@@ -80,14 +86,17 @@ class Search:
         best, demand = self.found[-1], self.demand
         plain = (demand.worth == demand.worth[0]).all() and not self.score[0]
         met = plain and best.total_streams == self.ceiling()
-        return bool((demand.most > best.streams).any() and not met and self.deadline.remaining)
+        return bool((demand.most > best.streams).any() and not met and self.budget.remaining)
 
     def open(self) -> bool:
         """Whether to try a new plan. In a large network one solve is a big share of the time, and
         the last ones mostly fail, so after the first the budget must cover a whole solve. The
         repairs of a plan stop by their own rule, in `secure`."""
-        reserve = IMPATIENT.max_iterations if self.large and self.spent else 0
-        return self.spent + reserve < self.limit and self.can_gain()
+        begun = self.budget.spent[ITERATIONS.work]
+        return (
+            self.left > (IMPATIENT.max_iterations if self.large and begun else 0)
+            and self.can_gain()
+        )
 
     def tell(self, text: str) -> None:
         self.progress(f"{self.found[-1].total_verified} streams verified; {text}")
@@ -96,10 +105,10 @@ class Search:
     def plans(self) -> list[Candidate]:
         """The annealer's best plans, which are all of one worth."""
         plans: list[Candidate] = []
-        for plan in Annealer(self.network, self.demand).run(self.budget, self.rng):
+        for plan in Annealer(self.network, self.demand).run(self.budget.scale, self.rng):
             plans.append(sorted(plan, key=lambda stream: stream.pair))
             self.tell(f"annealing: {len(plan)} planned")
-            if not self.deadline.remaining:
+            if not self.budget.remaining:
                 break
         return [plan for plan in plans if self.worth(plan) >= self.worth(plans[-1])]
 
@@ -110,7 +119,8 @@ class Search:
         """
         plans = self.plans
         for plan in plans[-1], plans[len(plans) // 2]:
-            if self.worth(plan) > self.score and self.spent < self.limit / 2 and self.open():
+            early = self.left > self.budget.spent[ITERATIONS.work]
+            if self.worth(plan) > self.score and early and self.open():
                 solution = self.attempt(plan)
                 # A large plan nearly always fails somewhere, and so would the next of its size.
                 if self.channels.num_pairs >= PAIRS_PER_DROP and self.worth(plan) > self.score:
@@ -127,8 +137,10 @@ class Search:
     def attempt(self, candidate: Candidate) -> Solution:
         """Solve once, and keep the sound streams if they are the best so far."""
         self.tell(f"solving for {len(candidate)}")
-        solution, iterations = solve_candidate(self.channels, self.cut, self.snr_db, candidate)
-        self.spent += iterations
+        solution, iterations = solve_candidate(
+            self.channels, self.cut, self.snr_db, candidate, self.budget
+        )
+        self.budget.spend(ITERATIONS, iterations)
         self.keep(solution)
         return solution
 
@@ -137,17 +149,23 @@ class Search:
         if self.demand.score(sound) > self.score:
             self.found.append(keeping(solution, sound))
 
+    def _is_best(self, candidate: Candidate) -> tuple[bool, Solution]:
+        before, solution = self.score, self.attempt(candidate)
+        return self.score > before and self.found[-1].streams == solution.streams, solution
+
     def secure(self, candidate: Candidate) -> None:
         """Solve, and drop streams until it works or is no gain, within half of what is left."""
-        stop = self.spent + (self.limit - self.spent) / 2
-        candidate = sorted(candidate, key=lambda stream: stream.pair)
-        while self.worth(candidate) > self.score:
-            if self.spent > stop or not self.deadline.remaining:
-                return
-            before, solution = self.score, self.attempt(candidate)
-            if self.score > before and self.found[-1].streams == solution.streams:
-                return
-            candidate = repaired(candidate, solution, self.cut, self.demand)
+        reserve = self.left / 2
+
+        def gaining(plan: Candidate) -> list[Candidate]:
+            return [plan] * (self.worth(plan) > self.score)
+
+        grow_and_shed(
+            gaining(sorted(candidate, key=lambda stream: stream.pair)),
+            self._is_best,
+            lambda: self.left >= reserve and self.budget.remaining > 0,
+            smaller=lambda plan, solution: gaining(repaired(plan, solution, self.cut, self.demand)),
+        )
 
     def grow(self) -> None:
         """Add one stream at a time to the best solution, the most promising first.
@@ -155,22 +173,25 @@ class Search:
         A failure costs a whole solve, so the larger the network, the fewer are put up with.
         """
         tried: set[int] = set()
-        failures = min(3, math.ceil(4 * _LARGE_PAIRS / self.channels.num_pairs))
-        while self.open() and len(tried) < failures:
-            best, demand = self.found[-1], self.demand
-            wanting = [
-                p for p in np.flatnonzero(demand.most > best.streams).tolist() if p not in tried
-            ]
-            options = extensions(best, self.cut, np.array(wanting, int))
-            if not options:
-                return
-            _, stream = min(
-                options,
-                key=lambda x: (
-                    demand.least[x[1].pair] <= best.streams[x[1].pair],
-                    x[0] * demand.worth[x[1].pair],
-                ),
-            )
-            self.attempt(sorted([*candidate_of(best), stream], key=lambda stream: stream.pair))
-            if self.found[-1] is best:
-                tried.add(stream.pair)
+        demand, failures = self.demand, min(3, math.ceil(4 * LARGE_PAIRS / self.channels.num_pairs))
+
+        def offers() -> Iterator[Stream]:
+            while True:
+                best = self.found[-1]
+                wanting = np.setdiff1d(np.flatnonzero(demand.most > best.streams), list(tried))
+                if not (options := extensions(best, self.cut, wanting)):
+                    return
+                served = demand.least <= best.streams
+                yield min(
+                    options, key=lambda x: (served[x[1].pair], x[0] * demand.worth[x[1].pair])
+                )[1]
+
+        def attempt(stream: Stream) -> tuple[bool, None]:
+            best = self.found[-1]
+            self.attempt(sorted([*candidate_of(best), stream], key=lambda x: x.pair))
+            tried.update([stream.pair] * (self.found[-1] is best))
+            return self.found[-1] is not best, None
+
+        grow_and_shed(
+            offers(), attempt, lambda: self.open() and len(tried) < failures, lambda _: offers()
+        )

@@ -13,24 +13,24 @@ from iagraph.planning.search.candidates import (
     stream_counts,
 )
 from iagraph.planning.search.confined_streams import solve_within_supports
+from iagraph.planning.sizes import PAIRS_PER_DROP
 from iagraph.solvers.algorithms.gauss_newton import GAUSS_NEWTON
 from iagraph.solvers.pair_view import PairView
 from iagraph.solvers.problem import Problem, Side
 from iagraph.solvers.solution import Solution, pair_filters
 from iagraph.solvers.solve import solve_from
 from iagraph.support.arrays import Complexes, Floats, Ints, adjoint
+from iagraph.support.budget import Budget
 
 # The search gives up on a stalled plan sooner than a user's own call does.
 IMPATIENT = replace(GAUSS_NEWTON, max_iterations=70, patience=10, min_progress=0.15)
-
-PAIRS_PER_DROP = 48  # a repair drops one stream, and one more for each so many pairs
 
 _NO_LEAKAGE = 1e-18
 _MARGIN = 1e-3  # of what the direct link itself allows
 
 
 def solve_candidate(
-    channels: Channels, cut: Channels, snr_db: float | None, candidate: Candidate
+    channels: Channels, cut: Channels, snr_db: float | None, candidate: Candidate, budget: Budget
 ) -> tuple[Solution, int]:
     """The solution from this start, and the iterations that it took. Streams are in pair order."""
     problem = Problem.build(
@@ -48,7 +48,7 @@ def solve_candidate(
         )
         tx = view.tx.join(_by_pair(view.tx.side, candidate, list(vectors)))
         solver = replace(solver, max_iterations=5)  # they converged, or more antennas will not help
-    solution = solve_from(problem, solver, tx, rx)
+    solution = solve_from(problem, solver, tx, rx, budget=budget)
     return solution, iterations + solution.iterations + 3
 
 

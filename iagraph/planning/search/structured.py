@@ -10,19 +10,27 @@ from iagraph.solvers.problem import Problem
 from iagraph.solvers.solution import Solution
 from iagraph.solvers.solve import holding_solution, solve_from
 from iagraph.support.arrays import Ints
-from iagraph.support.deadline import Deadline
+from iagraph.support.budget import Allowance, Budget
 from iagraph.support.programs.exact_bound import priced_bound
 from iagraph.support.programs.relaxation import Relaxation
 
-_STARTS, _ATTEMPTS = 4, 30  # for one plan; and in all, at a budget of 1
+_SECONDS_FOR_LIMITS = 5.0
+_STARTS = 4  # for one plan
+_ATTEMPTS = Allowance("plans on structured channels", 30)
 
 
 def structured_search(search: Search) -> int:
     """Try the claims as they are. Otherwise let rank minimisation choose streams, and add more one
     at a time. Returns the bound that the room on the links gives."""
-    demand, spent = search.demand, 0
-    program = structured_stream_program(search.network, 0 * demand.caps, demand.caps, 1)
-    prices = Relaxation(program).solve(np.zeros(0), np.zeros(0), Deadline()).prices
+    demand = search.demand
+    program = structured_stream_program(
+        search.network,
+        0 * demand.caps,
+        demand.caps,
+        1 + 0 * demand.caps,
+        Budget(min(_SECONDS_FOR_LIMITS, search.budget.remaining / 2)),
+    )
+    prices = Relaxation(program).solve(np.zeros(0), np.zeros(0), Budget()).prices
     bound = int(min(demand.caps.sum(), -priced_bound(program, prices)))
     search.ceiling = lambda: bound
     problem = Problem.build(search.channels, demand.most, snr_db=search.snr_db, cut=search.cut)
@@ -37,9 +45,9 @@ def structured_search(search: Search) -> int:
         return solution
 
     def attempt(streams: Ints) -> Solution | None:
-        nonlocal spent
-        if (spent := spent + 1) > search.budget * _ATTEMPTS or not search.can_gain():
+        if search.budget.left(_ATTEMPTS) <= 0 or not search.can_gain():
             return None
+        search.budget.spend(_ATTEMPTS, 1)
         search.tell(f"solving for {streams.sum()}")
         return keep(holding_solution(problem.with_streams(streams), search.rng, _STARTS))
 
@@ -48,6 +56,10 @@ def structured_search(search: Search) -> int:
     if demand.least.any():
         attempt(demand.least)
     if search.can_gain():
-        keep(solve_from(problem, RANK_MINIMISATION, *problem.random_start(search.rng)))
+        keep(
+            solve_from(
+                problem, RANK_MINIMISATION, *problem.random_start(search.rng), budget=search.budget
+            )
+        )
     grown(search.found[-1], problem, attempt)
     return bound

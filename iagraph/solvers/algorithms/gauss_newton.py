@@ -8,45 +8,24 @@ it, which lets the steps follow the curved valleys of a tight system.
 Reference: Ó. González, C. Lameiro and I. Santamaría, IEEE Signal Processing Letters 21(11), 2014.
 """
 
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from typing import Any, TypeVar
+from collections.abc import Iterator
+from typing import Any
 
-import numpy as np
-
+from iagraph.solvers.algorithms.damping import Damping
+from iagraph.solvers.algorithms.held_direct_links import HELD_DIRECT_LINKS
 from iagraph.solvers.algorithms.normal_equations import NormalEquations
 from iagraph.solvers.loop import Iterate, Solver
 from iagraph.solvers.problem import Problem
 from iagraph.support.arrays import Complexes, adjoint
 
-# The normal equations square the condition number, so less damping is lost in rounding.
-_LEAST_DAMPING = 1e-14
-_MOST_DAMPING = 1e6
-
-T = TypeVar("T")
-
-
-class Damping:
-    """Levenberg and Marquardt's. It falls with the residual, which keeps the convergence
-    quadratic."""
-
-    def __init__(self, blocks: int) -> None:
-        self.caution = 1 / max(blocks, 1)
-
-    def descend(
-        self, cost: float, trial: Callable[[float], tuple[float, T]]
-    ) -> tuple[float, T] | None:
-        """The first trial that lowers the cost, as the damping rises. None if none does."""
-        while (damping := max(self.caution * cost, _LEAST_DAMPING)) <= _MOST_DAMPING:
-            with suppress(np.linalg.LinAlgError):
-                if (found := trial(damping))[0] < cost:
-                    self.caution /= 1.5
-                    return found
-            self.caution = 3 * damping / cost
-        return None
-
 
 def _iterate(problem: Problem, tx: Complexes, rx: Complexes) -> Iterator[Iterate]:
+    if problem.channels.structured:  # there, zero leakage says nothing about the direct links
+        return HELD_DIRECT_LINKS.iterate(problem, tx, rx)
+    return _null_the_leakage(problem, tx, rx)
+
+
+def _null_the_leakage(problem: Problem, tx: Complexes, rx: Complexes) -> Iterator[Iterate]:
     (tx, tx_rest), (rx, rx_rest) = problem.tx.frames(tx), problem.rx.frames(rx)
     cost = problem.leakage(tx, rx)
     yield Iterate(tx, rx, cost)
@@ -72,4 +51,11 @@ def _iterate(problem: Problem, tx: Complexes, rx: Complexes) -> Iterator[Iterate
         yield Iterate(tx, rx, cost)
 
 
-GAUSS_NEWTON = Solver("gauss-newton", _iterate, max_iterations=300, patience=15, min_progress=0.02)
+GAUSS_NEWTON = Solver(
+    "gauss-newton",
+    _iterate,
+    max_iterations=300,
+    patience=15,
+    min_progress=0.02,
+    fallback=HELD_DIRECT_LINKS,
+)

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from iagraph.solvers.algorithms.gauss_newton import GAUSS_NEWTON, Damping
+from iagraph.solvers.algorithms.damping import Damping
 from iagraph.solvers.algorithms.normal_equations import NormalEquations
-from iagraph.solvers.loop import Iterate
+from iagraph.solvers.loop import Iterate, Solver
 from iagraph.solvers.pair_view import PairView
 from iagraph.solvers.problem import Problem
 from iagraph.support.arrays import Complexes, adjoint
@@ -59,4 +59,6 @@ def _iterate(problem: Problem, tx: Complexes, rx: Complexes) -> Iterator[Iterate
         found = damping.descend(cost, trial) if cost else None
 
 
-HELD_DIRECT_LINKS = replace(GAUSS_NEWTON, iterate=_iterate, patience=20, min_progress=0.1)
+HELD_DIRECT_LINKS = Solver(
+    "gauss-newton", _iterate, max_iterations=300, patience=20, min_progress=0.1
+)

@@ -4,9 +4,10 @@ Reference: K. Gomadam, V. Cadambe and S. Jafar, arXiv:0803.3816.
 """
 
 import math
-from collections.abc import Iterator
 from typing import Any
 
+from iagraph.solvers.alternating.iteration import Alternating
+from iagraph.solvers.alternating.lanes import anywhere, where
 from iagraph.solvers.alternating.small_matrices import (
     cholesky,
     covariances,
@@ -15,18 +16,16 @@ from iagraph.solvers.alternating.small_matrices import (
     solve_upper,
     squared,
 )
-from iagraph.solvers.alternating.steps import End, Steps
-from iagraph.solvers.loop import Iterate, Solver, has_stopped
-from iagraph.solvers.pair_view import PairView
-from iagraph.solvers.problem import Problem
-from iagraph.support.arrays import Complexes
+from iagraph.solvers.alternating.steps import End, Watch, some_stop
+from iagraph.solvers.loop import Solver
+
+_LARGEST_PRODUCT = 1e100
 
 
-def match(end: End, sent: Any) -> float:
+def match(end: End, sent: Any) -> None:
     """Set the filters to Q^-1 S, for the signal S and the interference and noise Q. Set `factor`
-    to the Cholesky factor of I + S^H Q^-1 S. Returns the sum rate."""
+    to the Cholesky factor of I + S^H Q^-1 S."""
     covariances(end.gains, end.there, end.here, sent, end.heard, end.covariance)
-    rate = 0.0
     for unit in range(len(sent)):
         noisy, filters, factor = end.covariance[unit], end.filters[unit], end.factor[unit]
         # Noise below the rounding of the interference would leave the matrix singular.
@@ -46,9 +45,19 @@ def match(end: End, sent: Any) -> float:
                 factor[i, j] = total
         cholesky(factor)
         solve_upper(noisy, filters)
-        for i in range(len(factor)):
-            rate += 2 * math.log2(factor[i, i].real)
-    return rate
+
+
+def sum_rate(end: End) -> float:
+    """After `match`."""
+    rate, product = 0.0, 1.0  # a logarithm costs as much as a small network's whole step
+    for unit in range(len(end.factor)):
+        for i in range(end.factor.shape[1]):
+            product *= end.factor[unit, i, i].real
+            large = product > _LARGEST_PRODUCT
+            if anywhere(large):
+                rate += where(large, math.log2(product), 0.0)
+                product = where(large, 1.0, product)
+    return 2 * (rate + math.log2(product))
 
 
 def weigh(filters: Any, factor: Any, out: Any) -> None:
@@ -61,11 +70,10 @@ def weigh(filters: Any, factor: Any, out: Any) -> None:
             out[row, i] = total * (1 / factor[i, i].real)
 
 
-def _best_filters(end: End, sent: Any) -> float:
+def _best_filters(end: End) -> None:
     """Each stream's max-SINR filter, with an equal part of its node's power. Up to its scale, that
-    is the stream's column of the MMSE filter, Q^-1 S L^-H L^-1. Returns the sum rate."""
-    rate = match(end, sent)
-    for unit in range(len(sent)):
+    is the stream's column of the MMSE filter, Q^-1 S L^-H L^-1. It follows `match`."""
+    for unit in range(len(end.filters)):
         filters, factor = end.filters[unit], end.factor[unit]
         weigh(filters, factor, filters)
         for i in range(len(factor) - 1, -1, -1):
@@ -78,28 +86,30 @@ def _best_filters(end: End, sent: Any) -> float:
             power = 0.0
             for row in range(len(filters)):
                 power += squared(filters[row, i]) * end.node_streams[unit]
-            scale = 1 / math.sqrt(power) if power > 0 else 0.0
+            scale = where(power > 0, 1 / math.sqrt(power), 0.0)
             for row in range(len(filters)):
                 filters[row, i] *= scale
-    return rate
 
 
-def _loop(tx: End, rx: End, costs: Any, first: int, last: int, rule: Any) -> int:
+def _loop(tx: End, rx: End, costs: Any, first: int, last: int, watch: Watch) -> int:
     for step in range(first, last):
         if step:
-            _best_filters(tx, rx.filters)
-        costs[step] = -_best_filters(rx, tx.filters)
-        if has_stopped(costs, step + 1, *rule):
+            match(tx, rx.filters)
+            _best_filters(tx)
+        match(rx, tx.filters)
+        costs[step] = -sum_rate(rx)
+        _best_filters(rx)
+        if some_stop(watch, step + 1):
             return step + 1
     return last
 
 
-def _iterate(problem: Problem, tx: Complexes, rx: Complexes) -> Iterator[Iterate]:
-    return Steps(
-        _loop, PairView.of(problem, "max-sinr"), problem.tx.at_full_power(tx), rx, in_span=True
-    )
-
-
 MAX_SINR = Solver(
-    "max-sinr", _iterate, max_iterations=2000, patience=20, min_progress=1e-6, aligns=False
+    "max-sinr",
+    Alternating(_loop, "max-sinr", sees_signal=True),
+    max_iterations=2000,
+    patience=20,
+    min_progress=1e-6,
+    aligns=False,
+    exact_rate=True,
 )

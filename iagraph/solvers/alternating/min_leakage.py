@@ -5,17 +5,15 @@ its interference covariance. The reversed network gives the precoders in the sam
 can raise the leakage.
 """
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
+from iagraph.solvers.alternating.iteration import Alternating
+from iagraph.solvers.alternating.lanes import anywhere, where
 from iagraph.solvers.alternating.small_matrices import covariances, diagonalise, multiply, squared
-from iagraph.solvers.alternating.steps import End, Steps
-from iagraph.solvers.loop import Iterate, Solver, has_stopped
-from iagraph.solvers.pair_view import PairSide, PairView
-from iagraph.solvers.problem import Problem
-from iagraph.support.arrays import Complexes
+from iagraph.solvers.alternating.steps import End, Watch, some_stop
+from iagraph.solvers.loop import Solver
 
 
 def _quietest(end: End, sent: Any) -> None:
@@ -24,12 +22,17 @@ def _quietest(end: End, sent: Any) -> None:
         matrix, vectors, size = end.covariance[node], end.vectors[node], end.dims[node]
         diagonalise(matrix, size, vectors, end.square)
         for column in range(end.streams[node]):
-            least = 0
+            least, value = 0.0, np.inf
             for k in range(size):
-                least = k if matrix[k, k].real < matrix[least, least].real else least
-            matrix[least, least] = np.inf
+                least = where(matrix[k, k].real < value, k, least)
+                value = where(matrix[k, k].real < value, matrix[k, k].real, value)
             for k in range(size):
-                end.filters[node, k, column] = vectors[k, least]
+                chosen = abs(least - k) < 0.5
+                if anywhere(chosen):
+                    matrix[k, k] = where(chosen, np.inf, matrix[k, k])
+                    for row in range(size):
+                        own = end.filters[node, row]
+                        own[column] = where(chosen, vectors[row, k], own[column])
 
 
 def _leakage(tx: End, rx: End) -> float:
@@ -46,22 +49,22 @@ def _leakage(tx: End, rx: End) -> float:
     return leakage
 
 
-def _loop(tx: End, rx: End, costs: Any, first: int, last: int, rule: Any) -> int:
+def _loop(tx: End, rx: End, costs: Any, first: int, last: int, watch: Watch) -> int:
     for step in range(first, last):
         if step:
             _quietest(rx, tx.filters)  # step 2
             _quietest(tx, rx.filters)  # step 3
         costs[step] = _leakage(tx, rx)
-        if has_stopped(costs, step + 1, *rule):
+        if some_stop(watch, step + 1):
             return step + 1
     return last
 
 
-def _iterate(problem: Problem, tx: Complexes, rx: Complexes) -> Iterator[Iterate]:
-    # Each stream has the power 1/d of its transmitter.
-    gains = problem.gains / np.sqrt(problem.tx.streams[problem.tx.ends])[:, None, None]
-    sides = (PairSide(x, np.arange(len(x.dims)), x) for x in (problem.tx, problem.rx))
-    return Steps(_loop, PairView(next(sides), next(sides), gains[:0], gains), tx, rx, in_span=False)
-
-
-MIN_LEAKAGE = Solver("min-leakage", _iterate, max_iterations=5000, patience=100, min_progress=1e-4)
+MIN_LEAKAGE = Solver(
+    "min-leakage",
+    Alternating(_loop, "min-leakage", sees_signal=False),
+    max_iterations=5000,
+    patience=100,
+    min_progress=1e-4,
+    x_networks=False,
+)

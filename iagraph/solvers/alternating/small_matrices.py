@@ -1,8 +1,11 @@
 """Algebra on the few rows of one node, for Numba. At these sizes, calling LAPACK costs more than
-the work. Nothing here takes memory, so each function is handed what it writes to."""
+the work. Nothing here takes memory, so each function is handed what it writes to. A number
+may hold many draws, so a choice that depends on one goes through `lanes`."""
 
 import math
 from typing import Any
+
+from iagraph.solvers.alternating.lanes import anywhere, larger, where
 
 _SWEEPS = 30
 
@@ -43,7 +46,7 @@ def cholesky(a: Any) -> None:
             for k in range(j):
                 total -= a[i, k] * a[j, k].conjugate()
             if i == j:
-                scale = 1 / math.sqrt(max(total.real, 1e-300))
+                scale = 1 / math.sqrt(larger(total.real, 1e-300))
             a[i, j] = total * scale
 
 
@@ -88,26 +91,31 @@ def diagonalise(a: Any, size: int, vectors: Any, work: Any) -> None:
             total = 0j
             for k in range(size):
                 total += vectors[k, i].conjugate() * work[k, j]
-            a[j, i] = total.conjugate()
             a[i, j] = total
+            a[j, i] = a[i, j].conjugate()
+        a[i, i] = a[i, i].real
     trace = 0.0
     for i in range(size):
         trace += abs(a[i, i].real)
+    least = 1e-33 * trace * trace
     for _ in range(_SWEEPS):
         largest = 0.0
         for p in range(size):
             for q in range(p):
-                if squared(a[p, q]) > 1e-33 * trace * trace:
-                    largest = max(largest, _rotate(a, size, vectors, p, q))
-        if largest < 1e-7:  # what such small turns leave behind is below rounding
+                turning = squared(a[p, q]) > least
+                if anywhere(turning):
+                    largest = larger(largest, _rotate(a, size, vectors, p, q, turning))
+        if not anywhere(largest > 1e-7):  # what such small turns leave behind is below rounding
             return
+        least = where(largest > 1e-7, least, math.inf)  # a draw that is done waits unchanged
 
 
-def _rotate(a: Any, size: int, vectors: Any, p: int, q: int) -> float:
-    """Make the entry [p, q] zero. Returns the sine of the turn."""
-    length = math.sqrt(squared(a[p, q]))
+def _rotate(a: Any, size: int, vectors: Any, p: int, q: int, turning: Any) -> Any:
+    """Make the entry [p, q] zero, where it is `turning`. Returns the sine of the turn."""
+    length = where(turning, math.sqrt(squared(a[p, q])), 1.0)
     ratio = (a[q, q].real - a[p, p].real) / (2 * length)
     tangent = math.copysign(1 / (abs(ratio) + math.sqrt(1 + ratio * ratio)), ratio)
+    tangent = where(turning, tangent, 0.0)
     cosine = 1 / math.sqrt(1 + tangent * tangent)
     sine = a[p, q] * (tangent * cosine / length)
     for k in range(size):
@@ -118,5 +126,5 @@ def _rotate(a: Any, size: int, vectors: Any, p: int, q: int) -> float:
         x, y = vectors[k, p], vectors[k, q]
         vectors[k, p], vectors[k, q] = cosine * x - sine.conjugate() * y, sine * x + cosine * y
     a[p, p], a[q, q] = a[p, p].real - tangent * length, a[q, q].real + tangent * length
-    a[p, q] = a[q, p] = 0
-    return float(abs(tangent) * cosine)
+    a[p, q], a[q, p] = where(turning, 0.0, a[p, q]), where(turning, 0.0, a[q, p])
+    return abs(tangent) * cosine

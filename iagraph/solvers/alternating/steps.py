@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from iagraph.solvers.loop import Iterate, Run, Solver, ended, has_stopped
+from iagraph.solvers.alternating.lanes import REALS, WIDTH, LaneArray, packed, unpacked
+from iagraph.solvers.loop import Iterate, Run, Solver, StopReason, ended, has_stopped
 from iagraph.solvers.pair_view import PairSide, PairView
 from iagraph.solvers.problem import Side
 from iagraph.support.arrays import Complexes, Ints, adjoint
-from iagraph.support.numba_compiler import compiled
+from iagraph.support.budget import Budget
+from iagraph.support.numba_compiler import compiled, specialised
 
 _WORK_AT_A_TIME = 20_000_000  # entries of the links, between two looks at Ctrl-C
+_MOST_STEPS_AT_A_TIME = 1024
+_ENTRIES_AT_A_TIME = 500_000  # of the links that are laid out in lanes at once
+_REMEMBERED = "spare", "vectors", "sums"
+_SCRATCH = "covariance", "factor", "heard", "square"
 
 
 class End(NamedTuple):
@@ -36,6 +42,32 @@ class End(NamedTuple):
     heard: Any  # scratch: [antenna here, stream there]
     square: Any  # scratch: [antenna, antenna]
     sums: Any  # scratch: [3, node]
+
+
+class Watch(NamedTuple):
+    """The `costs[step, draw]` so far, which draws are still `running`, and the solver's `rule`."""
+
+    costs: Any
+    running: Any
+    rule: Any
+
+
+def some_stop(watch: Watch, steps: int) -> bool:
+    """Whether a draw ends here. Those that do are marked."""
+    found = False
+    for draw in range(len(watch.running)):
+        if watch.running[draw] and has_stopped(watch.costs[:, draw], steps, *watch.rule):
+            watch.running[draw], found = False, True
+    return found
+
+
+class Ended(NamedTuple):
+    """Of one draw: its last cost, its iterations, and its filters if they were wanted."""
+
+    cost: float
+    iterations: int
+    tx: Any
+    rx: Any
 
 
 def _end(
@@ -116,19 +148,99 @@ class Steps:
 
     def __next__(self) -> Iterate:
         costs, first, self.started = np.zeros(2), int(self.started), True
-        compiled(self.loop)(self.tx, self.rx, costs, first, first + 1, (0.0, 2, 0.0, 2, False))
+        never = Watch(np.zeros((2, 1)), np.zeros(1, bool), (0.0, 2, 0.0, 2, False))
+        compiled(self.loop)(self.tx, self.rx, costs, first, first + 1, never)
         return self._iterate(float(costs[first]))
 
-    def run(self, solver: Solver, tolerance: float) -> Run:
+    def run(self, solver: Solver, tolerance: float, budget: Budget) -> Run:
         """All steps up to the solver's stop, without coming back to Python for each."""
-        rule, costs, done = solver.rule(tolerance), np.zeros(0), 0
-        stride = min(_WORK_AT_A_TIME // (self.rx.gains.size + self.rx.covariance.size) + 1, 4096)
-        while not (done and has_stopped(costs, done, *rule)):
-            costs = costs if done + stride <= len(costs) else np.r_[costs, np.zeros(done + stride)]
-            done = compiled(self.loop)(self.tx, self.rx, costs, done, done + stride, rule)
-        return ended(
-            solver, self._iterate(float(costs[done - 1])), costs[:done].tolist(), tolerance
+        for state in self._advance(self.tx, self.rx, solver.rule(tolerance), 1):
+            watch, done = state
+            if not budget.remaining:
+                break
+        history = watch.costs[:done, 0].tolist()
+        found = ended(solver, self._iterate(history[-1]), history, tolerance)
+        return found._replace(stop_reason=StopReason.TIME_LIMIT) if watch.running[0] else found
+
+    def _advance(self, tx: End, rx: End, rule: Any, draws: int) -> Iterator[tuple[Watch, int]]:
+        """It pauses whenever a draw ends, and now and then besides."""
+        in_lanes, done = isinstance(tx.filters, LaneArray), 0
+        watch = Watch(np.zeros((0, WIDTH if in_lanes else 1)), np.ones(draws, bool), rule)
+        work = (rx.gains.size + rx.covariance.size) * draws
+        stride = min(_WORK_AT_A_TIME // work + 1, _MOST_STEPS_AT_A_TIME, rule[3] + 1)
+        while watch.running.any():
+            if done + stride > len(watch.costs):
+                more = np.zeros((done + stride, watch.costs.shape[1]))
+                watch = watch._replace(costs=np.concatenate([watch.costs, more]))
+                costs = watch.costs.ravel()
+                costs = costs.view(REALS).view(LaneArray) if in_lanes else costs
+            arguments = tx, rx, costs, done, done + stride, watch
+            done = specialised(self.loop, in_lanes, arguments)(*arguments)
+            yield watch, done
+
+    def run_many(
+        self,
+        rule: Any,
+        cross: Complexes,
+        direct: Complexes,
+        tx: Complexes,
+        rx: Complexes,
+        amplitudes: Sequence[float],
+        *,
+        filters: bool,
+    ) -> list[Ended]:
+        """Other draws of the same network, with the draw as the first axis of each array. Each
+        runs once for each amplitude of its links. No filter may keep to a span."""
+        import iagraph.solvers.alternating.lane_types  # noqa: F401
+
+        runs, view = len(amplitudes) * len(cross), self.view
+        size = min(
+            max(_ENTRIES_AT_A_TIME // (cross[0].size + direct[0].size + 1) // WIDTH, 1), runs
         )
+        found: list[Ended] = []
+        for first in range(0, runs, size * WIDTH):
+            last = min(first + size * WIDTH, runs)
+            own = np.arange(first, last + (first - last) % WIDTH).clip(max=last - 1)
+            point, draw = np.divmod(own, len(cross))
+            scale = np.reshape(amplitudes, (-1, 1, 1, 1))[point]
+            links = cross[draw] * scale, direct[draw] * scale
+            groups = zip(
+                _in_lanes(self.tx, *map(adjoint, links), view.tx.split(tx)[draw]),
+                _in_lanes(self.rx, *links, view.rx.split(rx)[draw]),
+                strict=True,
+            )
+            for ends in groups:
+                found += self._run_lanes(*ends, rule, min(WIDTH, last - len(found)), filters)
+        return found
+
+    def _run_lanes(self, tx: End, rx: End, rule: Any, draws: int, filters: bool) -> list[Ended]:
+        found: dict[int, Ended] = {}
+        for watch, done in self._advance(tx, rx, rule, draws):
+            for lane, running in enumerate(watch.running.tolist()):
+                if not running and lane not in found:
+                    kept = [
+                        side.join(unpacked(end.filters, lane)) if filters else None
+                        for side, end in ((self.view.tx, tx), (self.view.rx, rx))
+                    ]
+                    found[lane] = Ended(float(watch.costs[done - 1, lane]), done - 1, *kept)
+        return [found[lane] for lane in range(draws)]
+
+
+def _in_lanes(end: End, *drawn: Complexes) -> Iterator[End]:
+    """An end for each `WIDTH` of these links, direct links and filters."""
+    blank = {name: packed(getattr(end, name)[None]) for name in _REMEMBERED + _SCRATCH}
+    end = end._replace(**blank)
+    grouped = (
+        packed(x.reshape(len(x) // WIDTH, WIDTH, *x.shape[1:]).swapaxes(0, 1)) for x in drawn
+    )
+    for gains, direct, filters in zip(*grouped, strict=True):
+        fresh = {name: _copy(blank[name]) for name in _REMEMBERED}
+        yield end._replace(gains=gains, direct=direct, filters=filters, **fresh)
+
+
+def _copy(lanes: LaneArray) -> Any:
+    """NumPy would copy field by field, which is slow."""
+    return lanes.view(np.float64).copy().view(lanes.dtype)
 
 
 def _span(side: PairSide, cross: Complexes, direct: Complexes) -> Complexes | None:

@@ -8,10 +8,11 @@ Reference: Q. Shi, M. Razaviyayn, Z.-Q. Luo and C. He, IEEE Transactions on Sign
 """
 
 import math
-from collections.abc import Iterator
 from typing import Any
 
-from iagraph.solvers.alternating.max_sinr import match, weigh
+from iagraph.solvers.alternating.iteration import Alternating
+from iagraph.solvers.alternating.lanes import anywhere, larger, where
+from iagraph.solvers.alternating.max_sinr import match, sum_rate, weigh
 from iagraph.solvers.alternating.small_matrices import (
     add_square,
     covariances,
@@ -19,11 +20,8 @@ from iagraph.solvers.alternating.small_matrices import (
     multiply,
     squared,
 )
-from iagraph.solvers.alternating.steps import End, Steps
-from iagraph.solvers.loop import Iterate, Solver, has_stopped
-from iagraph.solvers.pair_view import PairView
-from iagraph.solvers.problem import Problem
-from iagraph.support.arrays import Complexes
+from iagraph.solvers.alternating.steps import End, Watch, some_stop
+from iagraph.solvers.loop import Solver
 
 _NEWTON_STEPS = 30
 _STEPPED, _EARLIER, _TARGET = 0, 1, 2  # in the transmitters' spare filters
@@ -37,7 +35,7 @@ def _within_limit(tx: End, precoders: Any) -> None:
             for j in range(columns):
                 power[tx.node[unit]] += squared(precoders[unit, i, j])
     for unit in range(units):
-        scale = 1 / math.sqrt(max(power[tx.node[unit]], 1))
+        scale = 1 / math.sqrt(larger(power[tx.node[unit]], 1.0))
         for i in range(rows):
             for j in range(columns):
                 precoders[unit, i, j] *= scale
@@ -56,15 +54,15 @@ def _diagonal_form(tx: End, rx: End) -> None:
         diagonalise(matrix, len(matrix), vectors, tx.square)
         multiply(tx.direct[unit], rx.filters[unit], tx.heard)
         for i in range(len(matrix)):
-            top = max(top, matrix[i, i].real)
+            top = larger(top, matrix[i, i].real)
         for i in range(len(matrix)):
             heard = matrix[i, i].real > 1e-14 * top  # the others are 0/0, and get no power
-            matrix[i, i] = matrix[i, i].real if heard else 1.0
+            matrix[i, i] = where(heard, matrix[i, i].real, 1.0)
             for j in range(target.shape[2]):
                 total = 0j
-                for k in range(len(matrix) * heard):
+                for k in range(len(matrix)):
                     total += vectors[k, i].conjugate() * tx.heard[k, j]
-                target[unit, i, j] = total
+                target[unit, i, j] = where(heard, total, 0.0)
 
 
 def _step(tx: End, rx: End) -> None:
@@ -82,8 +80,10 @@ def _step(tx: End, rx: End) -> None:
                     power[tx.node[unit]] += part
                     slope[tx.node[unit]] += part * inverse
         for node in range(len(power)):
-            if power[node] > 1 + 1e-12:
-                multiplier[node] += power[node] * (math.sqrt(power[node]) - 1) / slope[node]
+            above = power[node] > 1 + 1e-12
+            if anywhere(above):
+                change = power[node] * (math.sqrt(power[node]) - 1) / slope[node]
+                multiplier[node] += where(above, change, 0.0)
                 over = True
         if not over:
             break
@@ -97,7 +97,7 @@ def _step(tx: End, rx: End) -> None:
     _within_limit(tx, tx.spare[_STEPPED])
 
 
-def _loop(tx: End, rx: End, costs: Any, first: int, last: int, rule: Any) -> int:
+def _loop(tx: End, rx: End, costs: Any, first: int, last: int, watch: Watch) -> int:
     stepped, earlier = tx.spare[_STEPPED].reshape(-1), tx.spare[_EARLIER].reshape(-1)
     precoders, memory = tx.filters.reshape(-1), rx.sums[:, 0]  # the rate, and steps with momentum
     for step in range(first, last):
@@ -109,21 +109,26 @@ def _loop(tx: End, rx: End, costs: Any, first: int, last: int, rule: Any) -> int
                 earlier[k] = stepped[k]
             _within_limit(tx, tx.filters)
             memory[1] += 1
-        rate = match(rx, tx.filters)
-        if rate < memory[0]:
+        match(rx, tx.filters)
+        rate = sum_rate(rx)
+        fell = rate < memory[0]
+        if anywhere(fell):
             for k in range(len(precoders)):
-                precoders[k] = stepped[k]
-            rate, memory[1] = match(rx, tx.filters), 0
+                precoders[k] = where(fell, stepped[k], precoders[k])
+            match(rx, tx.filters)
+            rate, memory[1] = sum_rate(rx), where(fell, 0.0, memory[1])
         costs[step], memory[0] = -rate, rate
-        if has_stopped(costs, step + 1, *rule):
+        if some_stop(watch, step + 1):
             return step + 1
     return last
 
 
-def _iterate(problem: Problem, tx: Complexes, rx: Complexes) -> Iterator[Iterate]:
-    return Steps(
-        _loop, PairView.of(problem, "wmmse"), problem.tx.at_full_power(tx), rx, in_span=True
-    )
-
-
-WMMSE = Solver("wmmse", _iterate, max_iterations=2000, patience=50, min_progress=1e-6, aligns=False)
+WMMSE = Solver(
+    "wmmse",
+    Alternating(_loop, "wmmse", sees_signal=True),
+    max_iterations=2000,
+    patience=50,
+    min_progress=1e-6,
+    aligns=False,
+    exact_rate=True,
+)

@@ -1,7 +1,8 @@
 """The process in which HiGHS solves integer programs. `job` starts it and talks to it.
 
 It reads pickled requests from standard input. It answers each with pickled triples: the best values
-if they are new, a bound on the cost, and at last a status in place of None.
+if they are new, a bound on the cost, and at last a status in place of None. The answers go through
+a pipe of their own, which its argument names, because anything may print to standard output.
 """
 
 import math
@@ -17,9 +18,12 @@ import numpy as np
 from iagraph.support.programs.program import Arrays, load
 
 
-def serve() -> None:
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # HiGHS prints some lines whatever it is told, and standard error leads nowhere
+def serve(pipe: int) -> None:
+    if sys.platform == "win32":
+        import msvcrt
+
+        pipe = msvcrt.open_osfhandle(pipe, os.O_WRONLY)
+    answers = os.fdopen(pipe, "wb")
     requests: SimpleQueue[Any] = SimpleQueue()
 
     def listen() -> None:
@@ -68,4 +72,4 @@ def _solve(answers: BinaryIO, arrays: Arrays, start: Any, options: dict[str, Any
 
 
 if __name__ == "__main__":
-    serve()
+    serve(int(sys.argv[1]))

@@ -12,14 +12,45 @@ import pickle
 import subprocess
 import sys
 import threading
+import warnings
 from contextlib import suppress
 from typing import Any, Self
 
 from iagraph.support.arrays import Floats
-from iagraph.support.deadline import Deadline
+from iagraph.support.budget import Budget
+from iagraph.support.errors import WorkerWarning
 from iagraph.support.programs.program import Program
 
-_idle: list[subprocess.Popen[bytes]] = []  # starting a worker takes a fifth of a second
+_ATTEMPTS = 2
+_REGULAR_ENDS = "kOptimal", "kInfeasible", "kSolutionLimit"
+
+
+class _Worker:
+    """A process that takes requests on its standard input, and writes to the pipe `answers`."""
+
+    def __init__(self) -> None:
+        read_end, write_end = os.pipe()
+        handle, passing = _inheritable(write_end)
+        self.answers = os.fdopen(read_end, "rb")
+        try:
+            self.process = subprocess.Popen(
+                [sys.executable, "-P", "-m", f"{__package__}.highs_worker", str(handle)],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+                **passing,
+            )
+        finally:
+            os.close(write_end)
+
+    def end(self) -> None:
+        with suppress(OSError), self.process:
+            self.process.kill()
+        self.answers.close()
+
+
+_idle: list[_Worker] = []  # starting a worker takes a fifth of a second
 
 
 class Job:
@@ -27,74 +58,94 @@ class Job:
 
     `values` is the best solution so far, and no solution costs less than `bound`. `finished` says
     that HiGHS got to the end. `start` gives some variables and their values in a known solution,
-    and `options` are those of HiGHS.
+    and `options` are those of HiGHS. A worker that dies is replaced once, and gives a warning.
     """
 
     def __init__(
         self, program: Program, start: tuple[list[int], list[int]] | None = None, **options: Any
     ) -> None:
         self.values: Floats | None = None
-        self.bound, self.finished, self._reusable = -math.inf, False, False
-        request = program.arrays(), start, {"mip_rel_gap": 0.0, "threads": 1} | options
+        self.bound, self._status = -math.inf, None
+        self._request = program.arrays(), start, {"mip_rel_gap": 0.0, "threads": 1} | options
+        self._start()
+
+    def _start(self) -> None:
         self._worker = _take_worker()
-        self._talker = threading.Thread(target=self._talk, args=[request], daemon=True)
+        self._talker = threading.Thread(target=self._talk, daemon=True)
         self._talker.start()
 
-    def _talk(self, request: Any) -> None:
-        worker: Any = self._worker
-        with suppress(EOFError, OSError, ValueError, pickle.UnpicklingError):  # it was ended
-            pickle.dump(request, worker.stdin)
-            worker.stdin.flush()
-            status = None
-            while status is None:
-                values, self.bound, status = pickle.load(worker.stdout)
+    def _talk(self) -> None:
+        requests: Any = self._worker.process.stdin
+        with suppress(EOFError, OSError, ValueError, pickle.UnpicklingError):  # it has ended
+            pickle.dump(self._request, requests)
+            requests.flush()
+            while self._status is None:
+                values, self.bound, self._status = pickle.load(self._worker.answers)
                 self.values = self.values if values is None else values
-            self.finished, self._reusable = status in ("kOptimal", "kInfeasible"), True
 
     @property
-    def running(self) -> bool:
-        return self._talker.is_alive()
+    def finished(self) -> bool:
+        return self._status in ("kOptimal", "kInfeasible")
 
-    def wait(self, deadline: Deadline) -> None:
+    def wait(self, budget: Budget) -> None:
         """Until the solver stops or the time runs out."""
-        while self.running and deadline.remaining:
-            self._talker.join(min(deadline.remaining, 0.2))
+        for attempt in range(1, _ATTEMPTS + 1):
+            while self._talker.is_alive() and budget.remaining:
+                self._talker.join(min(budget.remaining, 0.2))
+            if self._talker.is_alive() or self._status in _REGULAR_ENDS:
+                return
+            if self._status is not None:
+                return _warn(f"stopped with the status {self._status}", _CONSEQUENCE)
+            self._worker.end()
+            died = f"died with exit status {self._worker.process.returncode}"
+            if attempt == _ATTEMPTS:
+                return _warn(f"{died} again", _CONSEQUENCE)
+            _warn(died, "Another one takes its place.")
+            self._start()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._reusable:
+        if self._status is not None:
             _idle.append(self._worker)
         else:
-            self._worker.kill()
+            self._worker.process.kill()
             self._talker.join()
-            _end(self._worker)
+            self._worker.end()
 
 
-def _take_worker() -> subprocess.Popen[bytes]:
+_CONSEQUENCE = "The result holds, but it and its bound may be far from the best."
+
+
+def _warn(what: str, consequence: str) -> None:
+    text = f"The process that solves integer programs {what}. {consequence}"
+    warnings.warn(text, WorkerWarning, stacklevel=3)
+
+
+def _inheritable(pipe: int) -> tuple[int, dict[str, Any]]:
+    """The number by which a child knows this pipe, and the options that hand it over."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        os.set_handle_inheritable(handle := msvcrt.get_osfhandle(pipe), True)
+        listed = subprocess.STARTUPINFO(lpAttributeList={"handle_list": [handle]})
+        return handle, {"startupinfo": listed}
+    return pipe, {"pass_fds": [pipe]}
+
+
+def _take_worker() -> _Worker:
     with suppress(IndexError):
-        while (worker := _idle.pop()).poll() is not None:
-            _end(worker)
+        while (worker := _idle.pop()).process.poll() is not None:
+            worker.end()
         return worker
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", f"{__package__}.highs_worker"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-    )
-
-
-def _end(worker: subprocess.Popen[bytes]) -> None:
-    with suppress(OSError), worker:
-        worker.kill()
+    return _Worker()
 
 
 @atexit.register
 def _end_idle_workers() -> None:
     while _idle:
-        _end(_idle.pop())
+        _idle.pop().end()
 
 
 if hasattr(os, "register_at_fork"):

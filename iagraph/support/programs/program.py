@@ -1,4 +1,4 @@
-"""A mixed-integer program with whole coefficients, written row by row."""
+"""A mixed-integer program, written row by row."""
 
 import math
 from collections.abc import Iterable
@@ -8,7 +8,7 @@ import numpy as np
 
 from iagraph.support.arrays import Bools, Floats, Ints
 
-Terms: TypeAlias = Iterable[tuple[int, int]]
+Terms: TypeAlias = Iterable[tuple[int, float]]
 """A sum, as pairs of a variable and its factor."""
 
 
@@ -31,11 +31,11 @@ class Program:
 
     def __init__(self) -> None:
         self.costs: list[float] = []
-        self.upper: list[int] = []
+        self.upper: list[float] = []
         self.integer: list[bool] = []
-        self.rows: list[tuple[dict[int, int], float, float]] = []
+        self.rows: list[tuple[dict[int, float], float, float]] = []
 
-    def variable(self, upper: int = 1, *, integer: bool = False, cost: float = 0) -> int:
+    def variable(self, upper: float = 1, *, integer: bool = False, cost: float = 0) -> int:
         self.costs.append(cost)
         self.upper.append(upper)
         self.integer.append(integer)
@@ -43,7 +43,7 @@ class Program:
 
     def require(self, terms: Terms, low: float = -math.inf, high: float = math.inf) -> int:
         """Add the row low <= terms <= high, and return its number."""
-        row: dict[int, int] = {}
+        row: dict[int, float] = {}
         for variable, factor in terms:
             if factor:
                 row[variable] = row.get(variable, 0) + factor

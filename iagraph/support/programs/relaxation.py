@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from iagraph.support.arrays import Floats, Ints
-from iagraph.support.deadline import Deadline
+from iagraph.support.budget import Budget
 from iagraph.support.programs.program import Program, add_rows, load
 
 _WORK_AT_A_TIME = 4_000_000  # iterations times rows, between two looks at the clock and at Ctrl-C
@@ -30,6 +30,7 @@ class Relaxation:
     def __init__(self, program: Program) -> None:
         self.program, self.highs = program, load(program.arrays())
         self.highs.setOptionValue("presolve", "off")  # it would lose the basis and the multipliers
+        self.highs.setOptionValue("threads", 1)
         self.limits = np.zeros(len(program.upper)), np.array(program.upper, float)
 
     def drop(self, rows: Ints) -> None:
@@ -38,7 +39,7 @@ class Relaxation:
         gone = set(rows.tolist())
         self.program.rows = [row for k, row in enumerate(self.program.rows) if k not in gone]
 
-    def solve(self, low: Floats, high: Floats, deadline: Deadline) -> Relaxed:
+    def solve(self, low: Floats, high: Floats, budget: Budget) -> Relaxed:
         """With these limits on the first variables, starting from the last solution."""
         from highspy import HighsModelStatus as Status
 
@@ -54,8 +55,12 @@ class Relaxation:
         highs.setOptionValue("simplex_iteration_limit", max(_WORK_AT_A_TIME // (rows + 1), 50))
         status = Status.kIterationLimit
         while status == Status.kIterationLimit:
-            deadline.check()
+            budget.check()
+            # HiGHS keeps one scheduler, which refuses a model with another count of threads. So
+            # ours must neither meet the user's nor stay behind.
+            highs.resetGlobalScheduler(True)
             highs.run()
+            highs.resetGlobalScheduler(True)
             status = highs.getModelStatus()
         if status == Status.kOptimal:
             found = highs.getSolution()

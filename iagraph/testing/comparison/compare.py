@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from iagraph.feasibility.check import METHODS as FEASIBILITY_METHODS
+from iagraph.feasibility.steps import METHODS as FEASIBILITY_METHODS
 from iagraph.formats.topology.load_and_save import load_network
 from iagraph.model.conversions import as_constraint_graph, as_network, has_only_sizes, has_sizes
 from iagraph.model.network import Network
 from iagraph.properness.check import METHODS as PROPERNESS_METHODS
 from iagraph.support.arrays import count, real, vector
-from iagraph.support.deadline import Deadline
+from iagraph.support.budget import Budget
 from iagraph.support.errors import InputError, choose, unknown
+from iagraph.support.limits import MAX_COMPARED_DRAWS
 from iagraph.testing.comparison.families import FAMILIES, Family
 from iagraph.testing.comparison.result import Comparison, Disagreement, Row
 from iagraph.testing.comparison.worker import Method, Outcome, Runner
@@ -43,7 +44,7 @@ def compare(
     progress: Callable[[str], None] | None = None,
     draws: int = 1,
 ) -> Comparison:
-    """Run each method on each network, in a process of its own.
+    """Run each method on each network, in a process of its own, and return the `Comparison`.
 
     A method that raises or runs past `time_limit` seconds gets a row that says so. After a
     timeout it is skipped on the larger networks of that family. Answers are held against
@@ -72,7 +73,13 @@ def compare(
     if question == "feasibility":  # a graph with antennas and streams is a network too
         networks = _as_networks(networks)
     cases = list(
-        _cases(networks, families, sizes, count(seed, "seed"), count(draws, "draws", low=1))
+        _cases(
+            networks,
+            families,
+            sizes,
+            count(seed, "seed"),
+            count(draws, "draws", low=1, high=MAX_COMPARED_DRAWS),
+        )
     )
     for _, name, model in cases:
         if question == "feasibility" and not isinstance(model, Network):
@@ -183,7 +190,7 @@ def _agree(outcome: Outcome, reference: Outcome) -> bool | None:
 
 
 def _shrunk(runner: Runner, label: str, method: Method, name: str, model: Any) -> Disagreement:
-    deadline = Deadline(_SHRINK_SECONDS)
+    budget = Budget(_SHRINK_SECONDS)
 
     def outcomes(candidate: Any) -> tuple[Outcome, Outcome]:
         return runner.run(method, candidate, timed=False), runner.run(
@@ -191,7 +198,7 @@ def _shrunk(runner: Runner, label: str, method: Method, name: str, model: Any) -
         )
 
     def fails(candidate: Any) -> bool:
-        if not deadline.remaining:
+        if not budget.remaining:
             return False
         outcome, reference = outcomes(candidate)
         return _decided(reference) and _agree(outcome, reference) is False

@@ -13,7 +13,8 @@ import numpy as np
 from iagraph.formats.containers.csv_writer import save_rows
 from iagraph.formats.containers.safe_files import PathLike, make_folder
 from iagraph.formats.save import save
-from iagraph.support.printing import Report, plural, printable, table
+from iagraph.support.printing import plural, printable, table
+from iagraph.support.results import Report
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -91,8 +92,8 @@ class Comparison(Report):
     disagreements: tuple[Disagreement, ...]
 
     def series(self, cost: str = "seconds") -> dict[tuple[str, str], tuple[list[int], list[float]]]:
-        """Sizes and "seconds" or "operations", for each family and method. Of several draws, the
-        median is taken."""
+        """Return sizes and "seconds" or "operations", for each family and method. Of several draws,
+        the median is taken."""
         costs: dict[tuple[str, str], dict[int, list[float]]] = defaultdict(
             lambda: defaultdict(list)
         )
@@ -102,7 +103,7 @@ class Comparison(Report):
         return {key: (list(x), list(map(median, x.values()))) for key, x in costs.items()}
 
     def scores(self) -> dict[str, dict[str, int]]:
-        """For each method, how often it was right, wrong either way, undecided, or gave no
+        """Return for each method how often it was right, wrong either way, undecided, or gave no
         answer."""
         yes, no = (
             ("proper", "improper") if self.question == "properness" else ("feasible", "infeasible")
@@ -136,14 +137,15 @@ class Comparison(Report):
         ]
 
     def growth(self, cost: str = "seconds") -> dict[tuple[str, str], Growth]:
-        """The fitted growth of each family and method that has three sizes or more."""
+        """Return the fitted growth of each family and method that has three sizes or more."""
         fits = {key: Growth.fit(*points) for key, points in self.series(cost).items()}
         return {key: fit for key, fit in fits.items() if fit is not None}
 
     def plot(
         self, ax: Axes | None = None, *, cost: str = "seconds", family: str | None = None
     ) -> Axes:
-        """Cost against pairs on logarithmic axes, for one family or for all."""
+        """Draw cost against pairs on logarithmic axes, for one family or for all. Return the
+        axes."""
         from iagraph.plotting.canvas import plain
         from iagraph.plotting.curves import plot_growth
 
@@ -156,7 +158,8 @@ class Comparison(Report):
         return plot_growth(curves, ax, cost=cost, title=family or "")
 
     def save(self, folder: PathLike) -> list[Path]:
-        """Write `comparison.csv`, each shrunk disagreement and, for families, `growth.png`."""
+        """Write `comparison.csv`, each shrunk disagreement and, for families, `growth.png`. Return
+        their paths."""
         from iagraph.plotting.canvas import panels, save_figure
 
         paths = [make_folder(folder) / "comparison.csv"]

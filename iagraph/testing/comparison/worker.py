@@ -1,25 +1,24 @@
 """Run one method on one network in a worker process, which a time limit can end."""
 
 import os
-import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import TimeoutError as TimeLimit
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from importlib import import_module
-from runpy import run_path
 from typing import Any, Self, TypeAlias
 
 import numpy as np
 
-from iagraph.feasibility.certificate import Verdict
 from iagraph.feasibility.check import check_feasibility
 from iagraph.model.conversions import as_constraint_graph
 from iagraph.model.network import Network
+from iagraph.proofs.certificate import Verdict
 from iagraph.properness.auto.checker import warm_up
 from iagraph.properness.check import check_properness
 from iagraph.support.errors import InputError, LimitError
+from iagraph.support.runtime.orphans import end_with
+from iagraph.support.runtime.plug_ins import described, their_function
 from iagraph.testing.checker_answers import read_answer
 
 Method: TypeAlias = str | Callable[[Any], Any]
@@ -58,7 +57,7 @@ class Runner:
         from loky import ProcessPoolExecutor
 
         if self.pool is None:
-            self.pool = ProcessPoolExecutor(1, initializer=_keep_output_clean)
+            self.pool = ProcessPoolExecutor(1, initializer=_start, initargs=(os.getpid(),))
         return self.pool.submit(function, *arguments).result(limit)
 
     def require(self, name: str) -> None:
@@ -66,7 +65,7 @@ class Runner:
         try:
             self._call(_SETUP_SECONDS, _require, name)
         except Exception as error:
-            raise InputError(f"cannot load the method {name!r}: {_described(error)}") from None
+            raise InputError(f"cannot load the method {name!r}: {described(error)}") from None
 
     def run(self, method: Method, model: Any, *, timed: bool = True) -> Outcome:
         try:
@@ -85,31 +84,17 @@ class Runner:
             if type(error).__module__.startswith("loky"):
                 self.__exit__()
                 return Outcome("error", detail="the worker process died")
-            return Outcome("error", detail=_described(error))
+            return Outcome("error", detail=described(error))
         return replace(outcome, seconds=seconds)
 
 
-def _described(error: BaseException) -> str:
-    return f"{type(error).__name__}: {' '.join(str(error).split())}"[:200]
-
-
-def _keep_output_clean() -> None:
+def _start(parent: int) -> None:
+    end_with(parent)
     os.dup2(2, 1)  # what a method prints must not end up among the results
 
 
-@cache
-def _theirs(name: str) -> Callable[[Any], Any]:
-    module, _, function = name.rpartition(":")
-    sys.path.append(os.getcwd())
-    names = run_path(module) if module.endswith(".py") else vars(import_module(module))
-    found: Callable[[Any], Any] | None = names.get(function)
-    if not callable(found):
-        raise LookupError(f"{module} has no function {function!r}")
-    return found
-
-
 def _require(name: str) -> None:
-    _theirs(name)  # the function itself need not travel back
+    their_function(name)  # the function itself need not travel back
 
 
 def _prepare(question: str, method: Method, model: Any) -> None:
@@ -117,7 +102,7 @@ def _prepare(question: str, method: Method, model: Any) -> None:
     if isinstance(method, str) and ":" not in method:
         call = _ours(question, method)
     else:
-        call = _theirs(method) if isinstance(method, str) else method
+        call = their_function(method) if isinstance(method, str) else method
         argument = given.to_networkx() if question == "properness" else given
     _prepared[:] = question, given, call, argument
 

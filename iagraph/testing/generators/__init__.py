@@ -1,4 +1,5 @@
 """The parts from which `strategies` builds its networks.
 
-Start with `planted_splits`. Each other file draws one kind of network.
+Start with `planted_splits`. `topologies` lists networks, and each other file
+draws one kind of network.
 """

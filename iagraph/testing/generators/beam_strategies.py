@@ -13,7 +13,8 @@ _SIDES = "tx", "rx", "both"
 def beam_networks(
     *, max_pairs: int = 5, max_antennas: int = 5, max_streams: int = 2, side: str = "tx"
 ) -> st.SearchStrategy[Network]:
-    """Pairs whose links each see some of the beams at their "tx" end, their "rx" end, or "both".
+    """Return a strategy for pairs whose links each see some of the beams at their "tx" end, their
+    "rx" end, or "both".
 
     Each direct link has the rank for its streams. They shrink towards few pairs, antennas and
     streams, and towards links that see few beams.

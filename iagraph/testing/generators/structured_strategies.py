@@ -12,8 +12,8 @@ from iagraph.testing.hypothesis_search import strategies as st
 def structured_networks(
     *, max_nodes: int = 3, max_antennas: int = 2, max_slots: int = 3, x_network: bool | None = None
 ) -> st.SearchStrategy[Network]:
-    """Fully connected pairs or X networks, over any kind of extension, with up to `max_nodes` a
-    side.
+    """Return a strategy for fully connected pairs or X networks, over any kind of extension, with
+    up to `max_nodes` a side.
 
     `x_network` asks for only the one or the other. A node's streams fill at most two thirds of its
     dimensions, or one. They shrink towards few nodes, slots and streams, and complex signals.

@@ -1,0 +1,120 @@
+"""`degrees_of_freedom`."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from iagraph.dof.result import DegreesOfFreedom
+from iagraph.dof.topology import from_topology
+from iagraph.feasibility.effort import Effort
+from iagraph.feasibility.shares.goal import Goal
+from iagraph.feasibility.structured import modelled
+from iagraph.model.conversions import as_network, has_sizes
+from iagraph.model.extension import Extension
+from iagraph.model.network import Network
+from iagraph.support.arrays import Seed, generator, reals
+from iagraph.support.budget import Budget
+from iagraph.support.errors import InputError, InternalError, choose
+
+_LARGEST_DENOMINATOR, _LARGEST_WEIGHT = 10**6, 1e6
+
+
+def degrees_of_freedom(
+    network: Any,
+    goal: str = "sum",
+    weights: ArrayLike | None = None,
+    knowledge: str = "channels",
+    time_limit: float | None = 60.0,
+    rng: Seed = None,
+    *,
+    progress: Callable[[str], None] | None = None,
+) -> DegreesOfFreedom:
+    """Return the streams that linear schemes can carry in one slot, on average over any number of
+    slots.
+
+    Parameters
+    ----------
+    network : a `Network` or a networkx graph. Its streams are ignored, and of an extension only the
+        kind of slots counts. With `knowledge="topology"`, a graph needs no antennas, and a matrix
+        `[rx, tx]` of who hears whom will do too.
+    goal : "sum", or "symmetric" for what every pair can have at once
+    weights : one for each pair. They weight the sum, or give the proportions of "symmetric".
+    knowledge : "channels", or "topology" if the transmitters know only who hears whom
+    time_limit : seconds, after which the best value and bound so far are given; None for no limit
+
+    Returns
+    -------
+    A `DegreesOfFreedom`, with a `value` that is reached and a `bound` that is not passed.
+
+    Raises
+    ------
+    InputError : if all weights are 0, or if "topology" meets more than one antenna
+
+    Examples
+    --------
+    >>> found = degrees_of_freedom(Network.parse("(2x3,1)^3"))
+    >>> str(found.value), found.optimal
+    ('18/5', True)
+    """
+    symmetric = choose("goal", goal, {"sum": False, "symmetric": True})
+    blind = choose("knowledge", knowledge, {"channels": False, "topology": True})
+    effort = Effort(generator(rng), Budget(time_limit))
+    network, kind = one_slot(network, blind)
+    given = reals(
+        1 if weights is None else weights, "weights", network.num_pairs, low=0, high=_LARGEST_WEIGHT
+    )
+    simple = {x: Fraction(x).limit_denominator(_LARGEST_DENOMINATOR) for x in set(given.tolist())}
+    sought = Goal(symmetric, tuple(simple[x] for x in given.tolist()))
+    if not any(sought.weights):
+        raise InputError("degrees of freedom need a pair whose weight is above 0")
+    single = (network.tx_antennas == 1).all() and (network.rx_antennas == 1).all()
+    if blind and (not single or kind.real):
+        raise InputError(
+            "alignment from the topology alone is for single antennas and complex signals; give "
+            "every node one antenna, or use the knowledge 'channels'"
+        )
+    if blind or (single and kind.kind == "constant" and not kind.real):
+        sides = from_topology(network, sought, effort, progress)
+    else:
+        from iagraph.dof.channels import KnownChannels
+
+        sides = KnownChannels(network, kind, effort).sides(sought, progress)
+    value, bound = sought.of(sides.dof), sides.converse.bound
+    if value > bound:
+        raise InternalError(
+            f"a scheme reaches {value} degrees of freedom where the bound is {bound}"
+        )
+    scheme = (
+        sides.topology.best.kind
+        if sides.topology
+        else "layers"
+        if sides.by_layers
+        else "single slots"
+    )
+    return DegreesOfFreedom(
+        network,
+        goal,
+        sought.weights,
+        knowledge,
+        value,
+        bound,
+        tuple(sides.dof),
+        scheme,
+        _sides=sides,
+    )
+
+
+def one_slot(given: Any, blind: bool = False) -> tuple[Network, Extension]:
+    """The network in one slot, without streams or matrices, and the kind of its further slots."""
+    if hasattr(given, "nodes") and hasattr(given, "edges"):
+        antennas = {"antennas": 1} if blind and not has_sizes(given) else {}
+        given = Network.from_networkx(given, streams=0, **antennas)
+    elif blind and (isinstance(given, list | np.ndarray) or hasattr(given, "toarray")):
+        given = Network.from_pairs(1, 1, 0, interference=given)
+    network = modelled(as_network(given, "degrees of freedom", structured=True))
+    if network.extension or network.matrices or network.streams.any():
+        return network.replace(streams=0, extension=None, matrices=None), network.extension
+    return network, network.extension

@@ -1,0 +1,148 @@
+"""The degrees of freedom of a network: a value that is reached, and a bound that is not passed."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from iagraph.dof import wording
+from iagraph.dof.sides import Sides, pair_of, stated_for_dof
+from iagraph.model.network import Network
+from iagraph.model.weighted.node_names import pair_labels, with_names
+from iagraph.proofs.certificate import Evidence
+from iagraph.support.markup import plain
+from iagraph.support.printing import listing, printable
+from iagraph.support.proof_files import Step, seeded
+from iagraph.support.results import Contents, Report, Table
+from iagraph.support.works import cited
+
+_MOST_SHOWN = 64  # pairs
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class DegreesOfFreedom(Report):
+    """Linear schemes reach `value`, with `per_pair` for each pair, and none passes `bound`.
+
+    The `goal` is "sum" or "symmetric", with `weights`. The `knowledge` of the transmitters is
+    "channels" or "topology". `scheme` names the simplest kind of scheme that reaches the value.
+    """
+
+    network: Network
+    goal: str
+    weights: tuple[Fraction, ...]
+    knowledge: str
+    value: Fraction
+    bound: Fraction
+    per_pair: tuple[Fraction, ...]
+    scheme: str
+    _sides: Sides = field(kw_only=True)
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the value meets the bound."""
+        return self.value == self.bound
+
+    @property
+    def evidence(self) -> Evidence:
+        """What the value rests on. The bound is always proved."""
+        doubted = any(part.proof["rule"] == "error bound" for part in self._sides.parts)
+        return Evidence.ERROR_BOUND if doubted else Evidence.PROOF
+
+    @property
+    def precoders(self) -> list[Any] | None:
+        """A whole-number T x d array for each pair, if the scheme needs only the topology."""
+        if (found := self._sides.topology) is None:
+            return None
+        largest = max((abs(x) for own in found.best.columns for y in own for x in y), default=0)
+        kind = np.int64 if largest < 2**63 else object
+        return [np.array(own, kind).reshape(-1, found.best.slots).T for own in found.best.columns]
+
+    def explain(self) -> str:
+        """Return the scheme behind the value and the inequalities behind the bound, in words."""
+        return plain("\n\n".join(self._contents().argument))
+
+    @property
+    def _name(self) -> str:
+        weighted = any(x != 1 for x in self.weights)
+        return f"{'weighted ' if weighted else ''}{self.goal} DoF"
+
+    def __str__(self) -> str:
+        value, bound, sides = wording.short(self.value), wording.short(self.bound), self._sides
+        title = self._name[0].upper() + self._name[1:]
+        if not self.optimal:
+            lines = [
+                f"{title}: at least {value}, and at most {bound}.",
+                f"They differ because {sides.gap}.",
+            ]
+        elif self.evidence is Evidence.PROOF:
+            lines = [f"{title}: {value}, proved optimal."]
+        else:
+            lines = [f"{title}: {value}, which meets the bound."]
+        if self.evidence is not Evidence.PROOF:
+            lines.append(wording.ONE_DRAW)
+        shares = with_names(list(map(wording.short, self.per_pair)), pair_labels(self.network))
+        lines.append(f"Per pair: {listing(shares, most=_MOST_SHOWN)}")
+        return "\n".join([*lines, *wording.summary(sides), wording.model(sides, self.knowledge)])
+
+    def _table(self, most: int) -> Table:
+        labels = pair_labels(self.network)
+        rows = zip(labels, self.weights, self.per_pair[:most], strict=False)
+        cells = [(printable(label), str(weight), wording.short(x)) for label, weight, x in rows]
+        return Table(["Pair", "Weight", "DoF"], cells, len(labels) - len(cells))
+
+    def _why(self) -> str:
+        return self.explain()
+
+    def _fields(self) -> tuple[str, dict[str, Any]]:
+        fields: dict[str, Any] = {
+            key: getattr(self, key) for key in ("goal", "knowledge", "scheme", "optimal")
+        }
+        fields |= {key: str(getattr(self, key)) for key in ("value", "bound", "evidence")}
+        fields |= {key: list(map(str, getattr(self, key))) for key in ("weights", "per_pair")}
+        fields["model"] = wording.model(self._sides, self.knowledge)
+        fields["gap"] = None if self.optimal else self._sides.gap
+        if (found := self._sides.topology) is not None:
+            fields |= {"taking_turns": str(found.turns), "reaches_half": found.hearing.reaches_half}
+            fields["precoders"] = [x.tolist() for x in self.precoders or ()]
+        return "dof", fields
+
+    def _contents(self) -> Contents:
+        sides, value = self._sides, wording.short(self.value)
+        amount = (
+            value if self.optimal else f"at least {value} and at most {wording.short(self.bound)}"
+        )
+        return Contents(
+            "Degrees of freedom",
+            f"Its {self._name} is {amount}. {wording.model(sides, self.knowledge)}",
+            wording.paragraphs(sides),
+            cited("jafar2014") if sides.topology else cited("cadambe2008", "ivanyos2015"),
+            self.evidence is Evidence.PROOF,
+            self.network,
+            more={"The DoF of each pair.": self._table(_MOST_SHOWN)},
+        )
+
+    def _proof(self, seed: int) -> tuple[Step, Step]:
+        sides = self._sides
+        claim = {
+            "question": "degrees of freedom",
+            "goal": self.goal,
+            "value": pair_of(self.value),
+            "bound": pair_of(self.bound),
+            "weights": list(map(pair_of, self.weights)),
+            "per_pair": list(map(pair_of, self.per_pair)),
+            "network": stated_for_dof(sides.network, sides.kind),
+        }
+        value: Step
+        if sides.by_layers:
+            value = {
+                "rule": "layers",
+                "layers": [[pair_of(x.share), x.sizes, x.proof] for x in sides.parts],
+            }
+        else:
+            value = {
+                "rule": "plans",
+                "plans": [[pair_of(x.share), x.slots, x.sizes, x.proof] for x in sides.parts],
+            }
+        limits = [[pair_of(multiplier), limit.step] for multiplier, limit in sides.converse.terms]
+        return claim, seeded({"value": value, "bound": {"limits": limits}}, seed)

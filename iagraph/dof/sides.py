@@ -1,0 +1,49 @@
+"""The two sides of an answer: the schemes that reach its value, and the limits that bound it."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+from iagraph.feasibility.shares.bounds import Converse
+from iagraph.feasibility.shares.goal import Goal
+from iagraph.feasibility.topology.search import TopologySearch
+from iagraph.model.extension import Extension
+from iagraph.model.network import Network
+from iagraph.proofs.claims import stated
+from iagraph.support.proof_files import Step
+
+OUT_OF_TIME = "the time limit ran out"
+
+
+class Part(NamedTuple):
+    """A `share` of the time. `sizes` are the dimensions of a layer's nodes, or the streams of a
+    plan over its `slots`."""
+
+    share: Fraction
+    sizes: list[int]
+    proof: Step
+    slots: int = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Sides:
+    """`network` has one slot, and `kind` says how further ones differ. `gap` says why the value may
+    fall short of the bound."""
+
+    network: Network
+    kind: Extension
+    goal: Goal
+    dof: list[Fraction]
+    parts: list[Part]
+    converse: Converse
+    gap: str
+    by_layers: bool = False
+    topology: TopologySearch | None = None
+
+
+def stated_for_dof(network: Network, kind: Extension) -> Step:
+    return stated(network, network.direct.rank) | {"slot_kind": kind.kind, "real": kind.real}
+
+
+def pair_of(x: Fraction) -> list[int]:
+    return [x.numerator, x.denominator]

@@ -1,0 +1,156 @@
+"""The proof of a design's bound in words: its inequalities, and the weights of each case."""
+
+from collections.abc import Callable
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from iagraph.planning.design.converse.prover import Converse
+from iagraph.planning.design.converse.question import Question
+from iagraph.proofs.claims import stated
+from iagraph.proofs.wording.cases import leaves
+from iagraph.proofs.wording.naming import MOST_LINES, indented
+from iagraph.referee.limits import LIMITS
+from iagraph.referee.network import Network
+from iagraph.referee.ranks import Referee, packed_rank
+from iagraph.support.markup import displayed, formula
+from iagraph.support.printing import listing, plural, printable
+from iagraph.support.proof_files import PRIME, Step
+
+_LETTERS = {"streams": "d", "antennas": "S", "links": "x"}
+_MOST_TERMS, _MOST_FACTS = 12, 40
+
+
+class _Asked(NamedTuple):
+    unknown: int
+    at_most: int
+
+
+def converse_paragraphs(question: Question, bound: int, converse: Converse) -> list[str]:
+    words, facts = _Words(question, converse), converse.step["facts"]
+    numbered = [k for k, fact in enumerate(facts) if fact["rule"] in words.by_rule]
+    number = {k: place for place, k in enumerate(numbered, 2)}
+    number |= {k: 1 for k, fact in enumerate(facts) if fact["rule"] == "cost"}
+    total = words.total(dict(enumerate(question.weights.tolist())))
+    better = (
+        f"{total} >= {1 - bound}" if question.change == "streams" else f"{total} <= {bound - 1}"
+    )
+    text = (
+        f"For the bound, {words.unknowns()} A better design would meet the inequality (1),"
+        + displayed(f"{better}.")
+    )
+    if not numbered:
+        return [f"{text}The limits of the unknowns rule that out."]
+    text += "Every feasible design also meets the following."
+    if any(fact["rule"] == "budget" for fact in facts):
+        text += (
+            " In them, each link's constraints are split between its ends, and a node with S "
+            "antennas and d streams has at most d(S - d) freedoms."
+        )
+    lines = [f"({number[k]}) {words.by_rule[facts[k]['rule']](k)}" for k in numbered[:_MOST_FACTS]]
+    if len(numbered) > _MOST_FACTS:
+        lines.append(f"The proof file has {len(numbered) - _MOST_FACTS:,} more.")
+    text += "".join(f"\n  {line}" for line in lines)
+    steps = [
+        x if "weights" in x else _Asked(int(x["owner"].split()[1]), x["among"][-1])
+        for x in converse.step["cases"]
+    ]
+    lines = []
+    for (case, leaf), margin in zip(
+        islice(leaves(steps, _Asked), MOST_LINES), converse.margins, strict=False
+    ):
+        said = " and ".join(words.answer(*answered) for answered in case)
+        weights = [f"{w:,} times ({number[k]})" for k, w in leaf["weights"] if k in number]
+        added = (
+            f"{listing(weights, most=_MOST_TERMS)}: the best choices still fall {-margin:,} short."
+        )
+        lines.append(f"If {said}, add {added}" if case else f"Add {added}")
+    lines += [""] * (len(converse.margins) - len(lines))
+    return [
+        text,
+        "Multiply these inequalities by weights and add them up. The sum cannot be met, even if "
+        "each node and each link makes the choice that suits it best, in any of these "
+        f"{plural(len(lines), 'case')}:{indented(lines)}".replace(
+            "any of these 1 case", "the one case"
+        ),
+    ]
+
+
+class _Words:
+    def __init__(self, question: Question, converse: Converse) -> None:
+        self.question, self.converse, self.facts = question, converse, converse.step["facts"]
+        network, self.letter = question.network, _LETTERS[question.change]
+        self.names = [printable(x) for x in (*network.tx_names, *network.rx_names)]
+        self.by_rule: dict[str, Callable[[int], str]] = dict.fromkeys(LIMITS, self.limit)
+        self.by_rule |= {"budget": self.budget, "cut": self.cut, "square": self.square}
+        self.by_rule |= {"order": self.order}
+
+    def unknowns(self) -> str:
+        what = {
+            "streams": "the streams of pair k",
+            "antennas": "the antennas of node k, transmitters first",
+            "links": "1 if link k is dropped and 0 otherwise",
+        }[self.question.change]
+        labels = [
+            " -> ".join(self.names[v] for v in ends) for ends in self.question.ends[:_MOST_TERMS]
+        ]
+        order = listing(labels, len(self.question.least), _MOST_TERMS)
+        return f"let {formula(f'{self.letter}_k')} be {what}, counted from 0 in the order {order}."
+
+    def total(self, weights: dict[int, int]) -> str:
+        terms = [
+            f"{'-' if w < 0 else '+'} {abs(w) if abs(w) != 1 else ''}{self.letter}_{k}"
+            for k, w in weights.items()
+            if w
+        ]
+        if len(terms) > _MOST_TERMS:
+            terms[_MOST_TERMS - 2 : -1] = ["+ ..."]
+        return " ".join(terms).removeprefix("+ ") or "0"
+
+    def answer(self, asked: _Asked, yes: bool) -> str:
+        limit = f"<= {asked.at_most}" if yes else f">= {asked.at_most + 1}"
+        return formula(f"{self.letter}_{asked.unknown} {limit}")
+
+    def budget(self, k: int) -> str:
+        fact, network = self.facts[k], self.question.network
+        links = network.links.take(np.array(fact["links"]) - network.num_pairs)
+        far = links.rx + network.num_tx if fact["node"] < network.num_tx else links.tx
+        return (
+            f"The links with {listing([self.names[v] for v in far])} take no more constraints at "
+            f"{self.names[fact['node']]} than it has freedoms for them."
+        )
+
+    def cut(self, k: int) -> str:
+        (values, verdict), question = self.converse.cuts[k], self.question
+        blamed = verdict.certificate.findings[0]
+        nodes = np.isin(question.ends, np.r_[blamed.tx, blamed.rx + question.network.num_tx])
+        read = nodes.all(axis=1) if question.change == "links" else nodes.any(axis=1)
+        sign, idle = (
+            (">=", question.least) if question.change == "streams" else ("<=", question.most)
+        )
+        said = [
+            formula(f"{self.letter}_{j} {sign} {values[j]}")
+            for j in np.flatnonzero(read & (values != idle))
+        ]
+        return (
+            f"It is not so that {', '.join(said) or 'the limits are met'} all hold. That is "
+            f"infeasible by this argument: {verdict.reason}."
+        )
+
+    def square(self, k: int) -> str:
+        total, shift = self.total(dict(self.facts[k]["terms"])), self.facts[k]["k"]
+        product = formula(f"(s {-shift:+}) (s {-shift - 1:+}) >= 0")
+        return f"{product}, because {formula(f's = {total}')} is a whole number."
+
+    def order(self, k: int) -> str:
+        p, level = self.facts[k]["pair"], self.facts[k]["streams"]
+        first, second = (formula(f"d_{x} >= {level}") for x in (p, p + 1))
+        return f"If {second} then {first}, since these equal pairs can be exchanged."
+
+    def limit(self, k: int) -> str:
+        fact: Step = self.facts[k]
+        net = Network.read({"network": stated(self.question.network)}, Referee(PRIME, packed_rank))
+        weights, room, nodes = LIMITS[fact["rule"]](net, fact)
+        where = listing([self.names[v] for v in sorted(nodes)])
+        return f"{formula(f'{self.total(weights)} <= {room}')}, by the ranks at {where}."

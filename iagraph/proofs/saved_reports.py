@@ -1,0 +1,79 @@
+"""Recheck what a saved report claims beside its certificates."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from iagraph.feasibility.check import check_feasibility
+from iagraph.feasibility.effort import Effort
+from iagraph.model.links import link_keys
+from iagraph.model.network import Network
+from iagraph.model.subnetworks import subnetwork
+from iagraph.model.weighted.node_names import name_key
+from iagraph.proofs.certificate import FeasibilityCertificate, Verdict
+from iagraph.proofs.verify import verify
+from iagraph.properness.certificate import PropernessCertificate
+from iagraph.referee.reading import Rejected, need
+from iagraph.support.arrays import Ints
+
+
+@dataclass(frozen=True)
+class StatedPart:
+    """A report's `infeasible_part`."""
+
+    pair_indices: Ints
+    minimal: bool
+    network: Network
+
+
+@dataclass(frozen=True)
+class SavedEvidence:
+    """The certificates in a file. A report also has `answers`, maybe a `part`, and keys that hold
+    `free_text`, which nothing can check."""
+
+    properness: PropernessCertificate | None = None
+    feasibility: FeasibilityCertificate | None = None
+    answers: dict[str, Any] = field(default_factory=dict)
+    part: StatedPart | None = None
+    free_text: tuple[str, ...] = ()
+
+
+def report_flaw(network: Any, saved: SavedEvidence, effort: Effort) -> str | None:
+    """Why a claim does not follow from the certificates, which must hold; None if all do."""
+    feasibility = saved.feasibility or FeasibilityCertificate(Verdict.UNDECIDED)
+    true = {key: getattr(feasibility, key) for key in ("verdict", "evidence", "error_bound")}
+    true |= dict.fromkeys(["proper", "deficit", "violating_nodes"])
+    if (properness := saved.properness) is not None:
+        true |= {"proper": properness.proper, "deficit": properness.deficit}
+        true["violating_nodes"] = name_key(properness.violating_nodes)
+    try:
+        for key, stated in saved.answers.items():
+            same = stated == true[key] and isinstance(stated, bool) == isinstance(true[key], bool)
+            need(same, f"the report's {key} is not that of its certificates")
+        if saved.part is not None:
+            need(feasibility.verdict is Verdict.INFEASIBLE, "it blames a part for no reason")
+            _check_part(network, saved.part, effort)
+    except Rejected as flaw:
+        return str(flaw)
+    return None
+
+
+def _check_part(network: Network, stated: StatedPart, effort: Effort) -> None:
+    """The report holds no certificate for its part, so each claim is searched for and refereed."""
+    part, foreign = stated.network, "its infeasible part is not a part of this network"
+    listed = stated.pair_indices.tolist()
+    need(len(set(listed).intersection(range(network.num_pairs))) == len(listed), foreign)
+    pairs = subnetwork(network, stated.pair_indices)
+    kept = np.flatnonzero(np.isin(link_keys(pairs.links), link_keys(part.links)))
+    need(subnetwork(pairs, None, kept) == part, foreign)
+
+    def shown(trial: Network, verdict: Verdict) -> bool:
+        found = check_feasibility(trial, rng=effort.rng, max_entries=effort.budget.max_entries)
+        return found.verdict is verdict and verify(trial, found.certificate, rng=effort.rng)
+
+    need(shown(part, Verdict.INFEASIBLE), "its infeasible part cannot be shown infeasible")
+    for key, size in ("pair_indices", part.num_pairs), ("link_indices", part.num_links):
+        for dropped in range(size) if stated.minimal else ():
+            rest = subnetwork(part, **{key: np.delete(np.arange(size), dropped)})
+            need(shown(rest, Verdict.FEASIBLE), "its infeasible part is not minimal")

@@ -1,0 +1,241 @@
+"""A paragraph for each finding of a certificate."""
+
+import numpy as np
+
+from iagraph.feasibility.generic.quiver import Quiver
+from iagraph.feasibility.structured import slot_plans
+from iagraph.feasibility.system import System
+from iagraph.proofs.certificate import Finding
+from iagraph.proofs.context import Context
+from iagraph.proofs.steps import is_affordable
+from iagraph.proofs.wording.naming import Naming, grouped, indented
+from iagraph.properness.result import TERMS
+from iagraph.support.arrays import total
+from iagraph.support.markup import displayed, formula
+from iagraph.support.printing import listing, plural
+
+DIRECT_LINKS = (
+    "The direct links have the rank for their streams and are independent of the interfering ones, "
+    "so these filters leave every stream intact."
+)
+LOW_RANK = (
+    "A link H of low rank can be nulled in several ways. The precoder V can lower the rank of H V, "
+    "which only the transmitter's freedoms can pay for, and the decorrelator nulls what is left."
+)
+_ALIGNMENT = (
+    "Transmitter t has the precoder V, receiver r has the decorrelator U, and H is the link "
+    "between them. Alignment asks that each direct link keep the rank of its streams, and that"
+    + displayed("U_r H_rt V_t = 0")
+    + "on every interfering link."
+)
+_RANK_TEST = (
+    "Near a solution, the constraints of a link become the linear equations"
+    + displayed("A_rt X_t + Y_r B_rt = E_rt,")
+    + f"in which {formula('X_t')} moves the precoder, {formula('Y_r')} moves the decorrelator, and "
+    f"{formula('A_rt')} and {formula('B_rt')} are blocks of H. If all these equations are "
+    "independent for one draw, a solution survives any small change of the channels, and so almost "
+    "all channels have one. This is the rank test of González, Beltrán and Santamaría."
+)
+_NO_COUNT = (
+    "These channels are not generic, so properness is neither needed nor enough, and it plays no "
+    "part here."
+)
+
+
+def opening(context: Context) -> list[str]:
+    if not context.given.model.is_counted:
+        return [f"{_ALIGNMENT} {_NO_COUNT}"]
+    paragraphs = [f"{TERMS} {_ALIGNMENT}"]
+    if found := context.certificate.structure:
+        paragraphs.append(
+            f"The explicit null spaces show this structure: {found}. Null spaces in general "
+            "position are taken as random ones, and each link is otherwise generic."
+        )
+    return paragraphs
+
+
+def peeling(context: Context) -> str:
+    nodes = Naming(context.network, context.system).nodes(context.certificate.peeled.tolist())
+    return (
+        "These nodes, in this order, have the spare antennas to null all their remaining links "
+        f"whatever the others do: {nodes}."
+    )
+
+
+def _sentence(text: str) -> str:
+    return f"{text[0].upper()}{text[1:]}."
+
+
+def among(context: Context, part: System) -> str:
+    return f"Take the links among {Naming(context.network, part).nodes()}. "
+
+
+def independent(context: Context, rows: int, columns: int, divisor: int = 1) -> str:
+    """The outcome of a rank test."""
+    divided = f"With all sizes divided by {divisor}, t" if divisor > 1 else "T"
+    return (
+        f"{context.once(_RANK_TEST)}{divided}he equations form a {rows:,} x {columns:,} matrix, "
+        f"and in exact arithmetic its rank is {rows:,}."
+    )
+
+
+def by_reason(context: Context, finding: Finding) -> str:
+    return among(context, context.part(finding)) + _sentence(finding.reason)
+
+
+def low_direct_rank(_: Context, finding: Finding) -> str:
+    return f"{_sentence(finding.reason)} No filters can raise a link's rank."
+
+
+def for_any_filters(_: Context, finding: Finding) -> str:
+    return (
+        f"{_sentence(finding.reason)} This follows from the ranks alone, so it holds for any "
+        "linear filters."
+    )
+
+
+def single_link(context: Context, finding: Finding) -> str:
+    if finding.obstruction is not None:
+        return f"{obstruction(context, finding)} In short, {finding.reason}."
+    return (
+        f"{_sentence(finding.reason)} By Sylvester's inequality,"
+        + displayed(
+            "rank(U H V) >= d_t + d_r + rank(H) - M - N,",
+            r"\operatorname{rank}(UHV) \ge d_t + d_r + \operatorname{rank}(H) - M - N,",
+        )
+        + "so U H V is not 0."
+    )
+
+
+def improper(context: Context, finding: Finding) -> str:
+    part = context.part(finding)
+    least = part.equations if part.full_rank else total(part.graph().constraints)
+    low = "" if part.full_rank else ", however each link of low rank is nulled"
+    return (
+        f"{among(context, part)}A node with S antennas and d streams has d(S - d) freedoms, so "
+        f"these have {part.variables:,}. The links have at least "
+        f"{plural(least, 'constraint')}{low}. On generic channels, more equations than unknowns "
+        "have no solution."
+    )
+
+
+def theorem(context: Context, finding: Finding) -> str:
+    if finding.obstruction is not None:
+        return f"{obstruction(context, finding)} This agrees with the {finding.reason}."
+    if finding.feasible and is_affordable(context.part(finding)):
+        return f"{rank_test(context, finding)} This agrees with the {finding.reason}."
+    return by_reason(context, finding)
+
+
+def rank_test(context: Context, finding: Finding) -> str:
+    part = context.part(finding)
+    if not finding.feasible:
+        return by_reason(context, finding)
+    if finding.passing is None:
+        small, divisor = part.divided()
+        counted = plural(part.equations, "constraint"), plural(part.variables, "freedom")
+        return (
+            f"{among(context, part)}They have {counted[0]}, and their nodes have {counted[1]}. "
+            + independent(context, small.equations, small.variables, divisor)
+        )
+    names, choices = Naming(context.network, part), grouped(finding.passing.tolist())
+    chosen = [f"rank(H V) is {c} on {names.links(choices[c])}." for c in sorted(choices)]
+    every = np.arange(len(part.tx)), finding.passing, np.zeros(names.size, np.int64)
+    quiver, divisor = context.problem(finding).quiver(*every).divided()
+    return (
+        f"{among(context, part)}{context.once(LOW_RANK)}Choose as follows:{indented(chosen)}\n"
+        + independent(context, quiver.constraints, quiver.freedoms, divisor)
+    )
+
+
+def rank_one(context: Context, finding: Finding) -> str:
+    names = Naming(context.network, part := context.part(finding))
+    if finding.passing is None:
+        return (
+            f"{among(context, part)}A link of rank 1 is nulled only if its transmitter or its "
+            "receiver nulls it alone, which takes one of that node's spare antennas. But "
+            f"{finding.reason}."
+        )
+    choices, ends = grouped(finding.passing.tolist()), ("transmitter", "receiver")
+    return (
+        f"{among(context, part)}Each has rank 1, so one spare antenna at either end nulls it. No "
+        "node needs more than it has if they are shared out like this:"
+    ) + indented([f"The {ends[c]} nulls {names.links(choices[c])}." for c in sorted(choices)])
+
+
+def obstruction(context: Context, finding: Finding) -> str:
+    names = Naming(context.network, part := context.part(finding))
+    whole, found = Quiver.of(part), finding.obstruction
+    if found is None:
+        return by_reason(context, finding)
+    kept, lines = whole.sized(found.a, found.b), []
+    sides = np.arange(names.size) < len(part.m)
+    columns = (x.tolist() for x in (sides, kept.alpha, whole.alpha, kept.beta, whole.beta))
+    for (is_tx, a, alpha, b, beta), nodes in grouped(zip(*columns, strict=True)).items():
+        if is_tx:
+            what = f"{a} of {plural(alpha, 'stream')} and {b} of {plural(beta, 'spare dimension')}"
+        else:
+            room = plural(alpha, "dimension")
+            what = f"{b} of {plural(beta, 'stream')} and {a} of {room} of room for interference"
+        each = " each" if len(nodes) > 1 else ""
+        lines.append(f"At {names.nodes(nodes)}, keep {what}: {plural(a * b, 'freedom')}{each}.")
+    return (
+        f"{among(context, part)}Suppose that they were aligned. "
+        f"{kept_subspaces(whole, kept, lines)}"
+    )
+
+
+def kept_subspaces(whole: Quiver, kept: Quiver, lines: list[str]) -> str:
+    """Schofield's argument. The `lines` say what is kept at each node."""
+
+    def test(quiver: Quiver) -> str:
+        small = quiver.divided()[0]
+        if not (rows := small.constraints):
+            return "there is no equation to meet"
+        return f"the rank test's {rows:,} x {small.freedoms:,} matrix has rank {rows:,}"
+
+    inside = test(whole.sized(kept.alpha, whole.alpha - kept.alpha))
+    outside = test(whole.sized(whole.beta - kept.beta, kept.beta))
+    return (
+        "Then smaller subspaces can be picked in the solution, and still be aligned with one "
+        f"another:{indented(lines)}\nThe kept streams of the transmitters fit into the kept room "
+        f"of the receivers, because {inside}. The spare dimensions and the receivers' streams that "
+        f"are kept can be split off in the same way, because {outside}. The kept filters "
+        f"{formula(_V)} and {formula(_U)} would then meet"
+        + displayed("U'_r H'_rt V'_t = 0")
+        + "on channels that are still generic. That makes "
+        f"{plural(kept.constraints, 'constraint')} and only {plural(kept.freedoms, 'freedom')}, "
+        "which generic channels cannot meet. This is Schofield's obstruction."
+    )
+
+
+_U, _V = "U'", "V'"
+
+
+def closed_form(_: Context, finding: Finding) -> str:
+    return (
+        f"{_sentence(finding.reason)} Its precoders align the interference by construction, and "
+        "each receiver can then tell its own streams from that."
+    )
+
+
+def slots_apart(context: Context, finding: Finding) -> str:
+    lines = [
+        f"In {plural(slots, 'slot')}, the pairs send {listing(plan.streams.tolist())} complex "
+        "streams."
+        for slots, plan in slot_plans(context.network)
+    ]
+    return f"{_sentence(finding.reason)} The rank test shows that for each plan:{indented(lines)}"
+
+
+def solution(context: Context, _: Finding) -> str:
+    text = (
+        "A solver aligned every stream, and its solution is well conditioned. That is strong "
+        "evidence, but it is in floating point and so no proof."
+    )
+    if (draws := len(context.certificate.findings)) > 1:
+        text += (
+            " With real signalling, a solution for one draw of the channels says nothing about "
+            f"draws far from it, so {draws} draws in a row were solved."
+        )
+    return text

@@ -1,0 +1,74 @@
+"""What a computation may spend: time, memory and counted work."""
+
+import math
+import time
+from collections import Counter
+from copy import copy
+from typing import NamedTuple
+
+from iagraph.support.arrays import real
+
+MAX_ENTRIES = 150_000_000  # 1.2 GB
+_BUSY_STEPS, _BUSY_ROWS = 300_000_000, 6000
+
+
+class OverBudget(Exception):
+    """The message says which budget was too small."""
+
+
+class Allowance(NamedTuple):
+    """How much of some `work` a budget of scale 1 covers."""
+
+    work: str
+    amount: int
+
+
+class Budget:
+    """Long computations look at it now and then. Counted work, unlike time, is the same on every
+    machine. `scale` multiplies each allowance, and `max_entries` limits one matrix."""
+
+    def __init__(
+        self, seconds: float | None = None, *, scale: float = 1.0, max_entries: int = MAX_ENTRIES
+    ) -> None:
+        self.seconds = math.inf if seconds is None else real(seconds, "time_limit", low=0)
+        self.end = time.monotonic() + self.seconds
+        self.scale, self.max_entries, self.spent = scale, max_entries, Counter[str]()
+
+    @property
+    def remaining(self) -> float:
+        """In seconds."""
+        return max(self.end - time.monotonic(), 0)
+
+    @property
+    def limit(self) -> float | None:
+        """What remains, as a `time_limit` argument."""
+        return None if self.remaining == math.inf else self.remaining
+
+    def part(self, fraction: float) -> "Budget":
+        """The same budget with this fraction of the time that remains. Both count the same work."""
+        other = copy(self)
+        other.seconds = math.inf if self.limit is None else self.remaining * fraction
+        other.end = time.monotonic() + other.seconds
+        return other
+
+    def check(self) -> None:
+        if not self.remaining:
+            raise OverBudget(f"the time limit of {self.seconds:g} s ran out")
+
+    def spend(self, allowance: Allowance, amount: int) -> None:
+        self.spent[allowance.work] += amount
+
+    def left(self, allowance: Allowance) -> int:
+        return int(self.scale * allowance.amount) - self.spent[allowance.work]
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether so much has been eliminated that machine code is worth loading."""
+        return self.spent["elimination steps"] > _BUSY_STEPS or self.spent["rows"] > _BUSY_ROWS
+
+    def require_room(self, entries: int) -> None:
+        if entries > self.max_entries:
+            raise OverBudget(
+                f"the rank test needs room for {entries:,} matrix entries, "
+                f"above the limit of {self.max_entries:,}"
+            )

@@ -1,0 +1,94 @@
+"""The one protocol through which every result is printed, shown, reported, proved and saved.
+
+A new kind of result subclasses `Report`, and overrides those methods that apply to it. Notebooks,
+`save`, `save_report` and `save_proof` then take it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from iagraph.support.errors import InputError
+from iagraph.support.html import paragraph_html, table_html, text
+from iagraph.support.printing import PrintsAsRepr
+
+_NOTEBOOK_ROWS = 40
+
+
+class Table(NamedTuple):
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    omitted: int = 0  # further rows
+
+
+@dataclass(frozen=True)
+class Contents:
+    """What a report says. `claim` is a few sentences, and `argument` its paragraphs, in `markup`.
+    Lines of a paragraph that are indented form a list. `works` are the references, by their keys.
+
+    The report shows the `network`, or else the graph of `properness`. `feasibility` is the verdict
+    on that network, and `more` has further tables by their captions.
+    """
+
+    title: str
+    claim: str
+    argument: list[str]
+    works: dict[str, str]
+    proved: bool
+    network: Any = None
+    properness: Any = None
+    feasibility: Any = None
+    more: dict[str, Table] = field(default_factory=dict)
+
+
+class Shown(PrintsAsRepr):
+    """A value that a notebook shows as a headline, with a picture and a table if it has them."""
+
+    def _headline(self) -> str:
+        return str(self).splitlines()[0]
+
+    def _table(self, most: int) -> Table | None:
+        """It may leave out the rows after the first `most`."""
+        return None
+
+    def _picture(self) -> str:
+        """As SVG."""
+        return ""
+
+    def _why(self) -> str:
+        return ""
+
+    def _repr_html_(self) -> str:
+        if (table := self._table(_NOTEBOOK_ROWS)) is None:
+            return "<pre>" + "\n".join(map(text, str(self).splitlines())) + "</pre>"
+        rows = table.rows[:_NOTEBOOK_ROWS]
+        parts = [paragraph_html(self._headline()), self._picture(), table_html(table.header, rows)]
+        if omitted := table.omitted + len(table.rows) - len(rows):
+            parts.append(f"<p>And {omitted:,} more rows.</p>")
+        if why := self._why():
+            parts.append(f"<details><summary>Why</summary>{paragraph_html(why)}</details>")
+        return "".join(parts)
+
+
+class Report(Shown):
+    """A result that describes itself in plain text."""
+
+    def __str__(self) -> str:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _fields(self) -> tuple[str, dict[str, Any]]:
+        """The name of its JSON format, and its fields. These may hold networks and certificates."""
+        raise self._lacks("JSON form")
+
+    def _contents(self) -> Contents:
+        raise self._lacks("report")
+
+    def _proof(self, seed: int) -> tuple[dict[str, Any], dict[str, Any]] | None:
+        """Its claim and its proof, as the referee reads them. None if it claims nothing."""
+        raise self._lacks("proof")
+
+    def _lacks(self, what: str) -> InputError:
+        return InputError(f"a {type(self).__name__} has no {what}")

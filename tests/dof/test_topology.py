@@ -1,0 +1,135 @@
+import json
+from collections import Counter
+from fractions import Fraction
+
+import flint
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import iagraph as ia
+from iagraph.proofs.checking import proof_of
+from iagraph.testing import all_topologies, strategies
+from tests import helpers
+
+SISO = "--tx-antennas", 1, "--rx-antennas", 1, "--streams", 1, "--slots", "constant"
+
+
+def rank(*blocks):
+    return flint.fmpz_mat(np.hstack(blocks).tolist()).rank()
+
+
+def solved(network, goal="symmetric", weights=None):
+    """The referee accepts it, and its precoders decode by the definition."""
+    found = ia.degrees_of_freedom(network, goal, weights, "topology", rng=0)
+    assert not proof_of(found).referee.doubts
+    net, V = found.network, found.precoders
+    reaches = {*net.links.rx_tx(), *net.direct.rx_tx()}
+    for p, r in enumerate(net.direct.rx.tolist()):
+        heard = [V[q] for q, t in enumerate(net.direct.tx.tolist()) if q != p and (r, t) in reaches]
+        heard.append(np.zeros((len(V[p]), 1), int))
+        assert Fraction(rank(V[p], *heard) - rank(*heard), len(V[p])) == found.per_pair[p]
+    return found
+
+
+def test_the_topologies_are_counted_as_unlabelled_digraphs():
+    assert [sum(1 for _ in all_topologies(n)) for n in range(1, 5)] == [1, 3, 16, 218]
+
+
+def test_every_topology_of_four_pairs():
+    found = [solved(x) for x in all_topologies(4)]
+    assert all(x.optimal for x in found)
+    assert Counter(x.value < Fraction(1, 2) for x in found)[True] == 161
+
+
+def test_listed_topologies():
+    for row in helpers.rows_of("topologies"):
+        found = solved(helpers.heard_matrix(row))
+        assert str(found.value) == str(found.bound) == row["symmetric"]
+
+
+def test_the_pentagon_of_index_coding():
+    """Each receiver knows its two neighbours, which gives the rate 5/2."""
+    found = solved(nx.complement(nx.cycle_graph(5)))
+    assert (found.value, found.bound, found.scheme) == (
+        Fraction(2, 5),
+        Fraction(2, 5),
+        "taking turns",
+    )
+
+
+@given(strategies.topologies(max_pairs=6), st.data())
+def test_sums_are_at_least_the_best_independent_set(network, data):
+    weights = [data.draw(st.integers(1, 4)) for _ in range(network.num_pairs)]
+    conflicts = nx.empty_graph(network.num_pairs)
+    conflicts.add_edges_from(network.links.rx_tx())
+    apart = nx.complement(conflicts)
+    nx.set_node_attributes(apart, dict(enumerate(weights)), "weight")
+    found = solved(network, "sum", weights)
+    assert nx.max_weight_clique(apart)[1] <= found.value <= found.bound
+
+
+def test_cells_and_x_networks_go_message_by_message():
+    assert solved(
+        ia.Network.from_cells(2, 2, 1, 1, 0, interference=np.zeros((2, 2)))
+    ).value == Fraction(1, 2)
+    assert solved(ia.Network.from_messages(1, 1, np.zeros((2, 2), int))).bound == Fraction(1, 4)
+
+
+def test_a_large_topology_has_both_sides():
+    found = ia.degrees_of_freedom(
+        ia.scenarios.geometric(300, 4, 1, 1, rng=0), "symmetric", None, "topology", 3, 0
+    )
+    assert 0 < found.value <= found.bound < Fraction(1, 2)
+    assert not proof_of(found).referee.doubts
+
+
+def test_more_antennas_are_refused():
+    with pytest.raises(ia.InputError, match="single antennas"):
+        ia.degrees_of_freedom(ia.Network.parse("(2x1,1)^3"), knowledge="topology")
+
+
+def test_check_proves_both_ways(tmp_path):
+    for network in list(all_topologies(4))[::5]:
+        value = ia.degrees_of_freedom(network, "symmetric", knowledge="topology").value
+        for slots in 2, 3:
+            extended = network.replace(streams=1, extension=ia.Extension(slots, "constant"))
+            assert helpers.proved(extended, folder=tmp_path) == (value * slots >= 1)
+
+
+def test_the_commands_and_the_fields_files(cli, tmp_path):
+    files = helpers.INPUTS
+    assert (
+        "Infeasible (proof)" in cli("check", files / "tim_half.csv", *SISO, "--extensions", 2).out
+    )
+    assert (
+        "Feasible (proof)"
+        in cli("check", files / "side_information.txt", *SISO, "--extensions", 2).out
+    )
+    more = "--plot", tmp_path / "a.svg", "--report", tmp_path / "r.html", "--explain"
+    said = cli("dof", files / "tim_half.csv", "--knowledge", "topology", *more).out
+    assert all(
+        x in said for x in ("1/3, proved optimal", "hears all before it", "cannot all have 1/2")
+    )
+    graph = ia.load_network(files / "dimacs.txt", tx_antennas=2, rx_antennas=2, streams=1)
+    assert sorted(graph.links.rx_tx()) == [(0, 1), (1, 0), (1, 2), (2, 1), (2, 3), (3, 2)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["{[2],[1]}\n{[],[]}\n", "(1|2), (2|1)\n(1|-), (2|-)", "p edge 2 0\nc next\np edge 2 1\ne 1 2"],
+)
+def test_a_file_of_many_problems_gets_a_summary(cli, tmp_path, text):
+    (tmp_path / "many.txt").write_text(text)
+    runs = json.loads(cli("dof", tmp_path / "many.txt", "--knowledge", "topology", "--json").out)
+    assert runs["summary"] == {"value": {"1": 1, "1/2": 1}, "answer": {"exact": 2}}
+
+
+@pytest.mark.parametrize(
+    "text", ["p edge 3 2\ne 1 2", "p edge 2 1\ne 1 3", "{[3],[1]}", "(1|1)", "(1|2) x"]
+)
+def test_broken_lists_are_refused(cli, tmp_path, text):
+    (tmp_path / "bad.txt").write_text(text)
+    assert "line" in cli("dof", tmp_path / "bad.txt", "--knowledge", "topology", status=2).err

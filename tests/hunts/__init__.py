@@ -1,0 +1,1 @@
+"""Long searches for a wrong answer. The tests run a few cases of each."""

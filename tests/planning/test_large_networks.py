@@ -1,0 +1,155 @@
+"""Designs, repairs and plans that come from the quick search, and the sizes at which it starts."""
+
+import numpy as np
+import pytest
+
+import iagraph as ia
+from iagraph.planning import sizes
+from iagraph.planning.design import sized
+from iagraph.solvers.more_streams import grow_and_shed
+from tests.helpers import verified_by_definition
+
+GOALS = {
+    "most streams": lambda x, **y: ia.most_streams(
+        x, 3, weights=1 + np.arange(x.num_pairs) % 3, **y
+    ),
+    "fewest antennas": ia.fewest_antennas,
+    "antennas": lambda x, **y: ia.repair(x, "antennas", **y)._design,
+    "links": lambda x, **y: ia.repair(x, "links", **y)._design,
+    "streams": lambda x, **y: ia.repair(x, "streams", **y)._design,
+}
+
+
+def plane(pairs, antennas=4, streams=2, seed=0):
+    return ia.scenarios.geometric(
+        pairs=pairs,
+        interferers=3,
+        tx_antennas=antennas,
+        rx_antennas=antennas,
+        streams=streams,
+        rng=seed,
+    )
+
+
+@pytest.fixture
+def only_quick(monkeypatch):
+    def switch():
+        monkeypatch.setattr(sized, "QUICK_FROM", 0)
+        monkeypatch.setattr(sized, "PROGRAM_UP_TO", 0)
+
+    return switch
+
+
+@pytest.mark.parametrize("goal", GOALS)
+@pytest.mark.parametrize(
+    "network",
+    [
+        plane(6, [3, 4, 5, 3, 4, 5]),
+        ia.Network.parse("(4x8,3)^3"),
+        ia.Network.from_pairs(3, 4, [2, 2, 1, 2], ranks=2),
+        ia.Network.from_cells(3, 2, 4, 2, 1),
+    ],
+)
+def test_the_optimum_lies_between_the_quick_design_and_its_bound(only_quick, network, goal):
+    exact = GOALS[goal](network, rng=0)
+    only_quick()
+    quick = GOALS[goal](network, rng=0)
+    assert exact.value == exact.bound
+    assert sorted([quick.value, exact.value, quick.bound])[1] == exact.value
+    assert (quick.value - quick.bound) * (-1 if goal == "most streams" else 1) >= 0
+    channels, streams = ia.random_channels(quick.network, 0), tuple(quick.network.streams)
+    assert verified_by_definition(channels, ia.solve(channels, streams, rng=0, starts=9)) == streams
+
+
+@pytest.mark.parametrize("goal", GOALS)
+@pytest.mark.parametrize("seconds", [0, None])
+def test_a_large_network_always_gets_a_feasible_answer(goal, seconds):
+    design = GOALS[goal](plane(sized.PROGRAM_UP_TO + 1, 5), rng=0, time_limit=seconds)
+    assert ia.verify(design.network, design.feasibility.certificate)
+    assert design.feasibility.verdict == "feasible"
+
+
+def test_a_quick_repair_drops_the_streams_that_a_direct_link_cannot_carry(only_quick):
+    only_quick()
+    network = ia.Network.from_pairs(4, 4, 2, ranks=[[1, 1], [1, 4]])
+    assert ia.repair(network, "streams", rng=0).network.streams.tolist() == [1, 2]
+
+
+def test_a_large_repair_meets_the_deficit():
+    network = plane(600)
+    fix = ia.repair(network, rng=0)
+    assert fix.cost == fix.bound == ia.check_properness(network, "maxflow").deficit / 2
+
+
+def test_a_large_design_keeps_to_its_limits():
+    network, least = plane(500), np.arange(500) % 7 == 0
+    design = ia.most_streams(network, 2, min_streams=1 * least, rng=0)
+    assert (least <= design.network.streams).all()
+    assert design.network.streams.max() == 2
+    assert design.value > 1.4 * 500
+    frozen = network.tx_names[:250]
+    assert (ia.repair(network, rng=0, frozen=frozen).network.tx_antennas[:250] == 4).all()
+
+
+@pytest.mark.parametrize(
+    ("pairs", "seconds", "solver"),
+    [
+        (sizes.FEW_PAIRS + 1, None, "gauss-newton"),
+        (sizes.PAIRS_PER_DROP + 1, None, "gauss-newton"),
+        (sizes.LARGE_PAIRS + 1, None, "gauss-newton"),
+        (sizes.MANY_PAIRS, 0, "gauss-newton"),
+        (sizes.MANY_PAIRS + 1, 0, "zero forcing"),
+        (sizes.MANY_PAIRS + 1, None, "gauss-newton"),
+    ],
+)
+def test_each_size_of_plan_is_verified(pairs, seconds, solver):
+    channels = ia.random_channels(plane(pairs), 0)
+    found = ia.align(channels, 2, snr_db=60, rng=0, budget=0.2, time_limit=seconds, bound_time=0)
+    assert verified_by_definition(channels, found, 60) == found.streams
+    assert found.solver == solver
+    assert found.total_verified >= 0.8 * pairs or seconds == 0
+
+
+def test_above_the_largest_search_streams_are_zero_forced():
+    channels = ia.random_channels(network := plane(sizes.MOST_SEARCHED + 1), 0)
+    found = ia.align(channels, 2, rng=0)
+    assert (found.solver, found.aligned) == ("zero forcing", True)
+    assert found.total_verified > 1.3 * network.num_pairs
+    for (r, t), matrix in channels.items():
+        values = np.linalg.svd(found.decorrelators[r] @ matrix @ found.precoders[t])[1]
+        assert (values > 1e-7).all() if r == t else (values < 1e-9).all()
+
+
+def test_the_papers_planner_gives_way_if_it_has_no_time():
+    channels = ia.random_channels(plane(sizes.MANY_PAIRS + 1), 0)
+    with pytest.warns(UserWarning, match="zero forcing"):
+        assert ia.align(channels, 2, "paper", rng=0, time_limit=0).aligned
+
+
+def test_solve_and_count_stop_in_time(cli):
+    channels = ia.random_channels(ia.Network.parse("(2x2,1)^4"), 0)
+    assert ia.solve(channels, 1, rng=0, time_limit=0).stop_reason == "time limit"
+    assert "time limit" in cli("count", "(4x4,1)^7", "--time-limit", 0, status=2).err
+
+
+def test_the_driver_sheds_until_a_plan_works_and_then_grows():
+    tried = []
+
+    def attempt(streams):
+        tried.append(streams)
+        return streams <= 5, streams
+
+    grow_and_shed([8, 99], attempt, lambda: len(tried) < 6, lambda x: [x + 1], lambda x, _: [x - 4])
+    assert tried == [8, 4, 5, 6, 2, 3]
+
+
+def test_a_large_repair_adds_antennas_where_they_cost_least():
+    cells = ia.scenarios.hexagonal(7, 3, station_antennas=6, user_antennas=2, rng=0)
+    fix = ia.repair(cells, rng=0)
+    assert 0 < fix.bound <= fix.cost <= 1.1 * fix.bound
+
+
+def test_the_proof_file_says_that_only_the_bound_is_unproved(only_quick, cli, tmp_path):
+    only_quick()
+    assert "unproved bound" in cli("design", "(4x4,1)^9", "--proof", tmp_path / "p.json").err
+    assert "is: unproved bound." in cli("verify", tmp_path / "p.json", status=1).out

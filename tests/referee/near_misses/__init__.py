@@ -1,0 +1,17 @@
+"""Forgeries that miss a proof by one condition, so that a referee with one slip accepts them.
+
+Each claim is false, unless a comment says that only the step is invalid. Each comes with words from
+the reason for its refusal. tests/hunts/referee_mutants.py finds the slips that none of them shows.
+"""
+
+from tests.referee.near_misses import cases, degrees, feasible, frame, infeasible, optima
+
+
+def true_proofs():
+    for module in feasible, infeasible, cases:
+        yield from module.true_proofs()
+
+
+def false_proofs():
+    for module in frame, feasible, infeasible, cases, optima, degrees:
+        yield from module.false_proofs()

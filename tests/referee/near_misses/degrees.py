@@ -1,0 +1,91 @@
+"""False claims about degrees of freedom."""
+
+from iagraph.support.proof_files import proof_document
+from tests.referee.near_misses.pieces import (
+    FORM,
+    alike,
+    crossed,
+    network,
+    parts,
+    step,
+    structure,
+)
+
+CLASH = alike(1, 1, [0, 0])  # whose pairs share one degree of freedom
+ONE, HALF, NONE = [1, 1], [1, 2], [0, 1]
+LINK = step("overloaded link", link=2)
+
+
+def plans(*listed):
+    return step("plans", plans=[[share, 1, streams, parts()] for share, streams in listed])
+
+
+def layers(*listed):
+    return step("layers", layers=[[share, sizes, parts()] for share, sizes in listed])
+
+
+def degrees(net=CLASH, scheme=None, limits=((ONE, LINK),), **claim):
+    """By default, the true claim that the two pairs take turns."""
+    true = {"question": "degrees of freedom", "network": net, "goal": "sum", "weights": [ONE] * 2}
+    true |= {"per_pair": [HALF] * 2, "value": ONE, "bound": ONE}
+    scheme = scheme or plans((HALF, [1, 0]), (HALF, [0, 1]))
+    return proof_document(
+        true | claim, {"value": scheme, "bound": {"limits": [*map(list, limits)]}}
+    )
+
+
+def false_proofs():
+    yield from _values()
+    yield from _layers()
+    yield from _bounds()
+
+
+def _values():
+    yield "do not reach", degrees(value=[3, 2])
+    yield "do not reach", degrees(goal="symmetric", per_pair=[ONE, NONE])
+    both = {"per_pair": [ONE, HALF], "value": [3, 2]}
+    yield "exceed the whole", degrees(scheme=plans((ONE, [1, 0]), (HALF, [0, 1])), **both)
+    yield "too few streams", degrees(**both)
+    yield "not the links left", degrees(scheme=plans((ONE, [1, 1])), **both)
+    borrowed = plans((ONE, [1, 0]), (ONE, [0, 1]), ([-1, 1], [0, 0]))
+    yield FORM, degrees(scheme=borrowed, **both)
+    yield FORM, degrees(scheme=plans((ONE, [1, 0]), (ONE, [0, 1]), ([1, -1], [0, 0])), **both)
+    # Only the steps are invalid.
+    yield FORM, degrees(scheme=plans((ONE, [1, -1])))
+    yield FORM, degrees(scheme=layers((ONE, [1, 1, 1, -1])))
+    yield "generic single slots", degrees(CLASH | {"generic": False})
+    yield "generic single slots", degrees(CLASH | {"slots": 2})
+
+
+def _layers():
+    yield "not the links left", degrees(scheme=layers((ONE, [1] * 4)), per_pair=[ONE] * 2)
+    unchecked = step("layers", layers=[[ONE, [1] * 4, step("error bound")]])
+    yield "error bound", degrees(scheme=unchecked, per_pair=[ONE] * 2, value=[2, 1])
+    low = network([2, 2], [2, 2], [0, 0], [], [(0, 2, 1), (1, 3)])
+    yield "exceeds its rank", degrees(low, layers((ONE, [2] * 4)), per_pair=[[2, 1], ONE])
+
+    def mixed(net):
+        """All send half of the time, and all listen in the other half."""
+        tx, rx, halves = net["tx_antennas"], net["rx_antennas"], [HALF] * len(net["pairs"])
+        scheme = layers((HALF, tx + [0] * len(rx)), (HALF, [0] * len(tx) + rx))
+        return degrees(net, scheme, weights=[ONE] * len(halves), per_pair=halves)
+
+    yield "cannot be mixed", mixed(alike(1, 1, [0] * 3, slot_kind="constant"))
+    yield "cannot be mixed", mixed(crossed([2, 2], [2, 2], [0] * 4))
+    yield "cannot be mixed", mixed(crossed([2, 2], [2, 2], [0] * 3))
+    # Only the steps are invalid.
+    yield "cannot be mixed", mixed(alike(2, 2, [0] * 2, slot_kind="scaled"))
+    for node, far in (0, 2), (2, 0):
+        yield "cannot be mixed", mixed(alike(2, 2, [0] * 2, spaces={node: structure({far: [0]})}))
+
+
+def _bounds():
+    yield "too low", degrees(bound=HALF)
+    yield "too low", degrees(CLASH | {"real": True}, bound=HALF)
+    yield "do not add up", degrees(limits=[(HALF, LINK)], bound=HALF)
+    first = step("direct rank", pair=0)
+    yield "do not add up", degrees(CLASH | {"links": []}, limits=[(ONE, first)])
+    lower = {"goal": "symmetric", "value": NONE, "bound": [1, 4]}
+    yield "do not add up", degrees(limits=[([1, 4], LINK)], **lower)
+    quarters = {"goal": "symmetric", "weights": [[1, 4]] * 2}
+    yield "do not add up", degrees(limits=[(ONE, LINK)], **quarters)
