@@ -139,9 +139,10 @@ def _draw_trace(path: Path, result: "ia.PropernessResult") -> None:
         ia.plotting.plot_trace(result, step, ax)
     for ax in grid[len(steps) :]:
         ax.set_axis_off()
-    grid[0].figure.suptitle(
-        r"$p$ is the pressure, and orange nodes are overloaded. Blue links are the tree. "
-        "An HTML report has every step." * detailed
-    )
+    if detailed:
+        grid[0].figure.suptitle(
+            r"$p$ is the pressure, and orange nodes are overloaded. Blue links are the tree. "
+            "An HTML report has every step."
+        )
     with writing():
         ia.plotting.save_figure(grid[0], path, **_figure)

@@ -130,7 +130,7 @@ def _converse(sides: Sides, labels: list[str]) -> list[str]:
         f"{_reason(sides, limit, labels)}."
         for y, limit in terms[:MOST_LINES]
     ]
-    listed = indented(lines + [""] * (len(terms) - len(lines)))
+    listed = indented(lines, len(terms))
     found = [
         *(text for text, used in definitions.items() if used),
         "Let d be the DoF of a pair. These inequalities add up to the bound of "

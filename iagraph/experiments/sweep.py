@@ -118,7 +118,7 @@ class Sweep(Report):
             first = printable(self.failures[0]["error"])
             lines.append(f"{plural(len(self.failures), 'drop')} failed (not in the means): {first}")
         return "\n".join(
-            lines + [f"{plural(self.missing, 'drop')} yet to run."] * bool(self.missing)
+            lines + ([f"{plural(self.missing, 'drop')} yet to run."] if self.missing else [])
         )
 
 

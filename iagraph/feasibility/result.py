@@ -63,8 +63,9 @@ class FeasibilityResult(Report):
         if self.verdict is Verdict.UNDECIDED:
             return self._remark
         counted = Counter(finding.reason for finding in self.certificate.findings)
-        reasons = [text + f" ({n} times)" * (n > 1) for text, n in counted.most_common(3)]
-        reasons += [f"and {plural(len(counted) - 3, 'more finding')}"] * (len(counted) > 3)
+        reasons = [text + (f" ({n} times)" if n > 1 else "") for text, n in counted.most_common(3)]
+        if len(counted) > 3:
+            reasons.append(f"and {plural(len(counted) - 3, 'more finding')}")
         if peeled := len(self.certificate.peeled):
             reasons.insert(0, f"peeling: {plural(peeled, 'node')} can null all links unaided")
         return "; ".join(reasons) or "no stream meets an interfering link"

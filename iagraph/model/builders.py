@@ -175,7 +175,7 @@ def require_room(network: Any) -> None:
             k = int(over.argmax())
             raise InputError(
                 f"{kind} {name[k]!r} has more streams ({wanted[k]}) than antennas ({antennas[k]})"
-                + f" can carry in {extension}" * bool(extension)
+                + (f" can carry in {extension}" if extension else "")
             )
 
 

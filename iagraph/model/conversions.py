@@ -37,7 +37,9 @@ def has_only_sizes(graph: Any) -> bool:
 
 
 def _kind(model: Any) -> str:
-    return type(model).__name__ + "; Network.parse reads notation" * isinstance(model, str)
+    return type(model).__name__ + (
+        "; Network.parse reads notation" if isinstance(model, str) else ""
+    )
 
 
 NetworkLike: TypeAlias = "Network | nx.Graph"

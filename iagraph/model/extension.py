@@ -53,7 +53,7 @@ class Extension:
 
     def __str__(self) -> str:
         slots = plural(self.slots, f"{self.kind} slot" if self.slots > 1 else "slot")
-        return slots + " with real signalling" * self.real
+        return slots + (" with real signalling" if self.real else "")
 
     def joined(self, blocks: list[Complexes], factors: Complexes) -> Complexes:
         """Return the whole link, from an independent matrix and number for each slot. With real

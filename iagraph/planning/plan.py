@@ -56,7 +56,7 @@ class Plan(Report):
         )
         short = [f"pair {name} has {got} of {claim}" for name, got, claim in claims if got < claim]
         dropped = plural(int(self.claimed.streams.sum()) - self.total_streams, "stream")
-        return f"The planner dropped {dropped}: {listing(short, most=6)}." * bool(short)
+        return f"The planner dropped {dropped}: {listing(short, most=6)}." if short else ""
 
     def _table(self, most: int) -> Table:
         columns = pair_labels(self.claimed), self.claimed.streams.tolist(), self.streams
@@ -99,5 +99,6 @@ class Plan(Report):
                 for step, x in enumerate(self.removals[:64], 1)
             ]
             lines += ["", table(["removal", "freedoms", "constraints", "pair", "gain"], rows)]
-            lines += [f"and {len(self.removals) - 64} more"] * (len(self.removals) > 64)
+            if len(self.removals) > 64:
+                lines.append(f"and {len(self.removals) - 64} more")
         return "\n".join(lines)

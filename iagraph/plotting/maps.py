@@ -44,7 +44,9 @@ def plot_map(
     ax, places = axes(ax, 6.4, 6), np.vstack(network.positions)
     shown = network.streams if streams is None else vector(streams, "streams", network.num_pairs)
     ax.set_title(
-        title + f"; {shown.sum():,} planned" * (streams is not None), fontsize="medium", wrap=True
+        title + (f"; {shown.sum():,} planned" if streams is not None else ""),
+        fontsize="medium",
+        wrap=True,
     )
     ax.set_aspect("equal", adjustable="datalim")
     ax.set(xlabel=f"$x$ ({plain(unit)})", ylabel=f"$y$ ({plain(unit)})")

@@ -48,8 +48,9 @@ def plot_graph(network: Any, ax: Axes | None = None) -> Axes:
         _lines(ax, layout)
     notation = network.notation
     start = f"{mathematics(notation)}: " if notation and len(notation) < 30 else ""
-    below = [layout.subtitle] * bool(layout.subtitle and layout.rows <= _DRAWN_ROWS)
-    below += [f"Over {network.extension}"] * bool(network.extension)
+    below = [layout.subtitle] if layout.subtitle and layout.rows <= _DRAWN_ROWS else []
+    if network.extension:
+        below.append(f"Over {network.extension}")
     ax.set_title("\n".join([start + layout.title, *below]), fontsize="medium", wrap=True)
     return ax
 

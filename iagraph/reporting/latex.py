@@ -88,10 +88,10 @@ def _tables(table: Table, caption: str, label: str) -> list[str]:
     columns = "".join("p{0.4\\linewidth}" if x == "Interferers" else "l" for x in header)
     lines = []
     for first in range(0, max(len(rows), 1), _ROWS_A_TABLE):
-        title = (
-            rf"\caption{{{caption}{' (Continued.)' * bool(first)}}}"
-            + rf"\label{{tab:ia-{label}}}" * (not first)
-        )
+        if first:
+            title = rf"\caption{{{caption} (Continued.)}}"
+        else:
+            title = rf"\caption{{{caption}}}\label{{tab:ia-{label}}}"
         lines += [
             r"\begin{table}[htbp]\centering\footnotesize",
             title,

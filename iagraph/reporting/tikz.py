@@ -8,7 +8,7 @@ MOST_ROWS, MOST_LINKS = 24, 600
 
 def tikz_picture(layout: Layout) -> list[str]:
     network, step = layout.network, min(1.1, 12 / layout.rows)
-    small = r", font=\scriptsize" * (layout.rows > 12)
+    small = r", font=\scriptsize" if layout.rows > 12 else ""
     lines = [
         rf"\begin{{tikzpicture}}[x=4.2cm, y=-{step:.2f}cm{small},",
         r"  terminal/.style={draw, rounded corners=2pt, fill=white, inner sep=2.5pt},",
@@ -21,7 +21,7 @@ def tikz_picture(layout: Layout) -> list[str]:
             f" ({layout.notes[node]})" if node in layout.notes else "",
         )
         label = f"label={{{'right' if right else 'left'}:{{{escaped(f'{name!s:.30}')}{note}}}}}"
-        style = f"terminal{', blamed' * bool(layout.blamed[node])}, {label}"
+        style = f"terminal{', blamed' if layout.blamed[node] else ''}, {label}"
         lines.append(
             rf"  \node[{style}] (n{node}) at ({int(right)}, {layout.height[node]:.2f}) "
             rf"{{{antennas}}};"

@@ -79,7 +79,8 @@ def _larger_plans(solution: Solution, problem: Problem) -> Iterator[Ints]:
     even = 0 * now
     while even.sum() <= now.sum() and (more := one_more(even)):
         even = more[0]
-    yield from [even] * bool(even.sum() > now.sum())
+    if even.sum() > now.sum():
+        yield even
     yield from (x for x in one_more(now) if (x != even).any())
     for pair in np.argsort(-now, kind="stable")[: np.count_nonzero(now)]:  # move one, and add one
         yield from (

@@ -10,10 +10,12 @@ from iagraph.support.printing import plural
 
 def cut_notes(channels: Channels, cut: Channels) -> list[str]:
     """None if `cut` has every mode of `channels`."""
-    notes = [
-        f"Below the threshold, and so left as noise: {plural(len(channels.weak), 'link')}. "
-        "Such a link needs no nulling; rates include it."
-    ] * bool(channels.weak)
+    notes = []
+    if channels.weak:
+        notes.append(
+            f"Below the threshold, and so left as noise: {plural(len(channels.weak), 'link')}. "
+            "Such a link needs no nulling; rates include it."
+        )
     if cut is channels or not len((channels := without_weak_links(channels)).stack):
         return notes
     values = np.linalg.svd(channels.stack, compute_uv=False)
@@ -21,7 +23,10 @@ def cut_notes(channels: Channels, cut: Channels) -> list[str]:
     lost = (values > floor).sum(axis=1)
     lost[kept] -= (np.linalg.svd(cut.stack, compute_uv=False) > floor[kept]).sum(axis=1)
     links, direct = np.count_nonzero(lost), np.count_nonzero(lost[~channels.interfering])
-    return notes + bool(links) * [
+    if not links:
+        return notes
+    return [
+        *notes,
         f"The noise floor cut {plural(int(lost.sum()), 'mode')} on {plural(int(links), 'link')} "
-        f"({direct} direct). Such a mode needs no nulling and carries no stream; rates include it."
+        f"({direct} direct). Such a mode needs no nulling and carries no stream; rates include it.",
     ]

@@ -108,7 +108,8 @@ class Side:
     def random_for_each(self, rngs: Sequence[np.random.Generator], real: bool) -> Complexes:
         """Orthonormal filters, with the generator as the first axis."""
         drawn = np.array([gaussian(x, *self.rows.shape, self.columns.shape[1]) for x in rngs])
-        drawn.imag *= not real
+        if real:
+            drawn.imag = 0
         drawn *= self.rows[:, :, None] * self.columns[:, None]
         dims, streams = (np.tile(x, len(rngs)) for x in (self.dims, self.streams))
         repeated = replace(self, dims=dims, streams=streams) if len(rngs) > 1 else self

@@ -72,8 +72,7 @@ def assert_checker(
     raise CheckerError(
         f"The checker {fault}. Counterexample with {graph.num_nodes} nodes:\n"
         f"  {graph!r}.to_networkx()\n{check_properness(graph)}"
-        + f"\nIt is right on the same graph before it was {change}."
-        * bool(change),
+        + (f"\nIt is right on the same graph before it was {change}." if change else ""),
         graph,
     )
 

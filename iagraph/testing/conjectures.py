@@ -48,7 +48,7 @@ class CounterexampleSearch(Report):
         return self.counterexample is not None
 
     def __str__(self) -> str:
-        skipped = f", and {self.skipped:,} more were skipped" * bool(self.skipped)
+        skipped = f", and {self.skipped:,} more were skipped" if self.skipped else ""
         if self:
             return (
                 f"Counterexample, after {plural(self.tried, 'example')}:\n  {self.counterexample!r}"

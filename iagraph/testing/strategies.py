@@ -197,7 +197,7 @@ def _split_links(draw: st.DrawFn, topology: Topology, most_antennas: int) -> Spl
             if not any(fits):
                 return None
             on_tx = draw(st.booleans()) if all(fits) else fits[0]
-            split.add(t, r, d[r] * on_tx, d[t] * (not on_tx))
+            split.add(t, r, d[r] if on_tx else 0, 0 if on_tx else d[t])
     return split
 
 

@@ -103,7 +103,9 @@ def check(
             lines = [*(properness.trace or ()), properness, verdict]
         if feasibility is not None and feasibility.verdict != "undecided":
             lines += ["", feasibility.explain().removeprefix(TERMS).strip()]
-        show("\n".join(map(str, lines + ["", part] * (part is not None))))
+        if part is not None:
+            lines += ["", part]
+        show("\n".join(map(str, lines)))
     answers = "proper" if properness else "improper", getattr(feasibility, "verdict", "")
     if require not in (None, *answers):
         return 1
@@ -175,7 +177,8 @@ def verify(
     if properness is not None:
         claim = "proper" if properness.proper else f"improper with deficit {properness.deficit}"
         claims.append(
-            claim + " under the codimension count" * (properness.constraint_count != "paper")
+            claim
+            + (" under the codimension count" if properness.constraint_count != "paper" else "")
         )
         shown |= {"proper": properness.proper, "deficit": properness.deficit}
     unchecked = list(saved.free_text)
@@ -185,9 +188,12 @@ def verify(
         claims.append(feasibility.verdict.value)
         shown |= {"verdict": feasibility.verdict.value, "evidence": feasibility.evidence.value}
         notes.append(f"The evidence for {claims[-1]}: {feasibility.evidence}.")
-        unchecked += ["reason"] * bool(feasibility.findings and "reason" not in unchecked)
+        if feasibility.findings and "reason" not in unchecked:
+            unchecked.append("reason")
     if saved.part is not None:
-        notes.append(f"The part that it blames is infeasible{' and minimal' * saved.part.minimal}.")
+        notes.append(
+            f"The part that it blames is infeasible{' and minimal' if saved.part.minimal else ''}."
+        )
     if unchecked:
         notes.append(f"This is free text, and was not checked: {listing(unchecked)}.")
     if json:

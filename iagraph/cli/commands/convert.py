@@ -39,7 +39,7 @@ def _write(found: Any, out: Path, format: str | None, lossy: bool, streams: Any 
     what = (
         "channels" if isinstance(found, ia.Channels) else f"{found.num_links:,} interfering links"
     )
-    beside = f" and {out.stem}.nodes{out.suffix}" * is_edge_list(out, format)
+    beside = f" and {out.stem}.nodes{out.suffix}" if is_edge_list(out, format) else ""
     show(f"Wrote {out}{beside}: {found.num_tx:,} transmitters, {found.num_rx:,} receivers, {what}.")
 
 

@@ -39,7 +39,9 @@ class Alignments:
             f"aligned all streams on {self.aligned:,} of {plural(self.draws, 'draw')}, with a "
             f"median of {self.iterations:,.0f} iterations and {1e3 * self.seconds:,g} ms."
         )
-        return text + " Its curve includes the draws on which it failed." * (self.share < 1)
+        if self.share < 1:
+            text += " Its curve includes the draws on which it failed."
+        return text
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -98,19 +100,20 @@ class RateCurves(Report):
 
     def _table(self, most: int = 0) -> Table:
         def cell(name: str, k: int) -> str:
-            return f"{self.mean[name][k]:.2f}" + f" ± {self.interval[name][k]:.2f}" * (
-                self.draws > 1
-            )
+            mean = f"{self.mean[name][k]:.2f}"
+            return f"{mean} ± {self.interval[name][k]:.2f}" if self.draws > 1 else mean
 
         rows = [
             [f"{db:g}", *(cell(name, k) for name in self.mean)] for k, db in enumerate(self.snr_db)
         ]
-        rows += [["DoF slope", *(f"{x:.2f}" for x in self.slope.values())]] * (len(self.snr_db) > 1)
+        if len(self.snr_db) > 1:
+            rows.append(["DoF slope", *(f"{x:.2f}" for x in self.slope.values())])
         return Table(["SNR (dB)", *self.mean], rows)
 
     def __str__(self) -> str:
         title = f"Sum rate in bit/s/Hz over {plural(self.draws, 'draw')}"
-        title += ", with 95% confidence intervals" * (self.draws > 1)
+        if self.draws > 1:
+            title += ", with 95% confidence intervals"
         fared = (f"{name} {found}" for name, found in self.alignments.items())
         return "\n".join([f"{title}.", table(*self._table()[:2]), *fared, *self._rivals()])
 
@@ -118,7 +121,9 @@ class RateCurves(Report):
         top = int(self.snr_db.argmax())
         rates = {name: x[top] for name, x in self.mean.items()}
         ahead = [x for x in BASELINES if rates.get(x, 0) > rates.get("align", math.inf)]
-        return bool(ahead) * [
+        if not ahead:
+            return []
+        return [
             f"At {self.snr_db[top]:g} dB, align is beaten by {' and '.join(ahead)}. For the best "
             "sum rate, use the solver wmmse, or `iagraph align --refine wmmse`."
         ]

@@ -126,7 +126,7 @@ def _search(
 ) -> tuple[list[Classes], bool]:
     """The patterns, the most general first, and whether they are all. Certificates number them in
     this order, so it must never change."""
-    found, met = [top] * serves(top), {top}
+    found, met = ([top] if serves(top) else []), {top}
     for classes in found:
         for mask in masks:
             for lower in _lowered(classes, mask, merging):
@@ -154,7 +154,7 @@ def _lowered(classes: Classes, mask: int, merging: bool) -> Iterator[Classes]:
     for joins in product((True, False), repeat=len(reaching)):
         left = [x for x, joined in zip(reaching, joins, strict=True) if not joined]
         merged = sum(seen) - sum(left)
-        yield tuple(sorted(apart + [x & ~mask for x in left] + [merged] * (merged > 0)))
+        yield tuple(sorted(apart + [x & ~mask for x in left] + ([merged] if merged > 0 else [])))
 
 
 def _is_forced(classes: Classes, masks: list[int], every: int) -> bool:

@@ -240,7 +240,7 @@ class Structure:
             if places := " and ".join(plural(*side) for side in sides if side[0]):
                 phrases.append(f"{words} at {places}")
         rounded = any(not x.exact for node in self.kinds for x in self.spaces[node].spaces)
-        return "; ".join(phrases) + (" (within the tolerance)" * rounded)
+        return "; ".join(phrases) + (" (within the tolerance)" if rounded else "")
 
     def is_special(self, node: int, streams: int) -> bool:
         return node in self.spaces and self.spaces[node].kind(streams) != "general"

@@ -141,7 +141,8 @@ class ChoiceProblem:
             way = 1 if node < len(self.system.m) else -1  # a receiver's side is the mirror image
             for k, (dim, rank, parent) in enumerate(zip(*tree[:3], strict=True)):
                 sizes.append((rank, dim - rank)[::way])
-                arrows += [(first + parent, first + k)[::way]] * (parent >= 0)
+                if parent >= 0:
+                    arrows.append((first + parent, first + k)[::way])
             leaf |= {(node, slot): first + k for slot, k in zip(slots, tree.leaves, strict=True)}
         for link, c in zip(links.tolist(), passing.tolist(), strict=True):
             tail, head = (leaf[key] for key in zip(self.ends[link], self.slots[link], strict=True))

@@ -45,7 +45,8 @@ def search(problem: ChoiceProblem, effort: Effort) -> Finding:
         return system.finding("patterns", True, reason, **chosen)
     cases = sum(isinstance(step, Count) for step in found.steps)
     reason = f"no choice of {what} works, by weighted counts in {plural(cases, 'case')}"
-    reason += f" and {plural(len(found.cuts), 'failed rank test')}" * bool(found.cuts)
+    if found.cuts:
+        reason += f" and {plural(len(found.cuts), 'failed rank test')}"
     error = math.fsum(error_of_draws(problem, x, effort) for x in found.cuts if not x.obstruction)
     if error > 2**-60:
         raise Undecided("a choice failed the rank test, but is too large for draws to settle")

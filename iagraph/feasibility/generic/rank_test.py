@@ -40,7 +40,7 @@ def rank_test(system: System, effort: Effort) -> Finding:
 
 
 def _passed(system: System, small: System, divisor: int) -> Finding:
-    divided = f" after dividing by the common divisor {divisor}" * (divisor > 1)
+    divided = f" after dividing by the common divisor {divisor}" if divisor > 1 else ""
     reason = f"rank test{divided}: all {small.equations:,} equations are independent"
     return system.finding("rank", True, reason)
 

@@ -158,7 +158,9 @@ class TopologySearch:
         """It aims at the bound's own point, over the fewest slots and over twice as many. It also
         aims at the simplest `lower` values in between."""
         streams, slots = whole(fractions(self.bounds.point))
-        targets = [(streams, slots)] + [([2 * x for x in streams], 2 * slots)] * bool(lower)
+        targets = [(streams, slots)]
+        if lower:
+            targets.append(([2 * x for x in streams], 2 * slots))
         rounded = (
             ([math.floor(x * slots + TOLERANCE) for x in self.bounds.point.tolist()], slots)
             for slots in range(2, _MOST_SLOTS + 1)

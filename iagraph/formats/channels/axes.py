@@ -79,7 +79,7 @@ def arrange(
         )
         raise InputError(
             f"--axes {axes} needs {lack}, but the shape is {shape}"
-            + f"; {hint} would fit" * bool(hint)
+            + (f"; {hint} would fit" if hint else "")
         )
 
     names += tuple(name for name in CORE if name not in names)
@@ -108,9 +108,10 @@ def arrange(
     picked = picked.sum(axis=0) if "paths" in kept else picked
     said = ", ".join(f"{name}={size}" for name, size in sizes.items())
     said += f" ({why})" + "".join(f", at {name} {index[name]}" for name in select)
-    said += "; the real and imaginary parts are joined" * ("part" in kept)
+    if "part" in kept:
+        said += "; the real and imaginary parts are joined"
     reading.said.append(
-        f"{array.dtype.name}, {said}" + "; the paths are added up" * ("paths" in kept)
+        f"{array.dtype.name}, {said}" + ("; the paths are added up" if "paths" in kept else "")
     )
     reading.extra_axes = {name: sizes[name] for name in extra}
     reading.draws = picked.reshape(-1, *picked.shape[-4:])

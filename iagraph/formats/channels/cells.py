@@ -54,7 +54,8 @@ def from_cells(name: str, cells: Any, options: dict[str, Any], reading: Reading)
         whole = [x.sum(axis=inner.index("paths"), keepdims=True) for x in whole]
     cells = cell_array(whole, cells.shape)
     reading.extra_axes = {x: _length(cells, x, outer, inner) for x in names if x in EXTRA}
-    reading.said += [f"axes {','.join(names)}"] * (wanted is None)
+    if wanted is None:
+        reading.said.append(f"axes {','.join(names)}")
 
     def read(index: dict[str, int], notes: Reading) -> Channels:
         grid = cells[tuple(index.get(x, slice(None)) for x in outer)]
@@ -67,8 +68,11 @@ def from_cells(name: str, cells: Any, options: dict[str, Any], reading: Reading)
     try:
         first = {x: picked_index(x, size, reading) for x, size in reading.extra_axes.items()}
     except InputError as error:
-        paths = f". If it counts paths, give --axes {','.join(usual[0])},paths"
-        raise InputError(f"{error}{paths * (wanted is None and guessed == ['freq'])}") from None
+        if wanted is not None or guessed != ["freq"]:
+            raise
+        raise InputError(
+            f"{error}. If it counts paths, give --axes {','.join(usual[0])},paths"
+        ) from None
     if reading.every_draw:
         free = {x: size for x, size in reading.extra_axes.items() if x not in selected}
         each = (first | dict(zip(free, x, strict=True)) for x in np.ndindex(*free.values()))

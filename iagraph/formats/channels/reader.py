@@ -112,7 +112,8 @@ def _from_variables(variables: Mapping[str, Any], path: Path, reading: Reading) 
     if reading.axes is None and isinstance(variables.get("axes"), str):
         reading.axes = variables["axes"]
     reading.streams = streams if reading.streams is None else reading.streams
-    reading.said += [f"variable {name}"] * (path.suffix.lower() != ".npy")
+    if path.suffix.lower() != ".npy":
+        reading.said.append(f"variable {name}")
 
     if array.dtype == object:
         channels = _from_cells(name, array, variables, options, reading)

@@ -161,7 +161,7 @@ def _matrix(data: memoryview, order: str, depth: int) -> tuple[str, Any]:
         }
     if kind == _CHAR:
         stored, body = next(parts, (16, memoryview(b"")))
-        ending = {"<": "-le", ">": "-be"}[order] * (stored in (4, 17, 18))
+        ending = {"<": "-le", ">": "-be"}[order] if stored in (4, 17, 18) else ""
         letters = bytes(body).decode(_ENCODINGS.get(stored, "latin-1") + ending, "replace")
         return name, "\n".join(
             letters[row :: shape[0]] for row in range(min(shape[0], len(letters)))

@@ -27,7 +27,7 @@ def contents(variables: Mapping[str, Any]) -> str:
 
     def shape(value: Any) -> str:
         size = " x ".join(map(str, getattr(value, "shape", ())))
-        return f" ({size}{' cells' * is_cells(value)})" * bool(size)
+        return f" ({size}{' cells' if is_cells(value) else ''})" if size else ""
 
     return listing([name + shape(value) for name, value in variables.items()]) or "none"
 

@@ -49,7 +49,7 @@ def load_evidence(path: PathLike) -> SavedEvidence:
         answers = {key: document.get(key) for key in _ANSWERS}
         answers |= {key: document[key] for key in _STRENGTH if key in document}
         counted = document.get("proper") is not None or _CERTIFICATES[0] in document
-        names = versioned_json.read_names(document, ["violating_nodes"] * counted)
+        names = versioned_json.read_names(document, ["violating_nodes"] if counted else [])
         answers["violating_nodes"] = (names if counted else document).get("violating_nodes")
         feasibility, part = (document.get(x) for x in (_CERTIFICATES[1], "infeasible_part"))
         return SavedEvidence(

@@ -125,10 +125,10 @@ def load_solution(path: PathLike) -> Solution:
 def read_solution(fields: Mapping[str, Any], binary: bool) -> Solution:
     """From the variables of a binary file, or from a JSON document."""
     if not versioned_json.has_format(fields, "solution"):
-        report = "; `align --out` saves one, `--json` only reports" * versioned_json.has_format(
-            fields, "alignment"
-        )
-        raise InputError(f"it is not a solution that iagraph saved{report}")
+        message = "it is not a solution that iagraph saved"
+        if versioned_json.has_format(fields, "alignment"):
+            message += "; `align --out` saves one, `--json` only reports"
+        raise InputError(message)
     versioned_json.require_version(
         {"format": fields["format"], "version": _scalar(fields.get("version", 1))}
     )

@@ -313,7 +313,7 @@ def write_edge_list(model: Topology) -> tuple[Iterator[str], Iterator[str]]:
     edge_rows = (
         [u, v, *data.values()] for u, v, data in edge_records(model, [label for label, _ in nodes])
     )
-    columns = ["tx", "rx", "constraints", *["rank"] * hasattr(model, "streams")]
+    columns = ["tx", "rx", "constraints", *(["rank"] if hasattr(model, "streams") else [])]
     return table_lines(columns, edge_rows), table_lines(
         ["name", "side", *keys, "iagraph_version"], node_rows
     )

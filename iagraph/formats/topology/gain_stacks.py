@@ -26,7 +26,7 @@ def one_layout(array: Any, reading: Reading) -> Any:
     if len(names) != len(shape) or {*names} - {*extra} != {"rx", "tx"}:
         raise InputError(
             f"gains of the shape {shape} need the names of their axes, such as --axes "
-            f"{'batch,' * (len(shape) > 2)}rx,tx"
+            f"{'batch,' if len(shape) > 2 else ''}rx,tx"
         )
     for name in {*(reading.select or ())} - {*extra}:
         raise InputError(f"there is no extra axis {name!r} to select from in {','.join(names)}")

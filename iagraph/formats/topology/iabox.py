@@ -38,7 +38,7 @@ def lookup(variables: Mapping[str, Any], name: str) -> Any:
     agree."""
     fields = {key: value for key, value in variables.items() if key.endswith(f".{name}")}
     if name not in variables and not all(_same(x, y) for x, y in pairwise(fields.values())):
-        hint = "; pick one with --variable" * (name == "A")
+        hint = "; pick one with --variable" if name == "A" else ""
         raise InputError(f"{' and '.join(fields)} differ, so it is not clear which is meant{hint}")
     return variables.get(name, next(iter(fields.values()), None))
 
@@ -78,7 +78,8 @@ def note_unused(
             and own != name
         ):
             reading.doubts.append(f"{name} differs from {own}, which was used")
-    reading.said += [f"ignored variables: {', '.join(others)}"] * bool(others)
+    if others:
+        reading.said.append(f"ignored variables: {', '.join(others)}")
     return [name for name in others if _may_hold_links(name, variables[name])]
 
 
@@ -151,7 +152,8 @@ def extension_of(variables: Mapping[str, Any], reading: Reading) -> Extension | 
         count(0 if value is None else value, name, high=1)
     kind = "constant" if constant else "independent" if independent else "scaled"
     extension = Extension(1 if slots is None else slots, kind, bool(real))
-    reading.said += [str(extension)] * bool(extension)
+    if extension:
+        reading.said.append(str(extension))
     return extension
 
 

@@ -167,7 +167,8 @@ def parse_topology(text: str, path: Path | None, reading: Reading) -> Topology:
     elif start != "{" and suffix != ".json":
         m, n, d = np.array(parse_notation(text, reading.streams is None)).T
         model = Network(m, n, d, extension=reading.extension)
-        reading.said += ["notation"] * bool(path)
+        if path:
+            reading.said.append("notation")
     elif "nodes" in (document := parse_document(text)):
         model = read_node_link(document, reading)
     else:
@@ -197,13 +198,16 @@ def parse_topology(text: str, path: Path | None, reading: Reading) -> Topology:
 def _losses(model: Topology, kind: str) -> list[str]:
     if kind == "json" or not isinstance(model, Network):
         return []
-    losses = ["explicit null spaces"] * bool(model.null_spaces or model.left_null_spaces)
-    losses += ["channels' own structure"] * bool(model.coincidences.found)
-    losses += ["positions"] * (
-        model.positions is not None and kind in ("mat", "m", "matrix", "notation")
-    )
-    named = model.replace(tx_names=None, rx_names=None) != model if kind == "notation" else False
-    return losses + ["antennas, streams and ranks"] * (kind == "matrix") + ["names"] * named
+    losses = ["explicit null spaces"] if model.null_spaces or model.left_null_spaces else []
+    if model.coincidences.found:
+        losses.append("channels' own structure")
+    if model.positions is not None and kind in ("mat", "m", "matrix", "notation"):
+        losses.append("positions")
+    if kind == "matrix":
+        losses.append("antennas, streams and ranks")
+    if kind == "notation" and model.replace(tx_names=None, rx_names=None) != model:
+        losses.append("names")
+    return losses
 
 
 def _notation(network: Network) -> str | None:

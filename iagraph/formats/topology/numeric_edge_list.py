@@ -35,7 +35,7 @@ def _columns(text: str, aliases: dict[str, str], known: set[str]) -> dict[str, A
     head, _, body = text.partition("\n")
     delimiter = next((x for x in DELIMITERS if x in head), None)
     names = [aliases.get(name, name) for name in map(column_name, head.split(delimiter))]
-    allowed = "0123456789 \n" + (delimiter or "") + ".-" * ("gain_db" in names)
+    allowed = "0123456789 \n" + (delimiter or "") + (".-" if "gain_db" in names else "")
     data = body.encode("ascii")
     if not set(names) <= known or data.translate(None, allowed.encode()):
         raise ValueError

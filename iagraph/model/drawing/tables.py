@@ -14,7 +14,7 @@ def network_table(network: Any, most: int) -> Table:
     for pair, (r, t) in enumerate(direct.take(slice(most)).rx_tx()):
         heard = (links.rx == r).nonzero()[0]
         names = [
-            f"{network.tx_names[links.tx[k]]}" + f" (rank {links.rank[k]})" * bool(low[k])
+            f"{network.tx_names[links.tx[k]]}" + (f" (rank {links.rank[k]})" if low[k] else "")
             for k in heard[:12]
         ]
         streams = f"{network.streams[pair]}"

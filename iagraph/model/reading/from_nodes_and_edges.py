@@ -193,7 +193,8 @@ def assemble(
     )
     if overridden:
         weighted = (constraints >= 0).any() or any("freedoms" in node for node in every)
-        reading.said += ["its weights give way to the antennas and streams"] * bool(weighted)
+        if weighted:
+            reading.said.append("its weights give way to the antennas and streams")
         return network
     if network.structured:
         return network

@@ -55,7 +55,8 @@ def note_lookalikes(names: Iterable[object], reading: Reading) -> None:
             doubt = (
                 f"{a!r} and {b!r} differ only in case, width or punctuation, and were kept apart"
             )
-            reading.doubts += [doubt] * (doubt not in reading.doubts and len(reading.doubts) < 9)
+            if doubt not in reading.doubts and len(reading.doubts) < 9:
+                reading.doubts.append(doubt)
 
 
 def lookalike(name: object, known: Iterable[object]) -> str:

@@ -96,4 +96,4 @@ def _with_arguments(text: str) -> str:
             arguments.append(f"axes={value!r}")
         else:
             arguments.append(f"{_ARGUMENTS.get(option, option.replace('-', '_'))}=...")
-    return text + f" (in Python: {', '.join(dict.fromkeys(arguments))})" * bool(arguments)
+    return text + (f" (in Python: {', '.join(dict.fromkeys(arguments))})" if arguments else "")

@@ -43,12 +43,13 @@ def find_coincidences(network: Any, draw: Callable[[Any], Matrices]) -> Coincide
         found = f"block-diagonal links, as over {extension}"
         if generic or network.extension or not _removable(network, list(matrices)):
             return Coincidences(
-                found + ", and more" * (not generic), extension if generic else None
+                found if generic else f"{found}, and more", extension if generic else None
             )
     sparse = [key for key, matrix in matrices.items() if _has_zero_pattern(matrix)]
     if not _removable(network, list({*sparse, *repeated})):
-        said = [f"{plural(len(sparse), 'link')} with a pattern of zeros"] * bool(sparse)
-        said += [f"{len(repeated)} links that repeat or are proportional"] * bool(repeated)
+        said = [f"{plural(len(sparse), 'link')} with a pattern of zeros"] if sparse else []
+        if repeated:
+            said.append(f"{len(repeated)} links that repeat or are proportional")
         return Coincidences(" and ".join(said))
     hidden = has_special_loop(matrices) or has_hidden_symmetry(network, lambda: draw(None))
     return Coincidences("links that are related through a change of basis" if hidden else "")

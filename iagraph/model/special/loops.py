@@ -28,7 +28,9 @@ def has_special_loop(matrices: Mapping[tuple[int, int], Complexes]) -> bool:
             single = np.array_equal(stack, stack.astype(np.complex64))
         ends, stack = np.array(keys)[sound], stack[sound] / values[sound, :1, None]
         # Rounding hides all but a rough match, which real eigenvectors often make by chance.
-        tolerance = 3e-6 * bool(stack.imag.any()) if single else 1e-10
+        tolerance = 1e-10
+        if single:
+            tolerance = 3e-6 if stack.imag.any() else 0
         for at, links in (ends, stack), (ends[:, ::-1], stack.transpose(0, 2, 1)):
             if _is_special(at, links, tolerance):
                 return True

@@ -35,14 +35,15 @@ def has_hidden_symmetry(network: Any, draw: Callable[[], Matrices]) -> bool | No
     own, usual = cache(lambda x: _blocks(matrices[x])), cache(lambda x: _blocks(generic()[x]))
     told = None
     for pairs in 4, 3, 2:
-        work, most = 0, _MOST_UNKNOWNS * (1 + 4 * (pairs == 3 and bool(network.extension)))
+        work, most = 0, _MOST_UNKNOWNS * (5 if pairs == 3 and network.extension else 1)
         for rx, tx in islice(_groups(near, pairs), _MOST_GROUPS):
             keys = [(r, t) for r in rx for t in tx if (r, t) in matrices]
             sizes = {(end, key[end]): matrices[key].shape[end] for key in keys for end in (0, 1)}
             if (unknowns := sum(x**2 for x in sizes.values())) > most or work > _MOST_WORK:
                 break
             work, told = work + unknowns**3, False if pairs > 2 else told
-            for links in keys, [key for key in keys if key not in direct] * (pairs > 2):
+            crossing = [key for key in keys if key not in direct] if pairs > 2 else []
+            for links in keys, crossing:
                 found = _symmetries(own, links, sizes) if links else 0
                 if found > 1 and found > _symmetries(usual, links, sizes) >= 0:
                     return True

@@ -127,7 +127,8 @@ def _evenly(network: Network, least: Ints, caps: Ints) -> Ints:
         except InputError:  # a base station has run out of antennas
             fits = False
         streams[pair] -= not fits
-        turns += [pair] * bool(fits and streams[pair] < caps[pair])
+        if fits and streams[pair] < caps[pair]:
+            turns.append(pair)
     return streams
 
 

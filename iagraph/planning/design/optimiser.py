@@ -239,9 +239,11 @@ class _Search:
             among, steps = (blamed, 1) if blamed.any() else (True, blind)
             for _ in range(steps):
                 k = (np.abs(program.easiest - values) * among).argmax()
-                values[k] += program.easier * (values[k] != program.easiest[k])
+                if values[k] != program.easiest[k]:
+                    values[k] += program.easier
             if program.cost(values) >= self.cost:
                 break
             if self.offer(values, result := self.judge(values)):
                 break
-            blind += (blind // 2 + (blind < 2)) * (not blamed.any())
+            if not blamed.any():
+                blind += max(blind // 2, 1)

@@ -86,7 +86,7 @@ class Repair(Report):
         if not self.changes:
             return "The network is feasible as it is, so nothing needs to change."
         (noun, verb), amount = KINDS[self.kind], sum(abs(a - b) for _, a, b in self.changes)
-        cost = f" at a cost of {self.cost:g}" * (self.cost != amount)
+        cost = f" at a cost of {self.cost:g}" if self.cost != amount else ""
         standing = self._design.standing.replace("optimal", "smallest")
         return (
             f"Repair: {plural(amount, noun)} {verb}{cost}, {standing}. Lower bound: {self.bound:g}."
@@ -257,7 +257,8 @@ def _conditions(
         said.append(f"These nodes must keep their {kind}: {', '.join(frozen)}.")
     if costs := [f"{price[k] / scale:g} at {printable(names[k])}" for k in np.flatnonzero(price)]:
         said.append(f"A change costs {', '.join(costs)}, and otherwise 1.")
-        said += ["Where both of its ends have a cost, the larger counts."] * (kind != "antennas")
+        if kind != "antennas":
+            said.append("Where both of its ends have a cost, the larger counts.")
     return tuple(said)
 
 

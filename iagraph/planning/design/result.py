@@ -179,17 +179,17 @@ class Design(Report):
 
     def __str__(self) -> str:
         most, network = self.goal == "streams", self.network
-        counted = "" if network.full_rank else " (codimension count)"
-        counted = f"; from properness alone{counted}, {self.proper_bound}" * (
-            network.model.is_counted
-        )
+        counted = ""
+        if network.model.is_counted:
+            count = "" if network.full_rank else " (codimension count)"
+            counted = f"; from properness alone{count}, {self.proper_bound}"
         lists = {"Streams": with_names(network.streams.tolist(), pair_labels(network))}
         if not most:
             lists = {
                 "Transmit antennas": with_names(network.tx_antennas.tolist(), network.tx_names),
                 "Receive antennas": with_names(network.rx_antennas.tolist(), network.rx_names),
             }
-        goal = "weighted " * self.weighted + self.goal
+        goal = f"weighted {self.goal}" if self.weighted else self.goal
         off = [
             x for x, d in zip(pair_labels(network), network.streams, strict=True) if most and not d
         ]
@@ -198,7 +198,7 @@ class Design(Report):
                 f"{'Most' if most else 'Fewest'} {goal}: {self.value}, {self.standing}.",
                 f"{'Upper' if most else 'Lower'} bound: {self.bound}{counted}.",
                 *(f"{name}: {listing(values, most=64)}" for name, values in lists.items()),
-                *[f"These pairs are switched off: {listing(off)}. {_KEEP_ON}"] * bool(off),
+                *([f"These pairs are switched off: {listing(off)}. {_KEEP_ON}"] if off else []),
                 str(self.feasibility),
                 *self._outlook(),
             ]

@@ -49,7 +49,8 @@ class StreamProgram(DesignProgram):
                 self.pairs_at[node].append(pair)
         self.taken = [self._choose(node) for node in range(len(options))]
         self._levels: dict[tuple[int, bytes], list[int]] = {}
-        self.products = np.zeros((len(low) * (len(low) <= MAX_PRODUCT_PAIRS),) * 2, np.int64)
+        multiplied = len(low) if len(low) <= MAX_PRODUCT_PAIRS else 0
+        self.products = np.zeros((multiplied, multiplied), np.int64)
         for p, q in zip(*np.tril_indices(len(self.products), -1), strict=True):
             self.products[p, q] = self.products[q, p] = self.variable(int(high[p] * high[q]))
 

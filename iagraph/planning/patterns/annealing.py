@@ -1,5 +1,7 @@
 """Plans that pass the count, found by annealing over each pair's streams and pattern."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from iagraph.model.network import Network
@@ -19,8 +21,38 @@ from iagraph.support.arrays import Floats, Ints
 from iagraph.support.numba_compiler import compiled
 
 _NEAR = 12
-_SCHEDULE = 42, 1.1, 0.15, 1.2, 1.03, 0.33
 _HOLD = 0.5  # the negative price that keeps a plan from growing
+
+_FIRST_PRICE = 2.2  # of a stream, in units of the usual one
+
+
+class _Schedule(NamedTuple):
+    """One cycle of cooling. The temperature and the price of a stream fall over its `stages`."""
+
+    stages: int
+    first_temperature: float
+    last_temperature: float
+    last_price: float
+    weight_gain: float  # of a receiver, for each stage in which it is overloaded
+    share_of_moves: float  # that one stage makes
+
+
+_USUAL = _Schedule(
+    stages=42,
+    first_temperature=1.1,
+    last_temperature=0.15,
+    last_price=1.2,
+    weight_gain=1.03,
+    share_of_moves=0.33,
+)
+_SLOW = _Schedule(
+    stages=200,
+    first_temperature=0.7,
+    last_temperature=0.18,
+    last_price=2,
+    weight_gain=1.1,
+    share_of_moves=0.1,
+)
 
 
 class PatternAnnealer:
@@ -60,14 +92,15 @@ class PatternAnnealer:
         """
         state, floor = self.state, self.worth(self.best) + 1e-6 if persist else -1
         price = float(self.tables.room[:, 1].mean()) + 1
-        stages, hot, cold, last, gain, part = (200, 0.7, 0.18, 2, 1.1, 0.1) if large else _SCHEDULE
+        plan = _SLOW if large else _USUAL
         state.weight[:] **= 0.8
-        prices = price * np.geomspace(2.2, last, stages)
-        for temperature, high in zip(np.geomspace(hot, cold, stages), prices, strict=True):
-            state.weight[:] *= np.where(state.excess > 0, gain, 1)
+        prices = price * np.geomspace(_FIRST_PRICE, plan.last_price, plan.stages)
+        temperatures = np.geomspace(plan.first_temperature, plan.last_temperature, plan.stages)
+        for temperature, high in zip(temperatures, prices, strict=True):
+            state.weight[:] *= np.where(state.excess > 0, plan.weight_gain, 1)
             state.weight[:] = (state.weight / state.weight.mean()).clip(0.05, 20)
             reweigh(state)
-            self._stage(temperature, high, floor, part)
+            self._stage(temperature, high, floor, plan.share_of_moves)
         for low in np.geomspace(price, 0.4, 14) / (self.tables.worth.max() or 1):
             if not self.state.totals[OVERLOAD]:
                 break
@@ -81,10 +114,10 @@ class PatternAnnealer:
         state.weight[:] = weight / weight.mean()
         reweigh(state)
         self.best, self.best_score = start.copy(), -np.inf
-        for temperature in np.geomspace(0.4, 0.02, 8):
+        for stage, temperature in enumerate(np.geomspace(0.4, 0.02, 8)):
             if state.totals[WORTH] > worth + 1 - 1e-6:
                 self.best_score = -np.inf  # it has not come down yet
-            self._stage(temperature, -_HOLD * (temperature < 0.39), worth - 1e-6, 0.5)
+            self._stage(temperature, -_HOLD if stage else 0, worth - 1e-6, 0.5)
         found = self.best if self.best_score > -np.inf else None
         self.best, self.best_score = kept
         return found

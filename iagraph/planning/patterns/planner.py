@@ -102,7 +102,9 @@ class PatternSearch:
         direct = search.network.direct
 
         def gaining(start: _Start) -> list[_Start]:
-            return [start] * (search.demand.score(start[0].streams[direct.tx]) > search.score)
+            return (
+                [start] if search.demand.score(start[0].streams[direct.tx]) > search.score else []
+            )
 
         def smaller(start: _Start, failure: tuple[Problem, Iterate]) -> list[_Start]:
             (inner, last), streams = failure, start[0].streams[direct.tx]

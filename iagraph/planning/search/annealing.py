@@ -110,7 +110,8 @@ class Annealer:
         ]
         for cycle in range(_CYCLES):
             persist = cycle % 5 > 0
-            worth -= 1e-6 * (not persist)  # another plan of the same worth may solve more easily
+            if not persist:
+                worth -= 1e-6  # another plan of the same worth may solve more easily
             for temperature, price in zip(temperatures, prices, strict=True):
                 draws = rng.random((moves // (_CYCLES * _STAGES) + 1, 4))
                 schedule = float(temperature), float(price), persist

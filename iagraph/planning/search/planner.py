@@ -158,7 +158,7 @@ class Search:
         reserve = self.left / 2
 
         def gaining(plan: Candidate) -> list[Candidate]:
-            return [plan] * (self.worth(plan) > self.score)
+            return [plan] if self.worth(plan) > self.score else []
 
         grow_and_shed(
             gaining(sorted(candidate, key=lambda stream: stream.pair)),
@@ -189,7 +189,8 @@ class Search:
         def attempt(stream: Stream) -> tuple[bool, None]:
             best = self.found[-1]
             self.attempt(sorted([*candidate_of(best), stream], key=lambda x: x.pair))
-            tried.update([stream.pair] * (self.found[-1] is best))
+            if self.found[-1] is best:
+                tried.add(stream.pair)
             return self.found[-1] is not best, None
 
         grow_and_shed(

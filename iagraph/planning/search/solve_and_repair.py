@@ -82,9 +82,8 @@ def sound_streams(solution: Solution, cut: Channels) -> tuple[int, ...]:
     for pair, key in enumerate(cut.direct.rx_tx()):
         if sound[pair]:
             values = np.linalg.svd(cut[key], compute_uv=False)
-            sound[pair] *= bool(
-                solution.conditioning[pair] >= _MARGIN * values[sound[pair] - 1] / values[0]
-            )
+            if solution.conditioning[pair] < _MARGIN * values[sound[pair] - 1] / values[0]:
+                sound[pair] = 0
     return tuple(sound)
 
 

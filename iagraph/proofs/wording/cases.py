@@ -93,8 +93,8 @@ def refutation(context: Context, finding: Finding) -> str:
         lines.append(f"If {said}: {counted}" if case else counted)
     if (total := sum(isinstance(step, Count) for step in steps)) == 1:
         return f"{text}{lines[0]} So no choice works."
-    lines += [""] * (total - len(lines))
-    return f"{text}These {total:,} cases cover every choice:{indented(lines)}\nSo no choice works."
+    listed = indented(lines, total)
+    return f"{text}These {total:,} cases cover every choice:{listed}\nSo no choice works."
 
 
 def leaves(steps: Sequence[Any], question: type) -> Iterator[tuple[tuple[Any, ...], Any]]:

@@ -53,8 +53,9 @@ def grouped(keys: Iterable[Key]) -> dict[Key, list[int]]:
     return groups
 
 
-def indented(lines: Sequence[str]) -> str:
-    """The first lines of a list, each on a line of its own."""
-    rest = len(lines) - MOST_LINES
-    more = [f"The certificate has {rest:,} more."] * (rest > 0)
-    return "".join(f"\n  {line}" for line in (*lines[:MOST_LINES], *more))
+def indented(lines: Sequence[str], total: int | None = None) -> str:
+    """The first lines of a list, each on a line of its own. The list may have a larger `total`."""
+    shown = list(lines[:MOST_LINES])
+    if rest := (len(lines) if total is None else total) - len(shown):
+        shown.append(f"The proof has {rest:,} more.")
+    return "".join(f"\n  {line}" for line in shown)

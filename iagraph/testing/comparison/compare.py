@@ -169,13 +169,18 @@ def _cases(
             else as_constraint_graph(model),
         )
     if not isinstance(families, Mapping):
-        names = [families] if isinstance(families, str) else families or ["full"] * (not given)
+        names = [families] if isinstance(families, str) else families
+        names = names or ([] if given else ["full"])
         families = {name: choose("family", name, FAMILIES) for name in names}
     for name, family in families.items():
         for size in sorted(set(vector(sizes, "sizes", low=1, high=10**6).tolist())):
             rng = np.random.default_rng([seed, size])
             for draw in range(1, draws + 1):
-                yield name, f"{name} {size}" + f", draw {draw}" * (draws > 1), family(size, rng)
+                yield (
+                    name,
+                    f"{name} {size}" + (f", draw {draw}" if draws > 1 else ""),
+                    family(size, rng),
+                )
 
 
 def _decided(outcome: Outcome) -> bool:
@@ -214,5 +219,5 @@ def _shrunk(runner: Runner, label: str, method: Method, name: str, model: Any) -
             smallest = shrink(found, fails)
             break
     outcome, reference = outcomes(smallest)
-    answer = f"{outcome.answer}" + f" ({outcome.detail})" * bool(outcome.detail)
+    answer = f"{outcome.answer}" + (f" ({outcome.detail})" if outcome.detail else "")
     return Disagreement(label, name, smallest, answer, str(reference.answer))

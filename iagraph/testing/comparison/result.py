@@ -188,8 +188,8 @@ class Comparison(Report):
             )
             for row in self.rows
         ]
-        parts = [table(["network", "method", "answer", "agrees", "ms", "operations"], cells)]
-        parts *= len(cells) <= _MOST_ROWS
+        header = ["network", "method", "answer", "agrees", "ms", "operations"]
+        parts = [table(header, cells)] if len(cells) <= _MOST_ROWS else []
         details = {(row.method, row.status): row for row in reversed(self.rows) if row.detail}
         parts += [printable(f"{x.method} on {x.network}: {x.detail}") for x in details.values()]
         if times := self.growth():

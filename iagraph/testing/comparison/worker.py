@@ -24,6 +24,7 @@ from iagraph.testing.checker_answers import read_answer
 Method: TypeAlias = str | Callable[[Any], Any]
 
 _SETUP_SECONDS = 120  # for imports, compiling and converting, none of which is timed
+_RETIMINGS = 4
 _RETIME_BELOW = 0.05
 _prepared: list[Any] = []  # in the worker: question, model, function, its argument, its answer
 
@@ -72,7 +73,7 @@ class Runner:
             self._call(_SETUP_SECONDS, _prepare, self.question, method, model)
             seconds = self._call(self.time_limit, _time)
             outcome: Outcome = self._call(_SETUP_SECONDS, _read)
-            for _ in range(4 * (timed and seconds < _RETIME_BELOW)):
+            for _ in range(_RETIMINGS if timed and seconds < _RETIME_BELOW else 0):
                 self._call(_SETUP_SECONDS, _prepare, self.question, method, model)
                 seconds = min(seconds, self._call(self.time_limit, _time))
         except TimeLimit:

@@ -15,7 +15,8 @@ class Split:
         self.links.append((t, r))
         for node, other, amount in ((t, r, on_tx), (r, t, on_rx)):
             self.load[node] += amount
-            self.passes_to[node] += [other] * (amount > 0)
+            if amount > 0:
+                self.passes_to[node].append(other)
 
     def reach(self, root: int) -> set[int]:
         """A set whose nodes carry exactly the constraints inside it."""

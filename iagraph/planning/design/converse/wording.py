@@ -15,7 +15,7 @@ from iagraph.referee.limits import LIMITS
 from iagraph.referee.network import Network
 from iagraph.referee.ranks import Referee, packed_rank
 from iagraph.support.markup import displayed, formula
-from iagraph.support.printing import listing, plural, printable
+from iagraph.support.printing import listing, printable
 from iagraph.support.proof_files import PRIME, Step
 
 _LETTERS = {"streams": "d", "antennas": "S", "links": "x"}
@@ -66,14 +66,13 @@ def converse_paragraphs(question: Question, bound: int, converse: Converse) -> l
             f"{listing(weights, most=_MOST_TERMS)}: the best choices still fall {-margin:,} short."
         )
         lines.append(f"If {said}, add {added}" if case else f"Add {added}")
-    lines += [""] * (len(converse.margins) - len(lines))
+    cases = len(converse.margins)
+    where = "the one case" if cases == 1 else f"any of these {cases:,} cases"
     return [
         text,
         "Multiply these inequalities by weights and add them up. The sum cannot be met, even if "
-        "each node and each link makes the choice that suits it best, in any of these "
-        f"{plural(len(lines), 'case')}:{indented(lines)}".replace(
-            "any of these 1 case", "the one case"
-        ),
+        f"each node and each link makes the choice that suits it best, in {where}:"
+        f"{indented(lines, cases)}",
     ]
 
 
