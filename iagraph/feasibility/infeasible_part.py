@@ -1,13 +1,17 @@
 """Why a network is infeasible: a part of it from which nothing more can be taken."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from iagraph.feasibility.check import check_feasibility, checked
 from iagraph.feasibility.effort import Effort
+from iagraph.feasibility.generic.dependencies import MOST_EQUATIONS, Dependencies
 from iagraph.feasibility.result import FeasibilityResult
+from iagraph.feasibility.system import System
+from iagraph.model.channel_model import ChannelModel
 from iagraph.model.network import Network
 from iagraph.model.subnetworks import fewest, subnetwork
 from iagraph.model.weighted.node_names import pair_labels
@@ -63,32 +67,75 @@ def minimal_infeasible_part(
         result = network
     else:
         result = check_feasibility(network, rng=rng, time_limit=time_limit)
-    whole, effort = result.network, Effort(rng, budget)
     if result.verdict is not Verdict.INFEASIBLE:
         raise InputError(
             f"only an infeasible network has an infeasible part; this is {result.verdict}"
         )
-    minimal, found = True, np.arange(whole.num_pairs)
-
-    def stays(pairs: Ints, links: Ints | None) -> bool:
-        nonlocal result, minimal, found
-        budget.check()
-        trial = checked(subnetwork(whole, pairs, links), "auto", effort)
-        minimal &= trial.verdict is not Verdict.UNDECIDED
-        if trial.verdict is Verdict.INFEASIBLE:
-            result, found = trial, pairs
-        return result is trial
-
-    # The certificate names the nodes to blame, so the search starts from their pairs.
-    (blamed, *_), direct = result.certificate.findings, whole.direct
-    pairs = np.flatnonzero(np.isin(direct.tx, blamed.tx) | np.isin(direct.rx, blamed.rx))
+    shrinking = _Shrinking(result, Effort(rng, budget))
     try:
-        if len(pairs) < whole.num_pairs:
-            stays(pairs, None)
-        fewest(found, lambda rest: stays(rest, None))
-        kept = direct.take(found)
-        inside = np.isin(whole.links.tx, kept.tx) & np.isin(whole.links.rx, kept.rx)
-        fewest(np.flatnonzero(inside), lambda rest: stays(found, rest))
+        shrinking.run()
     except OverBudget:
-        minimal = False
-    return InfeasiblePart(result.network, tuple(found.tolist()), result, minimal)
+        shrinking.minimal = False
+    result = shrinking.result
+    return InfeasiblePart(
+        result.network, tuple(shrinking.pairs.tolist()), result, shrinking.minimal
+    )
+
+
+class _Shrinking:
+    """`result` is the verdict on the smallest infeasible part so far, which has these `pairs` and
+    all links among them, until the links are thinned too."""
+
+    def __init__(self, result: FeasibilityResult, effort: Effort) -> None:
+        self.result, self.whole, self.effort = result, result.network, effort
+        self.pairs, self.minimal = np.arange(self.whole.num_pairs), True
+
+    def run(self) -> None:
+        # The certificate names the nodes to blame, so the search starts from their pairs.
+        (blamed, *_), whole = self.result.certificate.findings, self.whole
+        pairs = np.isin(whole.direct.tx, blamed.tx) | np.isin(whole.direct.rx, blamed.rx)
+        if not pairs.all():
+            self._stays(*self._with_links(np.flatnonzero(pairs)))
+        # A node that loses one of its pairs has other equations, so these cannot be kept for cells.
+        unshared = whole.num_pairs == whole.num_tx == whole.num_rx
+        self._thin(self.pairs, self._with_links, self._dependencies() if unshared else None)
+        links = self._with_links(self.pairs)[1]
+        self._thin(links, lambda rest: (self.pairs, rest), self._dependencies())
+
+    def _with_links(self, pairs: Ints) -> tuple[Ints, Ints]:
+        kept, links = self.whole.direct.take(pairs), self.whole.links
+        return pairs, np.flatnonzero(np.isin(links.tx, kept.tx) & np.isin(links.rx, kept.rx))
+
+    def _dependencies(self) -> Dependencies | None:
+        """Those of the part so far, if it took a rank test to refute it."""
+        part = self.result.network
+        if (
+            part.model is ChannelModel.GENERIC
+            and self.result.certificate.findings[0].rule == "obstruction"
+            and (system := System.of(part)).full_rank
+            and len(system.tx) == part.num_links
+            and system.divided()[0].equations <= MOST_EQUATIONS
+        ):
+            return Dependencies(system, self._with_links(self.pairs)[1], self.effort)
+        return None
+
+    def _thin(
+        self, items: Ints, part_of: Callable[[Ints], tuple[Ints, Ints]], known: Dependencies | None
+    ) -> None:
+        """Drop items until none can be. `part_of` gives the pairs and links of the rest."""
+
+        def may_stay(rest: Ints) -> bool:
+            self.effort.budget.check()
+            return known is None or not known.can_be_nulled(part_of(rest)[1])
+
+        if known is not None and self._stays(*part_of(fewer := fewest(items, may_stay))):
+            items = fewer
+        fewest(items, lambda rest: may_stay(rest) and self._stays(*part_of(rest)))
+
+    def _stays(self, pairs: Ints, links: Ints) -> bool:
+        self.effort.budget.check()
+        trial = checked(subnetwork(self.whole, pairs, links), "auto", self.effort)
+        self.minimal &= trial.verdict is not Verdict.UNDECIDED
+        if trial.verdict is Verdict.INFEASIBLE:
+            self.result, self.pairs = trial, pairs
+        return self.result is trial

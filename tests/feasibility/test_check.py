@@ -9,6 +9,8 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import iagraph as ia
+from iagraph.feasibility.effort import Effort
+from iagraph.feasibility.generic.dependencies import Dependencies
 from iagraph.feasibility.system import System
 from iagraph.scenarios import five_pair_network
 from iagraph.testing import strategies
@@ -235,9 +237,24 @@ def test_large_networks_need_no_matrix():
     assert "peeling" in decided(chain).reason
 
 
-@pytest.mark.parametrize("notation", ["(4x8,3)^3", "(5x11,4)^3", "(8x12,5)^3", "(3x3,2)^2(9x9,1)"])
-def test_a_minimal_infeasible_part(notation):
-    part = ia.minimal_infeasible_part(ia.Network.parse(notation), rng=0)
+def proper_but_infeasible(pairs, seed):
+    """Pairs in the plane, each with as many streams as leave the network proper."""
+    network = ia.scenarios.geometric(pairs, 4, 4, 4, 0, rng=seed)
+    for pair in [*np.argsort(np.bincount(np.r_[network.links.ends]), kind="stable")] * 2:
+        more = network.replace(streams=network.streams + (np.arange(pairs) == pair))
+        network = more if ia.check_properness(more) else network
+    return network
+
+
+@pytest.mark.parametrize(
+    "network",
+    [
+        *map(ia.Network.parse, ["(4x8,3)^3", "(5x11,4)^3", "(8x12,5)^3", "(3x3,2)^2(9x9,1)"]),
+        *(proper_but_infeasible(40, seed) for seed in (3, 11, 22)),
+    ],
+)
+def test_a_minimal_infeasible_part(network):
+    part = ia.minimal_infeasible_part(network, rng=0)
     assert part.minimal
     assert not by_plain_rank(part.network)
     for key, size in (
@@ -248,6 +265,16 @@ def test_a_minimal_infeasible_part(notation):
             assert by_plain_rank(
                 ia.subnetwork(part.network, **{key: np.delete(np.arange(size), dropped)})
             )
+
+
+@pytest.mark.parametrize("notation", ["(4x8,3)^3", "(8x16,6)^3", "(2x2,1)^4", "(2x3,1)^4"])
+def test_one_elimination_answers_for_every_subset_of_links(notation):
+    network, rng = ia.Network.parse(notation), np.random.default_rng(0)
+    links = np.arange(network.num_links)
+    known = Dependencies(System.of(network), links, Effort(rng))
+    for size in range(len(links) + 1):
+        for some in (np.sort(rng.permutation(links)[:size]) for _ in range(3)):
+            assert known.can_be_nulled(some) == by_plain_rank(ia.subnetwork(network, None, some))
 
 
 @given(
