@@ -46,9 +46,12 @@ class Budget:
 
     def part(self, fraction: float) -> "Budget":
         """The same budget with this fraction of the time that remains. Both count the same work."""
+        return self.lasting(math.inf if self.limit is None else self.remaining * fraction)
+
+    def lasting(self, seconds: float) -> "Budget":
+        """The same budget with this much time."""
         other = copy(self)
-        other.seconds = math.inf if self.limit is None else self.remaining * fraction
-        other.end = time.monotonic() + other.seconds
+        other.seconds, other.end = seconds, time.monotonic() + seconds
         return other
 
     def check(self) -> None:

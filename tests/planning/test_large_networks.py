@@ -6,7 +6,11 @@ import pytest
 import iagraph as ia
 from iagraph.planning import sizes
 from iagraph.planning.design import sized
+from iagraph.planning.design.converse.question import Question
+from iagraph.planning.design.quick import search
+from iagraph.planning.design.quick.exchanges import exchanged
 from iagraph.solvers.more_streams import grow_and_shed
+from iagraph.support.budget import Budget
 from tests.helpers import verified_by_definition
 
 GOALS = {
@@ -67,6 +71,47 @@ def test_a_large_network_always_gets_a_feasible_answer(goal, seconds):
     design = GOALS[goal](plane(sized.PROGRAM_UP_TO + 1, 5), rng=0, time_limit=seconds)
     assert ia.verify(design.network, design.feasibility.certificate)
     assert design.feasibility.verdict == "feasible"
+
+
+@pytest.mark.parametrize("change", ["streams", "antennas", "links"])
+@pytest.mark.parametrize(
+    "network",
+    [
+        plane(12, [3, 4, 5] * 4),
+        ia.Network.from_pairs(3, 4, [2] * 6, ranks=np.where(np.eye(6), 3, 1 + np.tri(6))),
+        ia.Network.from_cells(4, 2, 4, 2, 1),
+    ],
+)
+def test_exchanges_end_at_a_proper_design_with_no_step_to_spare(network, change):
+    sizes = np.r_[network.tx_antennas, network.rx_antennas]
+    least, most = {
+        "streams": (0 * network.streams, network.streams),
+        "antennas": (sizes, sizes + 30),
+        "links": (np.zeros(network.num_links, int), np.ones(network.num_links, int)),
+    }[change]
+    question = Question(network, change, least, most, 1 + np.arange(len(least)) % 2)
+    limits = (least, most) if change == "streams" else (most, least)
+
+    def is_proper(values):
+        return ia.check_properness(
+            question.build(values), "maxflow", constraint_count="codimension"
+        )
+
+    sweeps, rng = [limits[0]], np.random.default_rng(0)
+    found = exchanged(question, limits[0], limits, rng, Budget(), sweeps.append)
+    costs = list(map(question.cost, sweeps))
+    assert costs == sorted(costs, reverse=True)
+    assert all(is_proper(x) and (least <= x).all() and (x <= most).all() for x in sweeps)
+    for step in np.eye(len(found), dtype=int)[found != limits[1]]:
+        assert not is_proper(found - question.easier * step)
+
+
+def test_exchanges_improve_on_the_first_design(monkeypatch):
+    network = plane(sized.PROGRAM_UP_TO + 1)
+    design = ia.most_streams(network, rng=0, time_limit=None)
+    assert ia.verify(design.network, design.feasibility.certificate)
+    monkeypatch.setattr(search, "exchanged", lambda question, values, *_: values)
+    assert design.value > ia.most_streams(network, rng=0, time_limit=None).value
 
 
 def test_a_quick_repair_drops_the_streams_that_a_direct_link_cannot_carry(only_quick):

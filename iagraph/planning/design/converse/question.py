@@ -48,9 +48,14 @@ class Question:
         links = self.network.direct if self.change == "streams" else self.network.links
         return np.column_stack([links.tx, links.rx + self.network.num_tx])
 
+    @property
+    def easier(self) -> int:
+        """The step that keeps a feasible network feasible: a stream less, or one more otherwise."""
+        return -1 if self.change == "streams" else 1
+
     def cost(self, values: Ints) -> int:
         """Less is better, so streams count as minus their weight."""
-        return int(values @ self.weights) * (-1 if self.change == "streams" else 1)
+        return int(values @ self.weights) * self.easier
 
     def figure(self, cost: float) -> Any:
         """The user's number for a cost, times `scale`."""

@@ -3,10 +3,12 @@
 One driver serves every goal. It makes a scattering of unknowns one step harder, the cheapest first,
 and takes back those that touch an overloaded part. Once no step is left, the rank test blames the
 few parts that are proper but infeasible, and these are eased. If time runs out first, the design is
-eased until every node can be peeled, which needs no test.
+eased until every node can be peeled, which needs no test. If time is left, `exchanges` use it.
 """
 
+import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property, partial
 
 import numpy as np
@@ -20,6 +22,7 @@ from iagraph.feasibility.steps import by_rank
 from iagraph.feasibility.system import System
 from iagraph.model.weighted.graph import ConstraintGraph
 from iagraph.planning.design.converse.question import Question
+from iagraph.planning.design.quick.exchanges import exchanged
 from iagraph.proofs.certificate import Finding, Undecided
 from iagraph.properness.check import check_properness
 from iagraph.support.arrays import Bools, Floats, Ints, sum_by
@@ -27,6 +30,8 @@ from iagraph.support.budget import Budget, OverBudget
 
 _TIME_TO_HARDEN, _TIME_TO_POLISH, _TIME_TO_REGAIN = 0.7, 0.3, 0.15
 _TIME_TO_TEST = 1.1  # of what is left then; the limit allows some overrun
+_TIME_TO_RETEST = 2  # times that of the first tests, which exchanges leave for the next
+_LEAST_SECONDS_TO_EXCHANGE = 1.0
 _ROUNDS = 6  # with time for fewer tests than these, the search is hurried
 _HURRIED_SHARE = 0.06  # of a failing part, which is then eased at once
 _LEAST_GAIN = 0.002  # of a pass, as a part of all that was gained
@@ -35,13 +40,19 @@ _FIRST_PASSES, _PASSES = 2, 12
 Faults = Callable[[Ints], Bools]  # the nodes at which some values fail
 
 
+class _Untested(Exception):
+    """The budget ran out while these `values` were being tested."""
+
+    def __init__(self, values: Ints) -> None:
+        self.values = values
+
+
 class QuickSearch:
     """`easiest` are values at which the network can be peeled, unless unknowns are frozen."""
 
     def __init__(self, question: Question, easiest: Ints, rng: np.random.Generator) -> None:
         self.question, self.easiest, self.rng = question, easiest, rng
-        self.easier = -1 if question.change == "streams" else 1
-        self.hardest = question.least
+        self.easier, self.hardest = question.easier, question.least
         if self.easier < 0:
             self.hardest = question.network.direct.rank.clip(question.least, question.most)
         self.ends, network = question.ends, question.network
@@ -172,18 +183,49 @@ class QuickSearch:
             if self.question.cost(values) > bound and not self.overloaded(values).any():
                 early, later = budget.part(_TIME_TO_HARDEN), budget.part(_TIME_TO_POLISH)
                 values = self.hardened(values, self.overloaded, early, tell, later)
-        effort = Effort(self.rng, budget.part(_TIME_TO_TEST))
+        effort, start = Effort(self.rng, budget.part(_TIME_TO_TEST)), time.monotonic()
         try:
-            while (eased := self._tested(values, effort)) is not None:
-                tell(f"easing the parts that fail the rank test: {self._figure(values := eased)}")
-        except OverBudget:
+            values = self._feasible(values, effort, tell)
+        except _Untested as stop:
             untested = partial(self._untested, effort=effort)
-            values = self.eased(values, untested)
+            values = self.eased(stop.values, untested)
             if not untested(values).any():
                 values = self.hardened(
                     values, untested, Budget((seconds or 0) * _TIME_TO_REGAIN), tell
                 )
+        else:
+            spare = budget.remaining - _TIME_TO_RETEST * (time.monotonic() - start)
+            if self.question.cost(values) > bound and spare > _LEAST_SECONDS_TO_EXCHANGE:
+                values = self._improved(values, budget.lasting(spare), effort, tell)
         return values, checked(self.question.build(values), "rank", effort)
+
+    def _improved(
+        self, values: Ints, budget: Budget, effort: Effort, tell: Callable[[str], None]
+    ) -> Ints:
+        """Feasible values, after exchanges if these gain and can be tested in time."""
+        if self.overloaded(values).any():
+            return values
+
+        def report(found: Ints) -> None:
+            tell(f"exchanges: {self._figure(found)} so far")
+
+        limits = self.easiest, self.hardest
+        better = exchanged(self.question, values, limits, self.rng, budget, report)
+        with suppress(_Untested):
+            better = self._feasible(better, effort, tell)
+            gains = self.question.cost(better) < self.question.cost(values)
+            if gains and not self._parts(better, effort):
+                return better
+        return values
+
+    def _feasible(self, values: Ints, effort: Effort, tell: Callable[[str], None]) -> Ints:
+        """The values, eased until every part passes the rank test or none can be eased."""
+        try:
+            while (eased := self._tested(values, effort)) is not None:
+                tell(f"easing the parts that fail the rank test: {self._figure(values := eased)}")
+        except OverBudget:
+            raise _Untested(values) from None
+        return values
 
     def _parts(self, values: Ints, effort: Effort) -> list[System]:
         """Those that are neither peeled nor known to be feasible, smallest first."""
