@@ -156,10 +156,10 @@ def _by_unfolding(network: Network, steps: Method, effort: Effort) -> Feasibilit
 
 
 def _is_generic(network: Network) -> bool:
-    """Whether a claim about it states no null spaces."""
-    from iagraph.proofs.claims import null_space_entries
+    """Whether no claim states null spaces for it, not even that of a design with other streams."""
+    from iagraph.proofs.claims import has_null_spaces
 
-    return not ((network.null_spaces or network.left_null_spaces) and null_space_entries(network))
+    return not has_null_spaces(network)
 
 
 def _by_ranks(network: Network, steps: Method, effort: Effort) -> FeasibilityCertificate:

@@ -1,7 +1,6 @@
 """Call the referee, with a faster routine for large ranks."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -26,6 +25,7 @@ T = TypeVar("T")
 class Checked(NamedTuple):
     document: dict[str, Any]
     referee: Referee
+    matrices: list[tuple[int, int, int]]  # the rows, columns and rank of each
 
 
 def with_lucky_seed(attempt: Callable[[int], T], first: int = 0) -> T:
@@ -44,8 +44,14 @@ def checked(
     """The proof that `write(seed)` gives. Raises `Rejected` if the referee does not accept it."""
 
     def attempt(seed: int) -> Checked:
-        document = proof_document(*write(seed))
-        return Checked(document, judge(document, partial(fast_rank, max_entries=max_entries))[1])
+        document, matrices = proof_document(*write(seed)), []
+
+        def rank(matrix: Matrix, prime: int) -> int:
+            found = fast_rank(matrix, prime, max_entries)
+            matrices.append((len(matrix.starts) - 1, matrix.first[-1], found))
+            return found
+
+        return Checked(document, judge(document, rank)[1], matrices)
 
     return with_lucky_seed(attempt, first)
 

@@ -89,6 +89,12 @@ def entry_without(network: Network, node: int, far: list[int]) -> Step:
     return null_space_entries(without_links(network, dropped)).get(node, AS_RANDOM)
 
 
+def has_null_spaces(network: Network) -> bool:
+    """Whether a claim about it states any, with whatever streams."""
+    given = network.null_spaces or network.left_null_spaces
+    return bool(given and null_space_entries(network, network.direct.rank))
+
+
 def null_space_entries(network: Network, caps: Ints | None = None) -> dict[int, Step]:
     """By node. Null spaces that are random in some basis need no entry. Nor do those of measured
     links of full rank, for which the claim is about generic channels of the topology."""
@@ -114,7 +120,10 @@ def _entry(structure: Structure, node: int, with_flats: bool) -> Step:
     entry: dict[str, Any] = AS_RANDOM | {"general": all(spaces.general)}
     if (beams := spaces.beams) is not None:
         seen = [np.flatnonzero(row).tolist() for row in beams.seen]
-        return entry | {"beams": list(map(list, zip(ends.tolist(), seen, strict=True)))}
+        return AS_RANDOM | {
+            "general": False,
+            "beams": list(map(list, zip(ends.tolist(), seen, strict=True))),
+        }
     if with_flats and (flats := spaces.flats) is not None:
         listed = zip(flats.nulled, np.diagonal(flats.meet).tolist(), strict=True)
         hidden = [[ends[nulled].tolist(), size] for nulled, size in listed if nulled.any() and size]

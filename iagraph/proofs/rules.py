@@ -42,7 +42,7 @@ RULES = {
     ),
     "improper": Rule(COUNTED, steps.improper, findings.improper, ("ruan2011", "razaviyayn2012")),
     "divisible": _theorem("razaviyayn2012"),
-    "symmetric": _theorem("bresler2014"),
+    "symmetric": _theorem("ruan2013"),
     "three pairs": _theorem("bresler2014"),
     "cellular": _theorem("liu2013"),
     "rank": Rule(COUNTED, steps.rank_test, findings.rank_test, ("gonzalez2014",), ("passing",)),

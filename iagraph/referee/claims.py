@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from .degrees import FRACTION, by_layers, by_plans, upper_bound
-from .network import POSITIVE, Network
+from .network import Network
 from .nulling import left_over
 from .optimum import Designs, design
 from .ranks import PRIMES, Matrix, Referee, packed_rank
@@ -88,7 +88,7 @@ def optimum(claim: Any, proof: Any, referee: Referee) -> str:
     net = Network.read(claim, referee)
     dropped = [0] * (len(net.links) - len(net.streams))
     starts = {"streams": net.streams, "antennas": net.antennas, "links": dropped}
-    change, repair, scale = fields(claim, change=set(starts), repair=bool, scale=POSITIVE)
+    change, repair, scale = fields(claim, change=set(starts), repair=bool, scale=WHOLE[1:])
     most = {"streams": SMALL, "antennas": range(-1, len(SMALL)), "links": range(2)}[change]
     ranges, best = fields(claim, least_most_weight=[(SMALL, most, WHOLE)], best=[SMALL])
     value, bound = fields(claim, value=WHOLE, bound=WHOLE)
@@ -97,6 +97,7 @@ def optimum(claim: Any, proof: Any, referee: Referee) -> str:
     sign, cost, origin = -1 if change == "streams" else 1, 0, 0  # less is better for every cost
     for (low, high, weight), x, start in zip(ranges, best, starts[change], strict=True):
         need(low <= x and (x <= high or high < 0), "its best design is out of range")
+        need(not repair or start == (high if sign < 0 else low), "a repair starts from elsewhere")
         cost, origin = cost + sign * weight * x, origin + sign * weight * start
     stated, lowest = (origin + x if repair else sign * x for x in (value, bound))
     need(cost == stated, "its best design has another value")
@@ -110,8 +111,8 @@ def optimum(claim: Any, proof: Any, referee: Referee) -> str:
     what = f"weighted change in {change}" if repair else f"weighted sum of {change}"
     beyond = f"{'more' if sign < 0 and not repair else 'less'} than {Fraction(bound, scale)}"
     return f"""a feasible design has a {what} of {Fraction(value, scale)}, and none has {beyond}.
-  That design gives the {change} these values (1 for a link that is dropped): {shown(best)}
-  Their [least, most or -1, weight times {scale}] are: {shown(ranges)}{described(net, claim)}"""
+  That design has {"1 on each dropped link" if change == "links" else change}: {shown(best)}
+  Ranges, as [least, most (-1 for any), weight x {scale}]: {shown(ranges)}{described(net, claim)}"""
 
 
 def degrees(claim: Any, proof: Any, referee: Referee) -> str:

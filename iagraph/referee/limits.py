@@ -44,8 +44,8 @@ def block_matrix(net: Network, step: Any) -> Limit:
     known = (net.is_generic_at(v, 2, nodes[v]) or net.null_spaces[v].beams for v in nodes)
     need(all(known), "a block matrix ignores null spaces")
     sizes = {v: copies[v] * net.antennas[v] for v in nodes}
-    ends = [net.links[k] for k in links]
-    at_most(sum(sizes[t] * sizes[r] * k for t, r, k in ends), MAX_ENTRIES * 8, "products")
+    ends, m = [net.links[k] for k in links], net.antennas
+    at_most(sum(sizes[t] * sizes[r] + m[t] * m[r] * k for t, r, k in ends), MAX_ENTRIES, "products")
     senders, prime = [v for v in nodes if v < net.transmitters], net.referee.prime
     matrix, draw = Matrix([sizes[t] for t in senders]), net.referee.draws(step)
     first = dict(zip(senders, matrix.first, strict=False))

@@ -27,8 +27,10 @@ class NullSpaces:
         self.hidden: dict[frozenset[int], int] = {frozenset(ends): n for ends, n in hidden}
         self.antennas, self.given = antennas, set(self.beams).union(*self.hidden)
         no_more(entry, 4)
-        need(not (beams and hidden), "a node has both beams and other null spaces")
+        need(not beams or not (hidden or self.general), "a node has both beams and other structure")
         need(self.mask(self.beams) < 1 << antennas, "a node has more beams than antennas")
+        apart = (self.seen(x) == min(antennas, sum(self.seen([k]) for k in x)) for x in self.hidden)
+        need(not self.general or all(apart), "null spaces in general position share too much")
 
     def mask(self, ends: Iterable[int]) -> int:
         """The beams that these links see, one in each bit."""

@@ -12,7 +12,7 @@ from functools import cached_property
 from itertools import combinations, permutations, product
 from typing import Any
 
-from .network import Network, NullSpaces
+from .network import BEAM, Network, NullSpaces
 from .reading import at_most, need
 
 MAX_MET, MAX_CIRCLE, MAX_GROUP = 10**6, 8, 16
@@ -215,7 +215,7 @@ def listed(spaces: NullSpaces, d: int, ends: Ends, circle: list[int], needs: Nee
         for x in sorted(patterns, key=lambda x: -x.dimension):
             keep(x)
     else:
-        need(d in (1, 2), "a node has too many streams for classes of rows")
+        need(d in (1, 2) and spaces.antennas in BEAM, "a node has too many streams or beams")
         _lower_ranks(spaces, d, ends, keep)
     return [pattern for rivals in kept.values() for pattern in rivals]
 

@@ -108,7 +108,6 @@ class Referee:
 
     def __init__(self, prime: int, rank: Callable[[Matrix, int], int]) -> None:
         self.prime, self.rank = prime, rank
-        self.matrices: list[tuple[int, int, int]] = []  # rows, columns and rank
         self.theorems, self.doubts = set[str](), set[str]()  # doubts are steps that are no proof
 
     def draws(self, step: Any) -> Draw:
@@ -126,4 +125,3 @@ class Referee:
         rows, rank = len(matrix.starts) - 1, self.rank(matrix, self.prime)
         enough = rank >= (rows if least is None else least)
         need(enough, f"a matrix of {rows:,} rows has only rank {rank:,}", ShortRank)
-        self.matrices.append((rows, matrix.first[-1], rank))

@@ -11,7 +11,7 @@ from .reading import at_most, need
 
 MAX_POWERS = 500
 FORMULAS = {
-    "symmetric": "Bresler, Cartwright and Tse's theorem on (MxN,d)^K, arXiv:1303.5678",
+    "symmetric": "Ruan, Lau and Win's theorem on (MxN,d)^K, arXiv:1211.3484",
     "three pairs": "Bresler, Cartwright and Tse's theorem on three pairs, arXiv:1303.5678",
     "cellular": "Liu and Yang's theorem on cells, arXiv:1207.1517",
 }
@@ -46,7 +46,7 @@ def _need_three_pairs(net: Network) -> None:
     need(len(net.streams) == 3 and len(ends) == 6, "the network is not one of three pairs")
 
 
-def three_pairs_over_slots(net: Network, step: Any) -> None:
+def over_slots(net: Network, step: Any) -> None:
     """Over 2n + 1 slots, the precoders are powers of a ratio t of the cross links, which aligns
     them. Each receiver must then tell t^0 to t^n from x·t^0 to x·t^(n-1), where x holds its direct
     link. Without a seed, Cadambe and Jafar's theorem says that it can."""
@@ -64,7 +64,7 @@ def three_pairs_over_slots(net: Network, step: Any) -> None:
     return net.referee.need_rank(matrix)
 
 
-def three_pairs_with_real_signals(net: Network, step: Any) -> None:
+def with_real_signals(net: Network, step: Any) -> None:
     """Over 5 constant slots, receiver r picks two vectors w. Its interferers s and u send h_ru·w
     and h_rs·w, which arrive as one. That leaves it 10 real vectors to tell apart."""
     _need_three_pairs(net)

@@ -12,7 +12,7 @@ from .patterns import needs_of
 from .quiver import Quiver
 from .ranks import extended
 from .reading import SIGNED, SMALL, WHOLE, fields, need, one_each, rule_of
-from .theorems import FORMULAS, need_formula, three_pairs_over_slots, three_pairs_with_real_signals
+from .theorems import FORMULAS, need_formula, over_slots, with_real_signals
 
 
 def assuming(net: Network, step: Any) -> Network:
@@ -137,9 +137,8 @@ def _unfolded_infeasible(net: Network, step: Any) -> set[int]:
 
 
 FEASIBLE: dict[str, Callable[[Network, Any], None]] = {"parts": _parts, "slots apart": _slots_apart}
-FEASIBLE |= {"unfolded": _unfolded_feasible, "precoders": _precoders}
-FEASIBLE |= {"three pairs over slots": three_pairs_over_slots}
-FEASIBLE |= {"three pairs with real signals": three_pairs_with_real_signals}
+FEASIBLE |= {"unfolded": _unfolded_feasible, "three pairs over slots": over_slots}
+FEASIBLE |= {"precoders": _precoders, "three pairs with real signals": with_real_signals}
 INFEASIBLE = {"count": _count, "obstruction": _obstruction, "cases": _cases}
 INFEASIBLE |= {"unfolded": _unfolded_infeasible}
 INFEASIBLE |= dict.fromkeys(LIMITS, _beyond_limit) | dict.fromkeys(FORMULAS, _formula)

@@ -17,6 +17,10 @@ WORKS = {
         "G. Bresler, D. Cartwright and D. Tse, “Feasibility of interference alignment for the "
         "MIMO interference channel,” arXiv:1303.5678."
     ),
+    "ruan2013": (
+        "L. Ruan, V. K. N. Lau and M. Z. Win, “The feasibility conditions for interference "
+        "alignment in MIMO networks,” arXiv:1211.3484."
+    ),
     "razaviyayn2012": (
         "M. Razaviyayn, G. Lyubeznik and Z.-Q. Luo, “On the degrees of freedom achievable "
         "through interference alignment in a MIMO interference channel,” arXiv:1104.0992."

@@ -162,7 +162,7 @@ def false_proofs():
     unlucky = with_pattern(4, 2, runs, [], [1, 2, 4, 8], seed=0)
     unlucky["proof"]["prime"] = 2
     yield "pattern's rank on a link", unlucky
-    yield "too many streams for classes", listing(4, 3, runs, [])
+    yield "too many streams or beams", listing(4, 3, runs, [])
     flats = with_spaces(listing(4, 2, runs, []), (0, {"hidden": [[[4], 2], [[5], 2]]}))
     yield "no flats", flats
     users = stated(CELLS(1, 17, 17, 1, 1))

@@ -29,6 +29,7 @@ def true_proofs():
 def false_proofs():
     for family in _limits, _blocks, _dimensions, _unfolded, _counts, _obstructions, _theorems:
         yield from family()
+    yield from _contradictions()
 
 
 def _limits():
@@ -38,6 +39,16 @@ def _limits():
         yield ROOM, infeasible(full, "overloaded link", link=0)
         yield ROOM, infeasible(full, "crowded station", node=0, pairs=[0])
     yield ROOM, infeasible(SENDER, "overloaded link", link=2)
+
+
+def _contradictions():
+    """Both links have one null space, so sending in it aligns the network."""
+    for spaces, words in (
+        (structure({4: [0], 5: [0]}, general=True), "both beams and other"),
+        (structure(hidden={(4, 5): 1}, complete=True, general=True), "share too much"),
+    ):
+        net = star((2, 1), (1, 1, 1), (1, 1, 1), spaces=spaces)
+        yield words, infeasible(net, "count", weights=[1] * 3)
 
 
 def _blocks():

@@ -53,6 +53,11 @@ def _designs():
     yield "numerical solution", optimum(pair, "streams", fixed([1]), [1], rule="numerical solution")
     yield "counts a direct link", optimum(alike(1, 1, [0]), "streams", fixed([1]), [1], links=[0])
 
+    # Only the ranges are invalid: what one unknown gains could hide what another loses.
+    for change, ranges in ("streams", [[0, 2, 1]]), ("antennas", [[1, 3, 1], [2, 3, 1]]):
+        document = optimum(pair, change, ranges, [1] if change == "streams" else [2, 2])
+        yield "starts from elsewhere", document | {"claim": document["claim"] | {"repair": True}}
+
 
 def _streams():
     pair, ranges = alike(2, 2, [0]), [[0, 2, 1]]
