@@ -13,7 +13,6 @@ from iagraph.model.builders import ranks_of
 from iagraph.model.channels import Channels
 from iagraph.model.network import Network
 from iagraph.planning.design.converse.question import Question
-from iagraph.planning.design.goals import whole_weights
 from iagraph.planning.design.quick.search import QuickSearch
 from iagraph.planning.search.candidates import Demand
 from iagraph.planning.sizes import MANY_PAIRS, MOST_SEARCHED, PAIRS_A_SECOND
@@ -26,6 +25,7 @@ from iagraph.support.budget import Budget
 _TIME_TO_PLAN = 0.4
 _SECONDS_TO_NULL = 1.5e-4  # for each pair
 _ROUNDING = 1e-12
+_WORTH_SCALE = 1000  # which makes the worths whole
 
 
 def is_too_large(channels: Channels, planner: str, budget: Budget) -> bool:
@@ -58,9 +58,9 @@ def zero_forcing(
     tell: Callable[[str], None],
 ) -> Solution:
     """It has only verified streams."""
-    worth, scale = whole_weights(demand.worth, "weights", network.num_pairs)
+    worth = np.ceil(demand.worth * _WORTH_SCALE).astype(np.int64)
     search = QuickSearch(
-        Question(network, "streams", 0 * demand.most, demand.most, worth, scale),
+        Question(network, "streams", 0 * demand.most, demand.most, worth, _WORTH_SCALE),
         0 * demand.most,
         rng,
     )

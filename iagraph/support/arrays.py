@@ -1,6 +1,7 @@
 """Array types, and the checks that turn user input into them."""
 
 import math
+from fractions import Fraction
 from itertools import chain
 from numbers import Integral, Real
 from typing import Any, TypeAlias, TypeVar
@@ -19,6 +20,7 @@ Seed: TypeAlias = "int | np.random.Generator | np.random.SeedSequence | None"
 
 A = TypeVar("A", bound=NDArray[Any])
 
+_SIMPLE_DENOMINATOR, _DIGITS = 360, 12
 _BLOCK = 2**15  # entries that stay in the cache between their check and their copy
 
 
@@ -58,6 +60,15 @@ def count(value: Any, name: str, *, low: int = 0, high: int = MAX_WEIGHT) -> int
     if number > high:
         raise LimitError(f"{name} must be at most {high}, not {_shown(number)}")
     return number
+
+
+def as_fraction(value: float) -> Fraction:
+    """The simple fraction that this is, such as 1/3, or else its decimal. So even many of them have
+    a common denominator that fits into a proof file."""
+    simple = Fraction(value).limit_denominator(_SIMPLE_DENOMINATOR)
+    if math.isclose(simple, value, rel_tol=10**-_DIGITS):
+        return simple
+    return Fraction(f"{value:.{_DIGITS}g}")
 
 
 def real(value: Any, name: str, *, low: float = -math.inf, high: float = math.inf) -> float:

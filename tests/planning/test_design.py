@@ -10,6 +10,7 @@ import iagraph as ia
 from iagraph.planning.design.converse.question import Question
 from iagraph.planning.design.goals import options_for, stream_space
 from iagraph.planning.design.optimiser import _Search
+from iagraph.proofs.checking import proof_of
 from iagraph.support.budget import Budget
 from iagraph.testing import strategies
 
@@ -108,3 +109,40 @@ def test_an_infeasible_guess_is_eased_where_it_fails():
     search = _Search(space, Budget(None), np.random.default_rng(0))
     search.ease_until_feasible(caps, search.judge(caps))
     assert search.best.network.streams.tolist() == [1, 2, 8]
+
+
+@pytest.mark.parametrize("weights", [[0.0006, 0.001], [1, 1.0004], [1e-8, 3e-8], [1 / 3, 0.334]])
+def test_fine_weights_are_kept(weights):
+    """Only one of the two pairs can send, so the better is the second."""
+    design = ia.most_streams(ia.Network.parse("(1x1,1)^2"), weights=weights, rng=0)
+    assert (design.network.streams.tolist(), design.proved) == ([0, 1], True)
+    assert design.value == pytest.approx(weights[1], rel=1e-12)
+    costs = {"tx0": 1 + weights[1], "tx1": 1 + weights[0]}
+    if weights[0] > 1e-6:
+        fix = ia.repair(ia.Network.parse("(1x1,1)^2"), "streams", costs=costs, rng=0)
+        assert fix.network.streams.tolist() == [1, 0]
+
+
+def test_weights_that_must_be_rounded_say_so():
+    weights, network = np.random.default_rng(0).random(4), ia.Network.parse("(2x2,1)^4")
+    with pytest.warns(UserWarning, match="rounded to multiples of 1e-07"):
+        design = ia.most_streams(network, weights=weights, rng=0)
+    # Three pairs can have one stream each, or one pair can have two.
+    assert design.value == pytest.approx(max(weights.sum() - weights.min(), 2 * weights.max()))
+    assert design.proved
+
+
+@pytest.mark.parametrize(
+    ("cells", "interference", "most"), [(1, None, 4), (2, [[0, 0], [0, 0]], 8)]
+)
+def test_a_station_without_interfering_links_keeps_to_its_antennas(cells, interference, most):
+    network = ia.Network.from_cells(cells, 2, 4, 4, 1, interference=interference)
+    design = ia.most_streams(network, rng=0)
+    assert (design.value, design.proved) == (most, True)
+
+
+def test_a_design_without_time_on_an_x_network_with_null_spaces_has_a_proof_file():
+    line = ia.Subspace.span([[1, 0]])
+    spaces = {(0, 0): line, (1, 0): line}
+    network = ia.Network.from_messages(2, 3, [[0, 0], [0, 0]], null_spaces=spaces)
+    assert proof_of(ia.most_streams(network, time_limit=0, rng=0)) is not None

@@ -1,10 +1,10 @@
 """Network design from the topology alone: the most streams, or the fewest antennas."""
 
 import math
+import warnings
 from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
-from fractions import Fraction
 from functools import partial
 
 import numpy as np
@@ -29,10 +29,12 @@ from iagraph.planning.design.structured_programs import (
     structured_stream_program,
 )
 from iagraph.properness.check import check_properness
-from iagraph.support.arrays import Bools, Ints, Seed, reals, vector
+from iagraph.support.arrays import Bools, Ints, Seed, as_fraction, reals, vector
 from iagraph.support.budget import Budget
 from iagraph.support.errors import InputError
 from iagraph.support.printing import listing
+
+_DIGITS, _LEAST_SCALE = 7, 10_000  # the largest weight keeps so many digits, and four decimals
 
 
 def most_streams(
@@ -90,10 +92,17 @@ def most_streams(
 
 
 def whole_weights(values: ArrayLike, name: str, length: int) -> tuple[Ints, int]:
-    """The weights times a common scale that makes them whole, and that scale."""
+    """The weights times a common scale that makes them whole, and that scale. Weights with more
+    digits than the integer program can tell apart are rounded, with a warning."""
     given, place = np.unique(reals(values, name, length, low=0, high=1e6), return_inverse=True)
-    exact = [Fraction(x).limit_denominator(1000) for x in given]
-    scale = min(math.lcm(*(x.denominator for x in exact)), 10_000)
+    exact, largest = list(map(as_fraction, given.tolist())), float(given.max(initial=0)) or 1
+    finest = max(10 ** math.floor(_DIGITS - math.log10(largest)), _LEAST_SCALE)
+    if (scale := math.lcm(*(x.denominator for x in exact))) > finest:
+        scale = finest
+        warnings.warn(
+            f"The {name} are rounded to multiples of {1 / scale:g}, and the result is for these.",
+            stacklevel=3,
+        )
     return np.array([round(x * scale) for x in exact], np.int64)[place], scale
 
 

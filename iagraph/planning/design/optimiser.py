@@ -32,6 +32,7 @@ from iagraph.support.programs.job import Job
 _PROOF_SECONDS = 5.0  # or three times what the search took, if that is more
 _LEAST_PROOF_SECONDS = 1.0  # even if the search has used up its time
 _CROSS_CHECK_SECONDS = 10.0
+_ABSOLUTE_ERROR, _RELATIVE_ERROR = 1e-6, 1e-11
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,7 @@ def optimise(
             progress(f"the best so far is {best}, and the bound is {shown(bound):g}")
         with Job(program) as job:
             job.wait(budget.part(0.8))
-        floor = min(job.bound - 1e-6, open_cost, search.cost)
+        floor = min(job.bound - _slack(job.bound), open_cost, search.cost)
         bound = math.ceil(floor) if bound < floor < math.inf else bound
         if job.finished and job.values is not None and not program.admits(job.values):
             continue
@@ -142,6 +143,11 @@ def no_design(easiest: FeasibilityResult) -> InputError:
 
 def unscaled(value: int, scale: int) -> Any:
     return value // scale if value % scale == 0 else value / scale
+
+
+def _slack(bound: float) -> float:
+    """By how much a bound in floating point may be too high."""
+    return _ABSOLUTE_ERROR + _RELATIVE_ERROR * abs(bound) if math.isfinite(bound) else 0
 
 
 def _is_generic_only(result: FeasibilityResult) -> bool:

@@ -177,9 +177,9 @@ def repair(
         raise InputError("costs must be a dictionary from node names to numbers")
     free, priced = np.ones(len(names), bool), _numbers(list(costs), names)
     free[_numbers([frozen] if isinstance(frozen, str) else list(frozen), names)] = False
-    given, scale = whole_weights(list(costs.values()), "costs", len(costs))
-    if not given.all():
-        raise InputError("each cost must be at least 0.001")
+    whole, scale = whole_weights([*costs.values(), 1], "costs", len(costs) + 1)  # 1 is the default
+    if not (given := whole[:-1]).all():
+        raise InputError("each cost must be above 0, and not be lost in rounding beside the others")
     price = np.zeros(len(names), np.int64)
     price[priced] = given
 

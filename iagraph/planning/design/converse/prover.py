@@ -22,9 +22,10 @@ from iagraph.referee.choices import Fact, best_sum
 from iagraph.referee.network import Network
 from iagraph.referee.optimum import Designs
 from iagraph.referee.ranks import Referee
-from iagraph.referee.reading import Malformed, rule_of
+from iagraph.referee.reading import Malformed, Rejected, rule_of
 from iagraph.support.arrays import Floats, Ints
 from iagraph.support.budget import Budget, OverBudget
+from iagraph.support.errors import InputError
 from iagraph.support.programs.program import Program
 from iagraph.support.programs.relaxation import Relaxation
 from iagraph.support.proof_files import PRIME, Step
@@ -66,7 +67,8 @@ def prove(
 ) -> Converse | None:
     """That no design costs less than `bound`, if that can be shown in time. `refute` judges a
     design, and eases it for as long as it stays infeasible."""
-    with suppress(OverBudget, Undecided, Malformed):
+    # A design that overfills a node is no network, and raises InputError.
+    with suppress(OverBudget, Undecided, Malformed, InputError):
         for products in (False, True) if hints.products else (False,):
             prover = _Prover(question, bound, hints, refuted, refute, products, budget)
             if (found := prover.run(branching=products == hints.products)) is not None:
@@ -110,6 +112,9 @@ class _Prover:
         self.entries, self.facts, self.cuts = list[Step](), list[Fact](), dict[int, Refuted]()
         for entry in self._first_facts(hints, products):
             self._enter(entry)
+        for entry in self._lone_stations():
+            with suppress(Rejected):  # the claim may not state what these pairs see together
+                self._enter(entry)
         for entry in self._ties():
             self._enter(entry)
         self.program, self.first = Program(), dict[str, int]()
@@ -135,6 +140,13 @@ class _Prover:
             if self.question.change == "streams" and len(designs.net.pairs_at[node]) != 1:
                 yield {"rule": "sum", "node": node}
         yield from ({"rule": "product", "link": link} for link in designs.links if products)
+
+    def _lone_stations(self) -> Iterator[Step]:
+        """A node without a counted link has no options, which would keep it within its antennas."""
+        net = self.designs.net
+        for node in range(len(net.antennas)) if self.question.change == "streams" else ():
+            if len(pairs := net.pairs_at[node]) > 1 and node not in self.designs.links_at:
+                yield {"rule": "crowded station", "node": node, "pairs": pairs}
 
     def _ties(self) -> Iterator[Step]:
         """Each owner agrees with the first one that has the same figure."""
