@@ -92,7 +92,7 @@ def write_evidence(result: Any, proof: Path | None, report: Path | None) -> None
     if report is not None:
         tell("writing the report")
         with writing():
-            ia.save_report(result, report, proof_name=proof.name if proof else "proof.json")
+            ia.save_report(result, report, proof_name=proof.name if proof else None)
 
 
 def draw(path: Path | None, picture: Callable[[Any], Any], *size: float) -> None:

@@ -14,6 +14,7 @@ from iagraph.cli.inputs import Input
 from iagraph.cli.output import collecting, noting_figures, show, show_json
 from iagraph.cli.written_files import guarding
 from iagraph.support.errors import ManyProblemsError
+from iagraph.support.printing import plural
 
 
 def with_input(command: Callable[..., int | None], each_draw: bool = True) -> Callable[..., None]:
@@ -49,7 +50,11 @@ def with_input(command: Callable[..., int | None], each_draw: bool = True) -> Ca
         else:
             show(f"\n== Summary of {len(runs):,} runs")
             for name, parts in summary.items():
-                said = ", ".join(f"{key} {value:.4g}" for key, value in parts.items())
+                is_count = "mean" not in parts
+                said = ", ".join(
+                    f"{key} in {plural(int(x), 'run')}" if is_count else f"{key} {x:.4g}"
+                    for key, x in parts.items()
+                )
                 show(f"{name.replace('_', ' ').capitalize()}: {said}.")
         raise typer.Exit(status)
 

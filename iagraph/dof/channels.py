@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from iagraph.dof.sides import OUT_OF_TIME, Part, Sides, stated_for_dof
+from iagraph.dof.sides import OUT_OF_TIME, ROUNDED, Part, Sides, stated_for_dof
 from iagraph.feasibility.beams.structure import Structure
 from iagraph.feasibility.effort import Effort
 from iagraph.feasibility.layers.graph import Graph
@@ -98,9 +98,11 @@ class KnownChannels:
             return self._by_plans(goal, obstacle, progress)
         bounding = self.limited(goal, progress) if self.bounding is not self.graph else None
         search = self.search(self.graph, goal, _TIME_FOR_LAYERS, progress)
-        gap = (
-            _UNKNOWN if bounding else _TOO_LARGE if search.effort.budget.remaining else OUT_OF_TIME
-        )
+        gap = _TOO_LARGE if search.effort.budget.remaining else OUT_OF_TIME
+        if bounding:
+            gap = _UNKNOWN
+        elif search.is_settled:
+            gap = ROUNDED
         (dof, layers), parts = search.sharing.mixture(), []
         for k, (share, layer) in enumerate(layers):
             if progress is not None:

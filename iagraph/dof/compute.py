@@ -1,7 +1,7 @@
 """`degrees_of_freedom`."""
 
 from collections.abc import Callable
-from fractions import Fraction
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -15,11 +15,12 @@ from iagraph.feasibility.structured import modelled
 from iagraph.model.conversions import as_network, has_sizes
 from iagraph.model.extension import Extension
 from iagraph.model.network import Network
-from iagraph.support.arrays import Seed, generator, reals
+from iagraph.support.arrays import Seed, as_fraction, generator, reals
 from iagraph.support.budget import Budget
 from iagraph.support.errors import InputError, InternalError, choose
 
-_LARGEST_DENOMINATOR, _LARGEST_WEIGHT = 10**6, 1e6
+# The linear programs work in floating point.
+_LEAST_WEIGHT, _LEAST_TOP_WEIGHT, _LARGEST_WEIGHT = 1e-9, 1e-3, 1e6
 
 
 def degrees_of_freedom(
@@ -66,10 +67,14 @@ def degrees_of_freedom(
     given = reals(
         1 if weights is None else weights, "weights", network.num_pairs, low=0, high=_LARGEST_WEIGHT
     )
-    simple = {x: Fraction(x).limit_denominator(_LARGEST_DENOMINATOR) for x in set(given.tolist())}
-    sought = Goal(symmetric, tuple(simple[x] for x in given.tolist()))
-    if not any(sought.weights):
+    if not given.any():
         raise InputError("degrees of freedom need a pair whose weight is above 0")
+    if given.max() < _LEAST_TOP_WEIGHT or given[given > 0].min() < _LEAST_WEIGHT:
+        raise InputError(
+            f"scale the weights up, so that one is at least {_LEAST_TOP_WEIGHT:g} and each is 0 or "
+            f"at least {_LEAST_WEIGHT:g}"
+        )
+    sought = Goal(symmetric, tuple(map(cache(as_fraction), given.tolist())))
     single = (network.tx_antennas == 1).all() and (network.rx_antennas == 1).all()
     if blind and (not single or kind.real):
         raise InputError(
@@ -87,13 +92,9 @@ def degrees_of_freedom(
         raise InternalError(
             f"a scheme reaches {value} degrees of freedom where the bound is {bound}"
         )
-    scheme = (
-        sides.topology.best.kind
-        if sides.topology
-        else "layers"
-        if sides.by_layers
-        else "single slots"
-    )
+    scheme = "layers" if sides.by_layers else "single slots"
+    if sides.topology:
+        scheme = sides.topology.best.kind
     return DegreesOfFreedom(
         network,
         goal,

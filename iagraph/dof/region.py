@@ -25,6 +25,7 @@ from iagraph.support.arrays import Seed, generator
 from iagraph.support.budget import Budget
 from iagraph.support.limits import require_at_most
 from iagraph.support.markup import plain
+from iagraph.support.printing import plural, printable
 from iagraph.support.results import Contents, Report, Table
 from iagraph.support.works import cited
 
@@ -66,8 +67,8 @@ class DofRegion(Report):
         what = "The DoF region" if self.exact else "An outer bound on the DoF region"
         why = "" if self.exact else f" It may not be exact, because {self.reason}."
         return (
-            f"{what} has {len(self.facets)} facets besides d >= 0, and {len(self.corners)} "
-            f"corners.{why}"
+            f"{what} has {plural(len(self.facets), 'facet')} besides those at 0, and "
+            f"{plural(len(self.corners), 'corner')}.{why}"
         )
 
     def __str__(self) -> str:
@@ -89,7 +90,7 @@ class DofRegion(Report):
         return None
 
     def _contents(self) -> Contents:
-        header = [f"Pair {k}" for k in range(self.network.num_pairs)]
+        header = [f"Pair {printable(label)}" for label in pair_labels(self.network)]
         facets = "Let d be the DoF of a pair. The facets are:" + "".join(
             f"\n  {x}" for x in self._lines()
         )
@@ -168,8 +169,8 @@ def dof_region(
 ) -> DofRegion:
     """Return the `DofRegion` of what the pairs can have together, if the channels are known.
 
-    Returns a `DofRegion`, with exact `facets` and `corners`. It is quick for up to about five
-    pairs, and more than eight raise `LimitError`.
+    Its `facets` and `corners` are exact fractions. It is quick for up to about five pairs, and more
+    than eight raise `LimitError`.
 
     >>> region = dof_region(Network.parse("(2x3,1)^2"))
     >>> [(x.weights, str(x.bound)) for x in region.facets]

@@ -71,9 +71,10 @@ class DegreesOfFreedom(Report):
         value, bound, sides = wording.short(self.value), wording.short(self.bound), self._sides
         title = self._name[0].upper() + self._name[1:]
         if not self.optimal:
+            by = f" by {float(self.bound - self.value):.1g}" if value == bound else ""
             lines = [
                 f"{title}: at least {value}, and at most {bound}.",
-                f"They differ because {sides.gap}.",
+                f"They differ{by} because {sides.gap}.",
             ]
         elif self.evidence is Evidence.PROOF:
             lines = [f"{title}: {value}, proved optimal."]
@@ -103,7 +104,7 @@ class DegreesOfFreedom(Report):
         fields["model"] = wording.model(self._sides, self.knowledge)
         fields["gap"] = None if self.optimal else self._sides.gap
         if (found := self._sides.topology) is not None:
-            fields |= {"taking_turns": str(found.turns), "reaches_half": found.hearing.reaches_half}
+            fields |= {"taking_turns": str(found.turns), "reaches_half": self._sides.reaches_half}
             fields["precoders"] = [x.tolist() for x in self.precoders or ()]
         return "dof", fields
 
@@ -114,7 +115,7 @@ class DegreesOfFreedom(Report):
         )
         return Contents(
             "Degrees of freedom",
-            f"Its {self._name} is {amount}. {wording.model(sides, self.knowledge)}",
+            f"The network's {self._name} is {amount}. {wording.model(sides, self.knowledge)}",
             wording.paragraphs(sides),
             cited("jafar2014") if sides.topology else cited("cadambe2008", "ivanyos2015"),
             self.evidence is Evidence.PROOF,

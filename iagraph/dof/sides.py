@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 from iagraph.feasibility.shares.bounds import Converse
 from iagraph.feasibility.shares.goal import Goal
+from iagraph.feasibility.topology.hearing import Hearing
 from iagraph.feasibility.topology.search import TopologySearch
 from iagraph.model.extension import Extension
 from iagraph.model.network import Network
@@ -13,6 +15,7 @@ from iagraph.proofs.claims import stated
 from iagraph.support.proof_files import Step
 
 OUT_OF_TIME = "the time limit ran out"
+ROUNDED = "the solution of a linear program had to be rounded to fractions"
 
 
 class Part(NamedTuple):
@@ -39,6 +42,16 @@ class Sides:
     gap: str
     by_layers: bool = False
     topology: TopologySearch | None = None
+
+    @cached_property
+    def hearing(self) -> Hearing:
+        """Who hears whom among all pairs, whatever their weights."""
+        return Hearing.of(self.network, self.network.direct.rank > 0)
+
+    @property
+    def reaches_half(self) -> bool:
+        """Whether all pairs can have 1/2 from the topology alone."""
+        return bool(self.network.direct.rank.all()) and self.hearing.reaches_half
 
 
 def stated_for_dof(network: Network, kind: Extension) -> Step:

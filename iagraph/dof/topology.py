@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from fractions import Fraction
 
-from iagraph.dof.sides import OUT_OF_TIME, Part, Sides
+from iagraph.dof.sides import OUT_OF_TIME, ROUNDED, Part, Sides
 from iagraph.feasibility.effort import Effort
 from iagraph.feasibility.shares.goal import Goal
 from iagraph.feasibility.topology.search import TopologySearch
@@ -18,6 +18,7 @@ def from_topology(
 ) -> Sides:
     search = TopologySearch(network, goal, effort).run(progress)
     best, gap = search.best, _OPEN if effort.budget.remaining else OUT_OF_TIME
+    gap = ROUNDED if search.is_settled else gap
     proof = {"rule": "precoders", "precoders": best.columns}
     part = Part(Fraction(1), list(map(len, best.columns)), proof, best.slots)
     constant = Extension(2, "constant")

@@ -6,8 +6,10 @@ from iagraph.dof.sides import Sides
 from iagraph.feasibility.shares.bounds import Limit
 from iagraph.feasibility.topology.chains import ACYCLIC, DISTANCE
 from iagraph.model.weighted.node_names import pair_labels
+from iagraph.proofs.claims import has_null_spaces
 from iagraph.proofs.wording import limits
 from iagraph.proofs.wording.naming import MOST_LINES, indented
+from iagraph.support.markup import plain
 from iagraph.support.printing import listing, plural, printable
 
 ONE_DRAW = (
@@ -22,6 +24,7 @@ _LAYERS = (
     "then the receivers:"
 )
 _LARGEST_PRINTED = 10**4  # denominator
+_SUMMARISED_LIMITS = 4
 
 
 def short(x: Fraction) -> str:
@@ -36,6 +39,8 @@ def model(sides: Sides, knowledge: str) -> str:
         )
     changes = {"independent": "vary from slot to slot", "constant": "stay constant"}
     change = changes.get(sides.kind.kind, "change only by a factor from slot to slot")
+    if has_null_spaces(sides.network):
+        change = f"have the network's own null spaces and {change}"
     return (
         f"This is for linear schemes over any number of slots, on generic channels that {change}."
     )
@@ -46,13 +51,20 @@ def summary(sides: Sides) -> list[str]:
     if (found := sides.topology) is None:
         return []
     turns = f"{'gives' if found.turns_is_best else 'gives at least'} {short(found.turns)}"
-    half = "can" if found.hearing.reaches_half else "cannot"
+    half = "can" if sides.reaches_half else "cannot"
     lines = [
         f"Scheme: {found.best.kind}, over {plural(found.best.slots, 'slot')}. Taking turns alone "
         f"{turns}. The pairs {half} all have 1/2."
     ]
-    if len(terms := sides.converse.terms) == 1:
-        lines.append(f"Bound: {_reason(sides, terms[0][1], pair_labels(sides.network))}.")
+    terms, labels = sides.converse.terms, pair_labels(sides.network)
+    if len(terms) == 1:
+        lines.append(f"Bound: {plain(_reason(sides, terms[0][1], labels))}.")
+    else:
+        lines.append(f"Bound: a weighted sum of {len(terms):,} limits.")
+        shown = [f"  {_limit(sides, *term, labels)}" for term in terms[:_SUMMARISED_LIMITS]]
+        lines += map(plain, shown)
+        if rest := len(terms) - len(shown):
+            lines.append(f"  The proof has {rest:,} more.")
     return lines
 
 
@@ -108,13 +120,20 @@ def _scheme(sides: Sides, labels: list[str]) -> str:
             else listing(sizes)
         )
         doubt = " This one has only an error bound." if proof["rule"] == "error bound" else ""
-        lines.append(f"For {short(share)} of the time: {said}.{doubt}")
+        when = "All the time" if share == 1 else f"For {short(share)} of the time"
+        lines.append(f"{when}: {said}.{doubt}")
     start = (
         _LAYERS
         if sides.by_layers
         else "These streams are each feasible in one slot, and take turns:"
     )
     return start + indented(lines)
+
+
+def _limit(sides: Sides, multiplier: Fraction, limit: Limit, labels: list[str]) -> str:
+    times = "" if multiplier == 1 else f", times {short(multiplier)}"
+    inequality = limits.inequality(labels, limit.weights, limit.room)
+    return f"{inequality}{times}: {_reason(sides, limit, labels)}."
 
 
 def _converse(sides: Sides, labels: list[str]) -> list[str]:
@@ -125,11 +144,7 @@ def _converse(sides: Sides, labels: list[str]) -> list[str]:
         limits.BLOCK_MATRICES: rules & {"block matrix", "unfolded limit"},
         limits.DIMENSIONS: "dimensions" in rules,
     }
-    lines = [
-        f"{limits.inequality(labels, limit.weights, limit.room)}, taken {short(y)} times: "
-        f"{_reason(sides, limit, labels)}."
-        for y, limit in terms[:MOST_LINES]
-    ]
+    lines = [_limit(sides, *term, labels) for term in terms[:MOST_LINES]]
     listed = indented(lines, len(terms))
     found = [
         *(text for text, used in definitions.items() if used),
@@ -138,6 +153,6 @@ def _converse(sides: Sides, labels: list[str]) -> list[str]:
     ]
     if len(terms) == 1 and rules == {"dimensions"}:
         found.append(
-            f"That one is the sum of these:{indented(limits.spans(labels, terms[0][1].step))}"
+            f"That one is the sum of these:{indented(limits.spans(labels, terms[0][1].step, 1))}"
         )
     return found

@@ -90,7 +90,7 @@ class Sweep(Report):
         return ax
 
     def save(self, folder: PathLike) -> None:
-        """Write `results.csv`, `summary.csv` and `figure.png`."""
+        """Write `results.csv`, `summary.csv` and `figure.png`. Returns nothing."""
         from iagraph.plotting.canvas import blank, save_figure
 
         folder = make_folder(folder)

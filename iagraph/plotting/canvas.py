@@ -134,7 +134,7 @@ def figure_format(path: PathLike) -> str:
 def save_figure(
     ax: Axes, path: PathLike, *, width: float | str | None = None, dpi: int | None = None
 ) -> None:
-    """Write the figure that holds `ax` as PNG, SVG or PDF, by the file's ending.
+    """Write the figure that holds `ax` as PNG, SVG or PDF, by the file's ending. Returns nothing.
 
     `width` is in inches, or "column" or "page" for a two-column journal. `dpi` is the resolution of
     a PNG, 200 by default. A PDF embeds TrueType fonts, since publishers refuse Type 3.

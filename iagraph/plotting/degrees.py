@@ -59,8 +59,16 @@ def _region(ax: Axes, region: DofRegion) -> None:
         ax.fill(*face[np.argsort(angles)].T, color=SKY, alpha=0.3, linewidth=0)
     ax.add_collection(LineCollection(edges, color=BLUE))
     for label, end in zip(pair_labels(region.network), 1.25 * corners.max() * view, strict=True):
-        arrow = {"arrowstyle": "<-", "color": GREY}
-        ax.annotate(plain(f"DoF of {label:.20}"), (0, 0), end, ha="center", arrowprops=arrow)
+        ax.annotate("", end, (0, 0), arrowprops={"arrowstyle": "->", "color": GREY})
+        upward = end[1] > 0  # its name stands above the arrow's tip, and the others below theirs
+        ax.annotate(
+            plain(f"DoF of {label:.20}"),
+            end,
+            (0, 4 if upward else -6),
+            textcoords="offset points",
+            ha="center",
+            va="bottom" if upward else "top",
+        )
         ax.update_datalim([end])
     for corner, point in zip(region.corners[1:_LABELLED_CORNERS], points[1:], strict=False):
         text = f"({', '.join(map(str, corner))})"
@@ -111,37 +119,34 @@ def _shares(ax: Axes, result: DegreesOfFreedom) -> None:
 
 
 def _conflicts(ax: Axes, result: DegreesOfFreedom) -> None:
-    assert result._sides.topology is not None
-    hearing, size = result._sides.topology.hearing, result.network.num_pairs
+    hearing, size = result._sides.hearing, result.network.num_pairs
     if (places := _places(result)) is None:
         angles = 2 * np.pi * np.argsort(np.argsort(hearing.alignment_sets, kind="stable")) / size
         places = np.c_[np.sin(angles), np.cos(angles)]
     arrows = [(q, p) for p, heard in enumerate(hearing.heard) for q in heard]
-    key: dict[str, dict[str, Any]] = {
-        "is heard by": {"color": GREY, "linestyle": "-", "marker": ">"}
-    }
+    chain = result._sides.converse.terms[0][1].chain if not hearing.reaches_half else ()
+    key: dict[str, dict[str, Any]] = {}
     if size > _LABELLED_PAIRS:
-        ax.add_collection(
-            LineCollection([places[list(x)] for x in arrows], color=GREY, linewidth=0.3)
-        )
+        key["conflict"], named = {"color": GREY, "linestyle": "-"}, chain[:_LABELLED_PAIRS]
+        lines = [places[list(x)] for x in arrows]
+        ax.add_collection(LineCollection(lines, color=GREY, linewidth=0.3))
     else:
+        key["is heard by"] = {"color": GREY, "linestyle": "-", "marker": ">"}
         style = {"arrowstyle": "->", "color": GREY, "shrinkA": 9, "shrinkB": 9}
+        named = tuple(range(size))
         for q, p in arrows:
             ax.annotate("", places[p], places[q], arrowprops=style)
-        for label, place in zip(pair_labels(result.network), places, strict=True):
-            ax.annotate(
-                plain(f"{label:.24}"), place, (0, 9), textcoords="offset points", ha="center"
-            )
-    chain = result._sides.converse.terms[0][1].chain
-    if chain and not hearing.reaches_half:
-        joined, label = list(pairwise(chain)), "the chain that sets the bound"
-    else:
-        joined, label = (
-            [x for heard in hearing.heard for x in pairwise(sorted(heard))],
-            "one alignment set",
-        )
-    key[label] = {"color": ORANGE, "linestyle": "-", "linewidth": 4, "alpha": 0.5}
-    ax.add_collection(LineCollection([places[list(x)] for x in joined], **key[label]))
+    labels = pair_labels(result.network)
+    for pair in named:
+        name = plain(f"{labels[pair]:.24}")
+        ax.annotate(name, places[pair], (0, 9), textcoords="offset points", ha="center")
+    joined, label = list(pairwise(chain)), "the chain that sets the bound"
+    if not chain:
+        joined = [x for heard in hearing.heard for x in pairwise(sorted(heard))]
+        label = "one alignment set"
+    if joined:
+        key[label] = {"color": ORANGE, "linestyle": "-", "linewidth": 4, "alpha": 0.5}
+        ax.add_collection(LineCollection([places[list(x)] for x in joined], **key[label]))
     ax.scatter(places[:, 0], places[:, 1], s=min(60, 3000 / size), color=BLUE, zorder=3)
     ax.set_aspect("equal")
     legend(ax, key)

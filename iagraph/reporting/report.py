@@ -4,11 +4,13 @@ from dataclasses import replace
 from typing import Any
 
 from iagraph.proofs.checking import Checked, proof_of
+from iagraph.proofs.wording.limits import node_name
 from iagraph.support.errors import InputError
-from iagraph.support.printing import plural
+from iagraph.support.printing import listing, plural
 from iagraph.support.results import Contents, Report, Table
 
 MOST_ROWS = 200
+PROOF_NAME = "proof.json"  # if the user has named no proof file
 _MOST_MATRICES = 16
 
 
@@ -17,7 +19,10 @@ def contents_of(result: Any) -> tuple[Contents, Checked | None]:
     if not isinstance(result, Report):
         raise InputError(f"a report is about a result, not a {type(result).__name__}")
     contents, found = result._contents(), proof_of(result)
-    if found is not None and (matrices := [x for x in found.referee.matrices if x[0]]):
+    if found is not None and (table := _null_spaces(contents, found)).rows:
+        caption = "What each link with a given null space sees of its node."
+        contents = replace(contents, more={caption: table} | contents.more)
+    if found is not None and (matrices := [x for x in found.matrices if x[0]]):
         rows = [[k, *(f"{n:,}" for n in x)] for k, x in enumerate(matrices[:_MOST_MATRICES], 1)]
         table = Table(["Matrix", "Rows", "Columns", "Rank"], rows, len(matrices) - len(rows))
         caption = (
@@ -25,6 +30,24 @@ def contents_of(result: Any) -> tuple[Contents, Checked | None]:
         )
         contents = replace(contents, more=contents.more | {caption: table})
     return contents, found
+
+
+def _null_spaces(contents: Contents, found: Checked) -> Table:
+    """As the claim states them."""
+    rows, network = [], contents.network
+    for node, dropped, entry in found.document["claim"].get("network", {}).get("null_spaces", ()):
+        seen = [([far], f"beams {listing(x, most=len(x))}") for far, x in entry["beams"]]
+        seen += [(ends, f"all but {plural(x, 'dimension')}") for ends, x in entry["hidden"]]
+        for ends, words in () if dropped else seen:
+            far = listing([node_name(network, v) for v in ends])
+            rows.append([node_name(network, node), far, words])
+    return Table(["Node", "Links with", "They see"], rows[:MOST_ROWS], len(rows[MOST_ROWS:]))
+
+
+def what_is_rechecked(contents: Contents) -> str:
+    return (
+        "rechecks it." if contents.proved else "rechecks those that are proofs, and names the rest."
+    )
 
 
 def recheck_command(proof_name: str) -> str:

@@ -29,9 +29,8 @@ def tikz_picture(layout: Layout) -> list[str]:
     for t, r in layout.ends(network.links).tolist():
         style = "fault" if layout.blamed[t] and layout.blamed[r] else "interference"
         lines.append(rf"  \draw[{style}] (n{t}.east) -- (n{r}.west);")
-    direct = layout.ends(network.direct).tolist()
-    for (t, r), streams in zip(direct, network.streams.tolist(), strict=True):
-        along = 0.8 if sum(t == x for x, _ in direct) > 1 else 0.2
-        label = rf"node[pos={along}, fill=white, inner sep=1pt, font=\scriptsize] {{$d={streams}$}}"
+    for t, r, along, streams in layout.direct_labels():
+        style = rf"pos={along}, fill=white, inner sep=1pt, font=\scriptsize"
+        label = "" if streams is None else f"node[{style}] {{$d={streams}$}}"
         lines.append(rf"  \draw[direct] (n{t}.east) -- {label} (n{r}.west);")
     return [*lines, r"\end{tikzpicture}"]

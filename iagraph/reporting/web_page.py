@@ -13,7 +13,14 @@ from iagraph.model.drawing.svg import topology_svg, weights_svg
 from iagraph.model.weighted.graph import ConstraintGraph
 from iagraph.proofs.checking import Checked
 from iagraph.properness.check import check_properness
-from iagraph.reporting.report import MOST_ROWS, main_table, omitted, recheck_command
+from iagraph.reporting.report import (
+    MOST_ROWS,
+    PROOF_NAME,
+    main_table,
+    omitted,
+    recheck_command,
+    what_is_rechecked,
+)
 from iagraph.support.html import paragraph_html, table_html, text
 from iagraph.support.markup import plain
 from iagraph.support.printing import printable
@@ -31,16 +38,14 @@ button { font: inherit } input[type=range] { width: 100% } #said { min-height: 3
 _TREE = (
     "Ruan and Lau's pressure transfer tree decides whether the network is proper. Each link's "
     "constraints are split between its ends. A node's pressure p is its freedoms less the "
-    "constraints "
-    "that it carries, so a node with a negative pressure is overloaded (orange). From such a "
-    "node a "
-    "tree (blue) grows along links that can pass constraints on. When it reaches a node with "
-    "freedoms "
-    "to spare, constraints move along that branch (red)."
+    "constraints that it carries, so a node with a negative pressure is overloaded (orange). From "
+    "such a node a tree (blue) grows along links that can pass constraints on. When it reaches a "
+    "node with freedoms to spare, constraints move along that branch (red)."
 )
 
 
-def web_report(contents: Contents, proof: Checked | None, proof_name: str) -> str:
+def web_report(contents: Contents, proof: Checked | None, proof_name: str | None) -> str:
+    proof_name = proof_name or PROOF_NAME
     network, result, count = contents.network, contents.feasibility, contents.properness
     parts = [
         f"<h1>{text(contents.title)}</h1>",
@@ -49,10 +54,7 @@ def web_report(contents: Contents, proof: Checked | None, proof_name: str) -> st
     parts.append("<h2>The network</h2>")
     if network is not None and _is_small(network):
         layout = Layout.of(network, result)
-        key = (
-            "A node shows its antennas. Blue links are direct and carry d streams, and dashed "
-            "ones interfere."
-        )
+        key = f"A node shows its antennas. Blue links are {layout.key}, and dashed ones interfere."
         if layout.blamed.any():
             key += " The orange part is to blame."
         if layout.subtitle:
@@ -63,12 +65,13 @@ def web_report(contents: Contents, proof: Checked | None, proof_name: str) -> st
     parts += map(paragraph_html, contents.argument)
     for caption, table in contents.more.items():
         parts += [f"<p>{text(caption)}</p>", _table(table)]
-    parts.append("<h2>Recheck it</h2>")
+    if proof is not None or result is not None or count is not None:
+        parts.append("<h2>Recheck it</h2>")
     if proof is not None:
         parts.append(
             f"<p>Download {_download('proof', proof.document, proof_name)}. With a copy of "
             "iagraph's folder <code>referee</code>, "
-            f"<code>{text(recheck_command(proof_name))}</code> rechecks it.</p>"
+            f"<code>{text(recheck_command(proof_name))}</code> {what_is_rechecked(contents)}</p>"
         )
     if result is not None or count is not None:
         model = write_graph(count.graph) if network is None else write_network(network)

@@ -6,6 +6,7 @@ A formula is marked by characters that cannot be printed, so no name of a user's
 import re
 
 _START, _MIDDLE, _END, _DISPLAYED = "\ue000", "\ue001", "\ue002", "\ue003"
+_TIMES = r"\times"
 FORMULA = re.compile(f"{_START}(?P<plain>.*?){_MIDDLE}(?P<latex>.*?){_END}")
 
 
@@ -15,6 +16,10 @@ def formula(text: str, latex: str | None = None) -> str:
         latex = text.replace("<=", r"\le").replace(">=", r"\ge")
         latex = re.sub(r"_(\w\w+)", r"_{\1}", latex)
     return f"{_START}{text}{_MIDDLE}{latex}{_END}"
+
+
+def matrix_size(rows: int, columns: int) -> str:
+    return f"{rows:,} {formula('x', _TIMES)} {columns:,}"
 
 
 def displayed(text: str, latex: str | None = None) -> str:

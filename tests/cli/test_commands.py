@@ -152,3 +152,15 @@ def test_a_saved_solution_serves_as_channels(cli, tmp_path, ending):
     ia.save(ia.solve(channels, 1, rng=0), path)
     assert np.array_equal(ia.load_channels(path).to_array(), channels.to_array())
     assert "Verified streams: 3 of 3" in cli("align", path).out
+
+
+def test_the_view_of_the_tree_needs_no_other_option(cli, tmp_path):
+    printed = cli("check", "(2x2,1)^4", "--view", "trace", "--plot", tmp_path / "tree.png").out
+    assert (tmp_path / "tree.png").exists()
+    assert printed.startswith("Improper")
+
+
+def test_dof_and_its_proof_need_neither_streams_nor_a_number_of_slots(cli, tmp_path):
+    cli("dof", "(2x3)^3", "--proof", tmp_path / "p.json")
+    assert "Proved." in cli("verify", "(2x3)^3", tmp_path / "p.json").out
+    assert "stay constant" in cli("dof", "(2x2)^2", "--slots", "constant").out

@@ -234,3 +234,34 @@ def test_the_command(cli, tmp_path):
     assert "iagraph dof" in cli("design", "(2x3,1)^3").out
     cli("check", "(2x3)^3", status=2)
     cli("dof", "(2x3)^3", "--weights", "0", status=2)
+
+
+def test_awkward_weights_are_exact():
+    """The best weighted sum lies at a corner of the region, which knows nothing of weights."""
+    rng, heard = np.random.default_rng(1), [[0, 1, 1, 0], [1, 0, 0, 1], [1, 1, 0, 0], [1, 1, 1, 0]]
+    network = ia.Network.from_pairs([2, 4, 4, 5], [3, 1, 4, 3], 0, interference=heard)
+    region = ia.dof_region(network, rng=0)
+    for weights in [871, 887, 482, 284], *rng.random((4, 4)).round(9):
+        given = [Fraction(str(x)) for x in weights]
+        assert exact(network, "sum", weights) == max(np.dot(given, x) for x in region.corners)
+        rooms = (x.bound / np.dot(given, x.weights) for x in region.facets)
+        assert exact(network, "symmetric", weights) == min(rooms)
+
+
+def test_a_tiny_weight_is_not_taken_for_zero():
+    weights = [1e-3, 4e-7, 4e-7]
+    found = ia.degrees_of_freedom(parse("(2x2,0)^3"), "symmetric", weights, rng=0)
+    assert found.bound == 2 / (Fraction("1e-3") + Fraction("4e-7"))  # d(0) + d(1) <= 2
+    assert all(found.per_pair)
+
+
+def test_the_model_names_null_spaces_that_matter():
+    beams = np.zeros((4, 4, 2), int)
+    beams[:, :, 0] = beams[range(4), range(4)] = 1
+    assert "own null spaces" in str(ia.degrees_of_freedom(ia.Network.from_beams(beams, 1, 0)))
+    assert "null spaces" not in str(ia.degrees_of_freedom(parse("(2x1,0)^4")))
+
+
+def test_a_block_matrix_is_explained_with_its_numbers():
+    result = ia.check_feasibility(parse("(2x3,7)^3", 5), rng=0)
+    assert "7 + 7 + 7 <= 5 (7 - 3)" in result.explain()

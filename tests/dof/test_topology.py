@@ -133,3 +133,23 @@ def test_a_file_of_many_problems_gets_a_summary(cli, tmp_path, text):
 def test_broken_lists_are_refused(cli, tmp_path, text):
     (tmp_path / "bad.txt").write_text(text)
     assert "line" in cli("dof", tmp_path / "bad.txt", "--knowledge", "topology", status=2).err
+
+
+def test_a_weight_of_zero_does_not_make_a_half_reachable():
+    found = ia.degrees_of_freedom(1 - np.eye(3), "symmetric", [0, 1, 1], "topology")
+    assert (found.value, "cannot all have 1/2" in str(found)) == (0.5, True)
+
+
+def test_a_silent_pair_does_not_hide_one_to_one_alignment():
+    """The first three pairs hear each other in a circle, and the fourth hears them all."""
+    heard = [[0, 1, 0, 1], [0, 0, 1, 1], [1, 0, 0, 0], [1, 1, 1, 0]]
+    found = ia.degrees_of_freedom(heard, "sum", knowledge="topology", rng=0)
+    assert (found.value, found.scheme) == (1.5, "one-to-one alignment")
+    assert "Bound: a weighted sum of 3 limits" in str(found)
+
+
+def test_the_terms_of_a_bound_add_up_and_name_the_pairs():
+    graph = nx.DiGraph([("north", "east"), ("east", "north")])
+    words = ia.degrees_of_freedom(graph, "symmetric", knowledge="topology").explain()
+    for term in "d(east) = f(east)", "f(east) + d(north) <= f(north, east)", "f(north, east) <= 1":
+        assert term in words

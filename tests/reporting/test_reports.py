@@ -5,6 +5,7 @@ import shutil
 import subprocess
 from html import escape, unescape
 
+import numpy as np
 import pytest
 
 import iagraph as ia
@@ -23,6 +24,7 @@ RESULTS = {
     "repair": lambda: ia.repair(NAMED, "links", rng=0),
     "design": lambda: ia.most_streams(NAMED, rng=0),
 }
+pytestmark = pytest.mark.filterwarnings("ignore:.*pdfLaTeX shows as code points")
 
 
 def report(result, path):
@@ -131,3 +133,38 @@ def test_a_theorem_that_starts_a_sentence_is_cited(tmp_path):
     result = ia.check_feasibility(ia.Network.parse("(2x2,1)^3"), rng=0)
     ia.save_report(result, tmp_path / "report.tex")
     assert "Razaviyayn" in (tmp_path / "report.tex").read_text(encoding="utf-8")
+
+
+def test_a_report_cites_only_a_proof_file_that_was_written(cli, tmp_path):
+    cli("check", "(2x2,1)^3", "--report", path := tmp_path / "r.tex")
+    assert "that iagraph writes with" in path.read_text(encoding="utf-8")
+    cli("check", "(2x2,1)^3", "--report", path, "--proof", tmp_path / "mine.json")
+    assert r"The file \texttt{mine.json} holds" in path.read_text(encoding="utf-8")
+
+
+def test_a_report_on_dof_gives_the_beams_and_no_streams(tmp_path):
+    beams = np.zeros((4, 4, 2), int)
+    beams[:, :, 0] = beams[range(4), range(4)] = 1
+    page = report(ia.degrees_of_freedom(ia.Network.from_beams(beams, 1, 0)), tmp_path / "r.html")
+    assert re.search("<td>tx0</td><td>rx1</td><td>beams [01]</td>", page)
+    assert "d = 0" not in page
+    assert "Streams" not in page
+
+
+def test_a_converse_states_the_condition_that_it_rests_on(tmp_path):
+    """The limits of the unknowns alone would allow four streams."""
+    page = report(ia.most_streams(ia.Network.parse("(2x2,1)^2"), rng=0), tmp_path / "r.html")
+    assert "d<sub>t</sub> + d<sub>r</sub> ≤ M + N - rank(H)" in page
+    assert "limits of the unknowns rule that out" not in page
+    page = report(ia.most_streams(ia.Network.parse("(5x5,1)^5"), rng=0), tmp_path / "r.html")
+    assert "at most d<sub>0</sub> (5 - d<sub>0</sub>)" in page
+
+
+@pytest.mark.skipif(not (shutil.which("lualatex") and shutil.which("pdftotext")), reason="no LaTeX")
+def test_long_and_foreign_names_stay_on_the_page(tmp_path):
+    names = ["Москва", "München Hauptbahnhof, Gleis 26", "Αθήνα"]
+    found = ia.degrees_of_freedom(ia.Network.parse("(2x3,0)^3").replace(tx_names=names))
+    with pytest.warns(UserWarning, match="pdfLaTeX shows as code points"):
+        ia.save_report(found, tmp_path / "r.tex")
+    log = subprocess.check_output(["lualatex", "-halt-on-error", "r.tex"], cwd=tmp_path, text=True)
+    assert all(float(x) < 30 for x in re.findall(r"Overfull \\hbox \(([0-9.]+)pt", log))

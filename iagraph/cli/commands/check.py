@@ -63,13 +63,14 @@ def check(
         raise unknown("requirement", require, _ANSWERS)
     if view is not None and plot is None:
         raise InputError("--view says what --plot draws; give --plot FILE")
-    checker, test = _methods(words(method), trace)
+    traced = trace or view == "trace"
+    checker, test = _methods(words(method), traced)
     model = source.model(snr_db)
     properness = feasibility = part = None
     counting = checker != "auto" or require in _ANSWERS[:2] or constraint_count != "paper"
     if counting or not (isinstance(model, ia.Network) and model.ordinary.structured):
         properness = ia.check_properness(
-            model, checker, constraint_count=constraint_count, trace=trace
+            model, checker, constraint_count=constraint_count, trace=traced
         )
     if isinstance(model, ia.Network):
         tell(f"deciding feasibility, for at most {time_limit:g} s")
@@ -100,7 +101,8 @@ def check(
             counting
             or not (feasibility is not None and not feasibility.network.ordinary.model.is_counted)
         ):
-            lines = [*(properness.trace or ()), properness, verdict]
+            steps = properness.trace if trace else None
+            lines = [*(steps or ()), properness, verdict]
         if feasibility is not None and feasibility.verdict != "undecided":
             lines += ["", feasibility.explain().removeprefix(TERMS).strip()]
         if part is not None:
@@ -226,11 +228,11 @@ def _referee(source: Input, path: Path | None, snr_db: float | None, json: bool)
     words, status = review([source.source if path is None else str(path)], fast_rank)
     if status == MALFORMED:
         raise InputError(f"{path or source.source}: {words} A certificate needs its NETWORK first.")
-    if (
-        not status
-        and path is not None
-        and not is_about(load(str(path))["claim"], source.model(snr_db))
-    ):
-        words, status = "Refused: its claim is about another network.", 1
+    if not status and path is not None:
+        claim = load(str(path))["claim"]
+        if claim["question"] == "degrees of freedom":  # which need no streams
+            source = replace(source, streams=source.streams or "0")
+        if not is_about(claim, source.model(snr_db)):
+            words, status = "Refused: its claim is about another network.", 1
     show_json({"valid": not status, "outcome": words}, "verify") if json else show(words)
     return int(status != 0)

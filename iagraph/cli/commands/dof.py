@@ -50,6 +50,8 @@ def dof(
     from iagraph.formats.results.report_json import write_result
 
     blind = knowledge == "topology"
+    if source.slots is not None and source.extensions is None:  # only the kind of slots counts
+        source = replace(source, extensions=2)
     network = _network(replace(source, streams=source.streams or "0"), snr_db, blind)
     options: dict[str, Any] = {"time_limit": time_limit, "rng": seed, "progress": tell}
     result: Any

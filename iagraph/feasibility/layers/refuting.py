@@ -29,8 +29,9 @@ def by_block_matrix(
     wanted = graph.needs.at(network.streams / size)
     effort = replace(effort, budget=effort.budget.part(_TIME_FOR_LIMITS))
     links = np.flatnonzero(wanted[graph.ends].all(axis=1))
-    found = next(violated_stars(graph, wanted), None)
-    if (found := found or violated(graph, links, wanted, effort, most_copies)) is None:
+    stars = list(violated_stars(graph, wanted))  # a minimal infeasible part keeps the last one too
+    found = stars[-1] if stars else violated(graph, links, wanted, effort, most_copies)
+    if found is None:
         return None
     limit, is_tx = graph.limit(found), found.nodes < graph.num_tx
     nodes = found.nodes[is_tx], found.nodes[~is_tx] - graph.num_tx

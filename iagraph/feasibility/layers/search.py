@@ -122,7 +122,22 @@ class LayerSearch:
         return self._add_layer(layer) + sum(map(self._add, found)) > 0
 
     def _improve(self) -> bool:
-        return any(map(self._try, self._roundings(self.sharing.prices)))
+        return any(map(self._try, self._roundings(self.sharing.prices))) or self._test_the_point()
+
+    def _test_the_point(self) -> bool:
+        """Awkward weights give prices that no small whole numbers stand for. The prices that say
+        whether the bound's own point is reached do not depend on the weights."""
+        if self.sharing.goal.symmetric:
+            return False
+        goal = Goal.along(fractions(self.bounds.point))
+        towards = TimeSharing(goal, self.sharing.caps, self.graph.needs)
+        for layer in self.sharing.schemes.values():
+            towards.add(layer)
+        towards.solve(self.effort.budget)
+        for copies in self._roundings(towards.prices):
+            if self._try(copies) or any(map(towards.add, list(self.sharing.schemes.values()))):
+                return True
+        return False
 
     def _roundings(self, prices: Floats) -> Iterator[Ints]:
         prices = prices / (prices.max() or 1)

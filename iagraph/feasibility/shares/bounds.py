@@ -1,13 +1,13 @@
 """The best upper bound that some limits give."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from iagraph.feasibility.shares.goal import TOLERANCE, Goal, fractions
+from iagraph.feasibility.shares.goal import TOLERANCE, Equation, Goal, vertex
 from iagraph.support.arrays import Floats
 from iagraph.support.budget import Budget, OverBudget
 from iagraph.support.programs.program import Program
@@ -90,13 +90,20 @@ class Bounds:
         if self.goal.symmetric:
             terms = [(1 / Fraction(self._tightest.load(self.goal.weights)), self._tightest)]
         else:
-            terms = [x for x in zip(fractions(self.prices), self.limits, strict=False) if x[0]]
+            multipliers = vertex(self.prices, self._covering())
+            terms = [x for x in zip(multipliers, self.limits, strict=False) if x[0]]
             left = list(self.goal.weights)
             for multiplier, limit in terms:
                 for pair, x in limit.weights.items():
                     left[pair] -= multiplier * x
             terms += [(x, direct_rank(p, self.caps[p])) for p, x in enumerate(left) if x > 0]
         return Converse(sum((y * limit.room for y, limit in terms), Fraction()), terms)
+
+    def _covering(self) -> Iterator[Equation]:
+        """For each pair, that the limits with their multipliers add up to its weight."""
+        used = [(k, self.limits[k].weights) for k in np.flatnonzero(self.prices > 0).tolist()]
+        for pair, weight in enumerate(self.goal.weights):
+            yield {k: own[pair] for k, own in used if pair in own}, weight
 
 
 _NONE = np.zeros(0)

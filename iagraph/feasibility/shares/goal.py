@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
@@ -13,6 +14,9 @@ from iagraph.support.arrays import Floats
 TOLERANCE = 1e-8
 _LARGEST_DENOMINATOR = 10**5  # that floating point can still tell from its neighbours
 _LARGEST_COMMON = 2**30
+_MOST_SOLVED, _MOST_EQUATIONS = 40, 400  # unknowns and equations of a vertex that is found exactly
+_LARGEST_EXACT = 2**256  # common denominator of such a vertex
+Equation = tuple[dict[int, Fraction | int], Fraction | int]  # factors by unknown, and their total
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,44 @@ def fractions(values: Iterable[float]) -> list[Fraction]:
     if math.lcm(*(x.denominator for x in simple.values())) <= _LARGEST_COMMON:
         return [simple[x] for x in values]
     return [Fraction(round(x * _LARGEST_COMMON), _LARGEST_COMMON) for x in values]
+
+
+def vertex(values: Floats, limits: Iterable[Equation]) -> list[Fraction]:
+    """A linear program's solution in fractions. Where rounding misses a limit that `values` meet
+    with equality, as it does for awkward weights, those equations are solved exactly. The caller
+    must still confirm whatever it needs."""
+    rounded = fractions(values)
+    unknowns = [k for k, x in enumerate(rounded) if x]
+    if len(unknowns) > _MOST_SOLVED:
+        return rounded
+    if len(limits := list(islice(limits, _MOST_EQUATIONS + 1))) > _MOST_EQUATIONS:
+        return rounded
+    rows = []  # each has the factors of the unknowns, and then what the rounding misses
+    for factors, total in limits:
+        if math.isclose(sum(x * values[k] for k, x in factors.items()), total, abs_tol=TOLERANCE):
+            missed = total - sum(x * rounded[k] for k, x in factors.items())
+            rows.append([*(Fraction(factors.get(k, 0)) for k in unknowns), Fraction(missed)])
+    if not any(row[-1] for row in rows):
+        return rounded
+    exact = list(rounded)
+    for column, correction in _solution(rows).items():
+        exact[unknowns[column]] += correction
+    return exact if min(exact) >= 0 and whole(exact)[1] <= _LARGEST_EXACT else rounded
+
+
+def _solution(rows: list[list[Fraction]]) -> dict[int, Fraction]:
+    """By Gauss-Jordan elimination, with the right side last. Free unknowns are 0 and left out, and
+    a row that depends on earlier ones is passed over."""
+    solved: dict[int, list[Fraction]] = {}
+    for row in rows:
+        for column, unit in solved.items():
+            row = [x - row[column] * y for x, y in zip(row, unit, strict=True)]
+        if (pivot := next((k for k, x in enumerate(row[:-1]) if x), None)) is not None:
+            row = [x / row[pivot] for x in row]
+            for column, unit in solved.items():
+                solved[column] = [x - unit[pivot] * y for x, y in zip(unit, row, strict=True)]
+            solved[pivot] = row
+    return {column: row[-1] for column, row in solved.items()}
 
 
 def whole(values: Sequence[Fraction]) -> tuple[list[int], int]:

@@ -6,6 +6,7 @@ new scheme helps only if its dimensions are worth more than `level` at these pri
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
@@ -14,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from iagraph.feasibility.shares.goal import TOLERANCE, Goal, fractions, whole
+from iagraph.feasibility.shares.goal import TOLERANCE, Equation, Goal, vertex, whole
 from iagraph.support.arrays import Floats, Ints
 from iagraph.support.budget import Budget, OverBudget
 from iagraph.support.programs.program import Program
@@ -105,11 +106,12 @@ class TimeSharing:
         needs must have no offset, and factors of 1."""
         if not len(self._duals):
             return self._in_equal_turns()
-        shares, common = whole(fractions(self._duals[self._first :]))
+        exact = vertex(self._duals, self._equations())
+        dof, (shares, common) = exact[: self._first], whole(exact[self._first :])
         common = max(common, sum(shares))
         used = [x for x in zip(shares, self.schemes.values(), strict=False) if x[0]]
-        have = sum((share * x for share, x in used), np.zeros_like(self.needs.offset)).tolist()
-        dof = fractions(self._duals[: self._first])
+        nothing = np.zeros(len(self.needs.offset), object)  # the shares can pass 64 bits
+        have = sum((share * x.astype(object) for share, x in used), nothing).tolist()
         if self.goal.symmetric:
             dof = [dof[0] * weight for weight in self.goal.weights]
         dof = [min(x, Fraction(cap)) for x, cap in zip(dof, self.caps, strict=True)]
@@ -123,6 +125,22 @@ class TimeSharing:
                     safe[pair], Fraction(dof[pair] * have[node] // wanted[node], common)
                 )
         return Mixture(safe, [(Fraction(share, common), x) for share, x in used])
+
+    def _equations(self) -> Iterator[Equation]:
+        """What the DoF and then the shares meet if no time, dimension or rank is left over."""
+        schemes = dict(
+            zip(range(self._first, len(self._duals)), self.schemes.values(), strict=False)
+        )
+        yield dict.fromkeys(schemes, 1), 1
+        symmetric, weights = self.goal.symmetric, self.goal.weights
+        for node, own in enumerate(self.needs.entries):
+            factors: dict[int, Fraction | int] = {k: -int(x[node]) for k, x in schemes.items()}
+            if symmetric:
+                yield factors | {0: sum(weights[pair] for pair, _ in own)}, 0
+            else:
+                yield factors | dict(own), 0
+        for pair, cap in enumerate(self.caps):
+            yield {0: weights[pair]} if symmetric else {pair: 1}, cap
 
     def _in_equal_turns(self) -> Mixture:
         """If time ran out before any program was solved: each scheme gets the same time, and each

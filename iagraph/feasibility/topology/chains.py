@@ -12,8 +12,9 @@ ACYCLIC, DISTANCE, POLYMATROID = "acyclic", "conflict distance", "polymatroid"
 _STEPS_A_PAIR = 2000  # of the search for the heaviest chain that ends at it
 
 
-def summed(shared: list[Any], decoded: list[Any], kind: str, chain: Sequence[int]) -> Limit:
-    """The limit from weighted terms, with f(S) the dimension that the pairs S span.
+def spans_left(shared: list[Any], decoded: list[Any]) -> dict[frozenset[int], int]:
+    """The factor of each f(S) on the larger side of a sum of weighted terms, with f(S) the
+    dimension that the pairs S span.
 
     [y, A, B, C] in `shared` stands for f(A ∪ C) + f(B ∪ C) ≥ f(A ∪ B ∪ C) + f(C), and [y, p, S] in
     `decoded` for f(S ∪ {p}) ≥ f(S) + d_p.
@@ -21,15 +22,21 @@ def summed(shared: list[Any], decoded: list[Any], kind: str, chain: Sequence[int
     terms = [(x, y) for y, a, b, c in shared for x in ([*a, *c], [*b, *c])]
     terms += [(x, -y) for y, a, b, c in shared for x in ([*a, *b, *c], c)]
     terms += [term for y, p, rest in decoded for term in (([p, *rest], y), (rest, -y))]
-    spans, weights, room = Counter[frozenset[int]](), Counter[int](), 0
+    spans = Counter[frozenset[int]]()
     for members, y in terms:
         spans[frozenset(members)] += y
+    return {pairs: y for pairs, y in spans.items() if pairs and y}
+
+
+def summed(shared: list[Any], decoded: list[Any], kind: str, chain: Sequence[int]) -> Limit:
+    """The limit from such terms."""
+    weights, room = Counter[int](), 0
     for y, p, _ in decoded:
         weights[p] += y
-    for pairs, y in spans.items():
+    for pairs, y in spans_left(shared, decoded).items():
         if len(pairs) == 1:
             weights[min(pairs)] -= y
-        elif pairs:
+        else:
             room += max(y, 0)
     step = {"rule": "dimensions", "shared": shared, "decoded": decoded}
     return Limit({p: y for p, y in sorted(weights.items()) if y}, room, step, kind, tuple(chain))

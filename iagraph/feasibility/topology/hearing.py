@@ -49,6 +49,12 @@ class Hearing:
         ]
         return cls(heard, live)
 
+    def among(self, pairs: list[int]) -> "Hearing":
+        """The same, once all other pairs neither send nor listen."""
+        kept = frozenset(pairs)
+        heard = [x & kept if pair in kept else frozenset() for pair, x in enumerate(self.heard)]
+        return Hearing(heard, pairs)
+
     @cached_property
     def listeners(self) -> list[list[int]]:
         """For each pair, those that hear it."""

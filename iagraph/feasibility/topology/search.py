@@ -109,11 +109,22 @@ class TopologySearch:
             budget = self.budget.part(_TIME_FOR_A_BOUND)
             self.offer(colouring.fractional(hearing, sets or pool, goal, True, budget))
         yield
+        yield from self._with_silent_pairs()
         if len(live) > _QUICK_POLYMATROID:
             yield from self._by_subspaces(_FIRST_STARTS, 0)
         yield from self._add_polymatroids()
+        yield from self._with_silent_pairs()
         yield from self._by_subspaces(_FIRST_STARTS, 0)
         yield from self._by_subspaces(_STARTS, _LOWER_TARGETS)
+
+    def _with_silent_pairs(self) -> Iterator[None]:
+        """The best sum may leave some pairs silent, and these may see any number of colours."""
+        active = np.flatnonzero(self.bounds.point > TOLERANCE).tolist()
+        if len(active) < len(self.hearing.live):
+            hearing = self.hearing.among(active)
+            if sets := colouring.independent_sets(hearing):
+                self.offer(colouring.fractional(hearing, sets, self.goal, True, self.budget))
+                yield
 
     def _orders(self) -> Iterator[list[int]]:
         return (self.effort.rng.permutation(self.hearing.live).tolist() for _ in range(_ORDERS))

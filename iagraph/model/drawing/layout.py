@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from iagraph.model.links import is_crossed
 from iagraph.model.weighted.graph import ConstraintGraph
 from iagraph.support.arrays import Bools, Floats, Ints
 
@@ -45,6 +46,24 @@ class Layout:
     @property
     def antennas(self) -> list[int]:
         return [*self.network.tx_antennas.tolist(), *self.network.rx_antennas.tolist()]
+
+    @property
+    def is_labelled(self) -> bool:
+        """Whether the direct links show their streams. Those of an X network cross too often."""
+        return bool(self.network.streams.any()) and not is_crossed(self.network.direct)
+
+    @property
+    def key(self) -> str:
+        """What the direct links show, for a caption."""
+        return "direct and carry d streams" if self.is_labelled else "direct"
+
+    def direct_labels(self) -> list[tuple[int, int, float, int | None]]:
+        """For each direct link: its two nodes, how far along it a label stands, and the streams
+        for that label, if it has one."""
+        tx, rx = self.ends(self.network.direct).T
+        along = np.where(np.bincount(tx)[tx] > 1, 0.8, 0.2)
+        shown = self.network.streams.tolist() if self.is_labelled else [None] * len(tx)
+        return list(zip(tx.tolist(), rx.tolist(), along.tolist(), shown, strict=True))
 
     def ends(self, links: Any) -> Ints:
         """`[link, end]`: the numbers of each link's two nodes."""

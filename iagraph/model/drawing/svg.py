@@ -58,10 +58,10 @@ def topology_svg(layout: Layout) -> str:
     for t, r in layout.ends(network.links).tolist():
         colour = ORANGE if layout.blamed[t] and layout.blamed[r] else GREY
         drawing.line(t, r, f'stroke="{colour}" stroke-dasharray="5 3"')
-    direct = layout.ends(network.direct).tolist()
-    for (t, r), streams in zip(direct, network.streams.tolist(), strict=True):
+    for t, r, along, streams in layout.direct_labels():
         drawing.line(t, r, f'stroke="{BLUE}" stroke-width="2.5"')
-        along = 0.8 if sum(t == x for x, _ in direct) > 1 else 0.2
+        if streams is None:
+            continue
         x, y = (
             a + along * (b - a) for a, b in zip(drawing.places[t], drawing.places[r], strict=True)
         )

@@ -126,10 +126,18 @@ def names_in(value: Any, key: str, depth: int = 0) -> Any:
 
 
 def pair_labels(nodes: Any) -> list[str]:
-    """How tables name each pair of a network or of channels: by its number, or else by its ends."""
-    if is_named(nodes.tx_names) or is_named(nodes.rx_names):
-        return [f"{nodes.tx_names[t]} -> {nodes.rx_names[r]}" for r, t in nodes.direct.rx_tx()]
-    return [str(pair) for pair in range(len(nodes.direct))]
+    """How tables name each pair of a network or of channels: by its number, or else by its ends.
+    The messages of an X network always go by their ends, and "a tx -> a rx" is just "a"."""
+    direct = nodes.direct
+    is_x_network = len(direct) > max(nodes.num_tx, nodes.num_rx)
+    if not (is_named(nodes.tx_names) or is_named(nodes.rx_names) or is_x_network):
+        return [str(pair) for pair in range(len(direct))]
+    labels = []
+    for r, t in direct.rx_tx():
+        tx, rx = str(nodes.tx_names[t]), str(nodes.rx_names[r])
+        name = tx.removesuffix(" tx")
+        labels.append(name if (tx, rx) == (f"{name} tx", f"{name} rx") else f"{tx} -> {rx}")
+    return labels
 
 
 def with_names(values: Sequence[object], names: Sequence[object]) -> list[object]:

@@ -5,13 +5,14 @@ import numpy as np
 from iagraph.feasibility.generic.quiver import Quiver
 from iagraph.feasibility.structured import slot_plans
 from iagraph.feasibility.system import System
+from iagraph.model.channel_model import ChannelModel
 from iagraph.proofs.certificate import Finding
 from iagraph.proofs.context import Context
 from iagraph.proofs.steps import is_affordable
 from iagraph.proofs.wording.naming import Naming, grouped, indented
 from iagraph.properness.result import TERMS
 from iagraph.support.arrays import total
-from iagraph.support.markup import displayed, formula
+from iagraph.support.markup import displayed, formula, matrix_size
 from iagraph.support.printing import listing, plural
 
 DIRECT_LINKS = (
@@ -36,15 +37,17 @@ _RANK_TEST = (
     "independent for one draw, a solution survives any small change of the channels, and so almost "
     "all channels have one. This is the rank test of González, Beltrán and Santamaría."
 )
-_NO_COUNT = (
-    "These channels are not generic, so properness is neither needed nor enough, and it plays no "
-    "part here."
-)
+_NO_COUNT = "so properness is neither needed nor enough, and it plays no part here."
+_WHY_NO_COUNT = {
+    ChannelModel.X_NETWORK: "In an X network a link both carries a message and interferes,",
+    ChannelModel.EXTENSION: "Over several slots or with real signals a link is no generic matrix,",
+    ChannelModel.MATRICES: "These channels are not generic,",
+}
 
 
 def opening(context: Context) -> list[str]:
     if not context.given.model.is_counted:
-        return [f"{_ALIGNMENT} {_NO_COUNT}"]
+        return [f"{_ALIGNMENT} {_WHY_NO_COUNT[context.given.model]} {_NO_COUNT}"]
     paragraphs = [f"{TERMS} {_ALIGNMENT}"]
     if found := context.certificate.structure:
         paragraphs.append(
@@ -74,8 +77,8 @@ def independent(context: Context, rows: int, columns: int, divisor: int = 1) -> 
     """The outcome of a rank test."""
     divided = f"With all sizes divided by {divisor}, t" if divisor > 1 else "T"
     return (
-        f"{context.once(_RANK_TEST)}{divided}he equations form a {rows:,} x {columns:,} matrix, "
-        f"and in exact arithmetic its rank is {rows:,}."
+        f"{context.once(_RANK_TEST)}{divided}he matrix of the equations is "
+        f"{matrix_size(rows, columns)}, and in exact arithmetic its rank is {rows:,}."
     )
 
 
@@ -120,10 +123,11 @@ def improper(context: Context, finding: Finding) -> str:
 
 
 def theorem(context: Context, finding: Finding) -> str:
+    agrees = f"This agrees with the {finding.rule} theorem."
     if finding.obstruction is not None:
-        return f"{obstruction(context, finding)} This agrees with the {finding.reason}."
+        return f"{obstruction(context, finding)} {agrees}"
     if finding.feasible and is_affordable(context.part(finding)):
-        return f"{rank_test(context, finding)} This agrees with the {finding.reason}."
+        return f"{rank_test(context, finding)} {agrees}"
     return by_reason(context, finding)
 
 
@@ -192,7 +196,7 @@ def kept_subspaces(whole: Quiver, kept: Quiver, lines: list[str]) -> str:
         small = quiver.divided()[0]
         if not (rows := small.constraints):
             return "there is no equation to meet"
-        return f"the rank test's {rows:,} x {small.freedoms:,} matrix has rank {rows:,}"
+        return f"the rank test's {matrix_size(rows, small.freedoms)} matrix has rank {rows:,}"
 
     inside = test(whole.sized(kept.alpha, whole.alpha - kept.alpha))
     outside = test(whole.sized(whole.beta - kept.beta, kept.beta))

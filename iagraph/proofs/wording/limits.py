@@ -1,12 +1,13 @@
 """Limits in words: block matrices, sums of dimensions, and the unfolding of an X network."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
 from iagraph.feasibility.layers.refuting import by_block_matrix
+from iagraph.feasibility.topology.chains import spans_left
 from iagraph.model.channel_model import ChannelModel
 from iagraph.model.network import Network
 from iagraph.model.weighted.node_names import pair_labels
@@ -14,18 +15,21 @@ from iagraph.proofs.certificate import Finding
 from iagraph.proofs.context import Context
 from iagraph.proofs.wording.naming import indented
 from iagraph.support.budget import Budget
-from iagraph.support.markup import displayed, formula
+from iagraph.support.markup import displayed, formula, matrix_size
 from iagraph.support.printing import listing, plural, printable
 from iagraph.support.proof_files import Step
 
 _SMALL_COPIES, _SMALL_ANTENNAS, _SECONDS = 3, 120, 4.0  # for an inequality that a person can follow
 _MOST_TERMS = 12
 _PRODUCT = formula("Z ⊗ H", r"Z \otimes H")
+_A, _C, _B, _Z, _U, _V, _F = map(formula, "acBZuvf")
+_SHAPE = formula("c x a", r"c \times a")
 BLOCK_MATRICES = (
-    "Take a copies of each transmitter and c copies of each receiver, where a and c may differ "
-    f"from node to node. The block matrix B holds {_PRODUCT} for each interfering link H, with a "
-    "random c x a matrix Z. It maps the copies of the precoders into the copies of the room for "
-    "interference. So with v streams at a transmitter and u at a receiver,"
+    f"Take {_A} copies of each transmitter and {_C} copies of each receiver, where {_A} and {_C} "
+    f"may differ from node to node. The block matrix {_B} holds {_PRODUCT} for each interfering "
+    f"link H, with a random {_SHAPE} matrix {_Z}. It maps the copies of the precoders into the "
+    f"copies of the room for interference. So with {_V} streams at a transmitter and {_U} at a "
+    "receiver,"
     + displayed(
         "Σ a v + Σ c u <= rows + columns - rank(B)",
         r"\sum a v + \sum c u \le \text{rows} + \text{columns} - \operatorname{rank}(B)",
@@ -38,13 +42,13 @@ UNFOLDING = (
     "precoder, and arrive inside the receiver's room for interference."
 )
 DIMENSIONS = (
-    "Every link is a multiple of the identity over the slots. Let f(S) be the dimension that the "
-    "precoders of the pairs S span. A pair must add its streams to f of all that it hears, and "
-    "subspaces obey"
+    f"Every link is a multiple of the identity over the slots. Let {formula('f(S)')} be the "
+    f"dimension that the precoders of the pairs S span. A pair must add its streams to {_F} of "
+    "all that it hears, and subspaces obey"
     + displayed(
         "f(A ∪ B) + f(A ∩ B) <= f(A) + f(B).", r"f(A \cup B) + f(A \cap B) \le f(A) + f(B)."
     )
-    + "No f is above the number of slots."
+    + f"A single pair's {_F} is its streams, and none is above the number of slots."
 )
 
 
@@ -53,10 +57,15 @@ def node_name(network: Network, node: int) -> str:
     return printable(network.tx_names[node] if node < first else network.rx_names[node - first])
 
 
+def _of(letter: str, labels: Sequence[object], pairs: Sequence[int]) -> str:
+    """Such as "f(a, b)". The labels stay text."""
+    return f"{formula(f'{letter}(')}{listing([labels[p] for p in pairs])}{formula(')')}"
+
+
 def inequality(labels: Sequence[object], weights: Mapping[int, int], room: Fraction | int) -> str:
     """Such as "2 d(a) + d(b) <= 3", with the labels of the pairs."""
     terms = [
-        f"{'-' if x < 0 else '+'} {'' if abs(x) == 1 else f'{abs(x)} '}d({printable(labels[pair])})"
+        f"{'-' if x < 0 else '+'} {'' if abs(x) == 1 else f'{abs(x)} '}{_of('d', labels, [pair])}"
         for pair, x in list(weights.items())[:_MOST_TERMS]
     ]
     if len(weights) > _MOST_TERMS:
@@ -78,45 +87,69 @@ def block_matrix(network: Network, step: Step) -> str:
     )
     sizes, is_tx = antennas[nodes] * copies, nodes < network.num_tx
     named = [node_name(network, v) + (f" ({x} times)" if x > 1 else "") for v, x in step["copies"]]
-    return (
-        f"With {listing(named)}, B is {sizes[~is_tx].sum():,} x {sizes[is_tx].sum():,} and has "
-        f"rank {step['rank']:,}"
-    )
+    size = matrix_size(sizes[~is_tx].sum(), sizes[is_tx].sum())
+    return f"With {listing(named)}, {_B} is {size} and has rank {step['rank']:,}"
 
 
-def spans(labels: Sequence[object], step: Step) -> list[str]:
-    """The terms of a sum of inequalities on dimensions, each as a sentence."""
+def spans(labels: Sequence[object], step: Step, slots: int) -> list[str]:
+    """The terms of a sum of inequalities on dimensions, each as a sentence. The last ones replace
+    what is left of f."""
 
-    def f(*groups: list[int]) -> str:
+    def f(*groups: Iterable[int]) -> str:
         pairs = sorted({pair for group in groups for pair in group})
-        return f"f({listing([labels[p] for p in pairs])})" if pairs else "0"
+        return _of("f", labels, pairs) if pairs else "0"
 
     at_most = formula("<=")
     lines = [
-        (y, f"{f(heard)} + d({printable(labels[p])}) {at_most} {f(heard, [p])}")
-        for y, p, heard in step["decoded"]
+        (y, f"{f(heard)} + {_of('d', labels, [p])} {at_most} {f(heard, [p])}")
         if heard
+        else (y, f"{_of('d', labels, [p])} = {f([p])}")
+        for y, p, heard in step["decoded"]
     ]
     for y, a, b, c in (x for x in step["shared"] if x[1]):
         left, right = (
             (f(c), f(a, c)) if a == b else (f"{f(a, b, c)} + {f(c)}", f"{f(a, c)} + {f(b, c)}")
         )
         lines.append((y, f"{left} {at_most} {right}"))
+    for pairs, y in spans_left(step["shared"], step["decoded"]).items():
+        if len(pairs) == 1:
+            lines.append((abs(y), f"{f(pairs)} = {_of('d', labels, list(pairs))}"))
+        else:
+            lines.append(
+                (y, f"{f(pairs)} {at_most} {slots}") if y > 0 else (-y, f"0 {at_most} {f(pairs)}")
+            )
     return [text + (f", taken {y:,} times." if y > 1 else ".") for y, text in lines]
 
 
 def exceeded(context: Context, finding: Finding) -> str:
     network, step = context.network, finding.step or {}
     if finding.rule == "dimensions":
-        lines = indented(spans(pair_labels(network), step))
+        lines = indented(spans(pair_labels(network), step, network.extension.size))
         return (
             f"{DIMENSIONS} Add up these inequalities, in which d is a pair's streams:{lines}\nSo "
             f"{finding.reason}."
         )
+    if star := _as_star(network, step):
+        return star
     start = f"{UNFOLDING} " if step["rule"] == "unfolded limit" else ""
+    conclusion = _in_numbers(network, step, finding)
+    return f"{start}{BLOCK_MATRICES} {block_matrix(network, step)}. {conclusion}"
+
+
+def _in_numbers(network: Network, step: Step, finding: Finding) -> str:
+    """The inequality of a block matrix, with the network's streams put in."""
+    if step["rule"] != "block matrix" or len(step["copies"]) > _MOST_TERMS:
+        return f"So {finding.reason}."
+    d, size = np.r_[network.tx_streams, network.rx_streams], network.extension.size
+    antennas = np.r_[network.tx_antennas, network.rx_antennas]
+    room = sum(x * antennas[v] for v, x in step["copies"])
+    terms = " + ".join(f"{x} ({d[v]})" if x > 1 else f"{d[v]}" for v, x in step["copies"])
+    right = f"{room} - {step['rank']}" if size == 1 else f"{size} ({room} - {step['rank']})"
+    load = sum(x * d[v] for v, x in step["copies"])
     return (
-        _as_star(network, step)
-        or f"{start}{BLOCK_MATRICES} {block_matrix(network, step)}. So {finding.reason}."
+        f"Over {network.extension or 'one slot'}, these nodes' streams would then have to meet"
+        + displayed(f"{terms} <= {right},")
+        + f"but {load:,} is more than {size * (room - step['rank']):,}."
     )
 
 
@@ -185,9 +218,12 @@ def unfolded(_: Context, finding: Finding) -> str:
 
 
 def columns_of(labels: Sequence[object], columns: Sequence[Sequence[Sequence[int]]]) -> str:
+    def vector(column: Sequence[int]) -> str:
+        return f"({', '.join(map(str, column))})"
+
     return indented(
         [
-            f"Pair {printable(x)} sends on {listing([tuple(y) for y in own])}."
+            f"Pair {printable(x)} sends on {listing(list(map(vector, own)))}."
             for x, own in zip(labels, columns, strict=True)
             if own
         ]

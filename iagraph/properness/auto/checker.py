@@ -33,6 +33,7 @@ def warm_up() -> None:
     """Compile the checker now, so that every graph gets machine code from the first call.
 
     It takes some twenty seconds the first time, and a fraction of one from Numba's disk cache.
+    Returns nothing.
     """
     for narrow in False, True:
         run(ConstraintGraph([0], [0], [0], [0], [1]), Counter(), compile=True, narrow=narrow)

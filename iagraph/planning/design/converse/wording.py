@@ -20,6 +20,13 @@ from iagraph.support.proof_files import PRIME, Step
 
 _LETTERS = {"streams": "d", "antennas": "S", "links": "x"}
 _MOST_TERMS, _MOST_FACTS = 12, 40
+_TIES = "same", "sum", "product"
+_LINKS = (
+    "In a feasible design, each interfering link H from M to N antennas can be nulled, which needs"
+    + displayed("d_t + d_r <= M + N - rank(H)", r"d_t + d_r \le M + N - \operatorname{rank}(H)")
+    + "for the streams at its ends. Its constraints are split between these ends, and at full "
+    f"rank there are {formula('d_t d_r')} of them."
+)
 
 
 class _Asked(NamedTuple):
@@ -40,14 +47,14 @@ def converse_paragraphs(question: Question, bound: int, converse: Converse) -> l
         f"For the bound, {words.unknowns()} A better design would meet the inequality (1),"
         + displayed(f"{better}.")
     )
-    if not numbered:
+    ties = sum(fact["rule"] in _TIES for fact in facts)
+    if not numbered and not converse.step["links"]:
         return [f"{text}The limits of the unknowns rule that out."]
-    text += "Every feasible design also meets the following."
-    if any(fact["rule"] == "budget" for fact in facts):
-        text += (
-            " In them, each link's constraints are split between its ends, and a node with S "
-            "antennas and d streams has at most d(S - d) freedoms."
-        )
+    if converse.step["links"]:
+        text += _LINKS
+    if not numbered:
+        return [f"{text} No values within the limits of the unknowns meet these and (1) together."]
+    text += " A best design can be taken to meet the following too."
     lines = [f"({number[k]}) {words.by_rule[facts[k]['rule']](k)}" for k in numbered[:_MOST_FACTS]]
     if len(numbered) > _MOST_FACTS:
         lines.append(f"The proof file has {len(numbered) - _MOST_FACTS:,} more.")
@@ -62,17 +69,20 @@ def converse_paragraphs(question: Question, bound: int, converse: Converse) -> l
     ):
         said = " and ".join(words.answer(*answered) for answered in case)
         weights = [f"{w:,} times ({number[k]})" for k, w in leaf["weights"] if k in number]
-        added = (
-            f"{listing(weights, most=_MOST_TERMS)}: the best choices still fall {-margin:,} short."
-        )
+        added = listing(weights, most=_MOST_FACTS + 1)
+        added += f": the best choices still fall {-margin:,} short."
         lines.append(f"If {said}, add {added}" if case else f"Add {added}")
     cases = len(converse.margins)
     where = "the one case" if cases == 1 else f"any of these {cases:,} cases"
+    tied = (
+        f"\nThe sums also hold {ties:,} equations of the proof file, which say only that the nodes "
+        "and the links agree on the unknowns."
+    )
     return [
         text,
         "Multiply these inequalities by weights and add them up. The sum cannot be met, even if "
         f"each node and each link makes the choice that suits it best, in {where}:"
-        f"{indented(lines, cases)}",
+        f"{indented(lines, cases)}" + (tied if ties else ""),
     ]
 
 
@@ -115,10 +125,28 @@ class _Words:
         fact, network = self.facts[k], self.question.network
         links = network.links.take(np.array(fact["links"]) - network.num_pairs)
         far = links.rx + network.num_tx if fact["node"] < network.num_tx else links.tx
+        node = fact["node"]
+        most = formula(self.freedoms(node))
+        if any(node == listed[0] for listed in self.converse.step["lists"]):
+            most = "as many as the filter's pattern leaves free to move what they see"
         return (
-            f"The links with {listing([self.names[v] for v in far])} take no more constraints at "
-            f"{self.names[fact['node']]} than it has freedoms for them."
+            f"The constraints that the links with {listing([self.names[v] for v in far])} put on "
+            f"{self.names[node]} are at most {most}."
         )
+
+    def freedoms(self, node: int) -> str:
+        """d(S - d), with the unknown or the number of each."""
+        question, network = self.question, self.question.network
+        antennas = np.r_[network.tx_antennas, network.rx_antennas][node]
+        streams = np.r_[network.tx_streams, network.rx_streams][node]
+        if question.change == "links":
+            return f"{streams} ({antennas} - {streams}) = {streams * (antennas - streams)}"
+        if question.change == "antennas":
+            return f"{streams} (S_{node} - {streams})"
+        own = np.flatnonzero((question.ends == node).any(axis=1)).tolist()
+        total = self.total(dict.fromkeys(own, 1))
+        total = f"({total})" if len(own) > 1 else total
+        return f"{total} ({antennas} - {total})"
 
     def cut(self, k: int) -> str:
         (values, verdict), question = self.converse.cuts[k], self.question
@@ -145,7 +173,7 @@ class _Words:
     def order(self, k: int) -> str:
         p, level = self.facts[k]["pair"], self.facts[k]["streams"]
         first, second = (formula(f"d_{x} >= {level}") for x in (p, p + 1))
-        return f"If {second} then {first}, since these equal pairs can be exchanged."
+        return f"If {second} then {first}, since these two pairs are alike and may be exchanged."
 
     def limit(self, k: int) -> str:
         fact: Step = self.facts[k]
