@@ -17,7 +17,7 @@ from iagraph.formats.topology.to_nodes_and_edges import labelled
 from iagraph.model.network import Network
 from iagraph.model.reading.labels import is_total, pair_numbers, sides_of
 from iagraph.model.reading.options import Reading
-from iagraph.model.reading.typed_values import decibels, flag, looks_numeric, trimmed
+from iagraph.model.reading.typed_values import decibels, flag, looks_numeric, trimmed, whole_number
 from iagraph.support.errors import InputError
 from iagraph.support.limits import MAX_DENSE_PAIRS, require_at_most
 
@@ -47,7 +47,9 @@ def read_plain_matrix(text: str, reading: Reading) -> Network | None:
     except ValueError:
         return None
     fits = np.isfinite(matrix) if reading.has_gains else (matrix == 0) | (matrix == 1)
-    return read_iabox({"A": matrix}, reading) if len(matrix) == width and fits.all() else None
+    if len(matrix) != width or not fits.all() or _are_ids(list(map(str, matrix[0, 1:]))):
+        return None
+    return read_iabox({"A": matrix}, reading)
 
 
 def read_interference(text: str, reading: Reading) -> Network:
@@ -122,6 +124,47 @@ def _is_data(cells: list[str]) -> bool:
     return numbers > 0 and 2 * numbers >= sum(x.lower() not in _PLACEHOLDERS for x in values)
 
 
+def _are_ids(cells: list[str]) -> bool:
+    """Whether they are different whole numbers, and so many that 0 and 1 would not do."""
+    if len(cells) < 2 or not all(map(_is_whole, cells)):
+        return False
+    ids = {whole_number(cell, "a label") for cell in cells}
+    return len(ids) == len(cells) and max(ids) > 1
+
+
+def _is_whole(cell: str) -> bool:
+    try:
+        whole_number(cell, "a label")
+    except InputError:
+        return False
+    return True
+
+
+def _has_numeric_labels(grid: Rows, reading: Reading) -> bool:
+    """Whether the first row and column number the others. Where they could be gains, it asks."""
+    table = [cells for _, cells in grid]
+    (corner, *top), column = table[0], [cells[0] for cells in table[1:]]
+    if len({*map(len, table)}) > 1 or not (_are_ids(top) and _are_ids(column)):
+        return False
+    if top != column and not reading.has_gains:
+        return not looks_numeric(corner)
+    alike = reading.has_gains and any(_is_whole(x) for cells in table[1:] for x in cells[1:])
+    blank = all(x[k].lower() in _PLACEHOLDERS for k, x in enumerate(table[: len(top) + 1]))
+    if not (looks_numeric(corner) or (blank and alike)):
+        return True
+    if alike and top != column:
+        return False
+    question = (
+        "its first row and column may be labels or entries. If they are labels, write a word such "
+        "as 'pair' in the corner. Otherwise add a row and a column of names"
+    )
+    symmetric = table == [list(cells) for cells in zip(*table, strict=True)]
+    if not (alike and symmetric and re.search("[1-9]", corner)):  # as a direct gain would be
+        raise InputError(question)
+    reading.doubts.append(f"every cell is read as a gain, but {question}")
+    return False
+
+
 def _unlabelled(grid: Rows, reading: Reading) -> tuple[Rows, dict[str, Any]]:
     """The numbers without a header row and a first column of names, and the names."""
     top, width = grid[0][1], len(grid[-1][1])
@@ -133,7 +176,9 @@ def _unlabelled(grid: Rows, reading: Reading) -> tuple[Rows, dict[str, Any]]:
     labels = labels or (
         counting and not looks_numeric(top[0]) and [cells[0] for _, cells in grid[1:]] == top[1:]
     )
-    if _is_data(top) and not (
+    if not labels and _has_numeric_labels(grid, reading):
+        labels = True
+    elif _is_data(top) and not (
         counting and len(grid) == width - labels + 1 and (labels or width > 2)
     ):
         top = []
