@@ -4,6 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from iagraph.formats.channels.or_gains import (
+    has_axes_of_gains,
+    looks_like_channels,
+    looks_like_gains,
+    note_large_entries,
+    question,
+)
 from iagraph.formats.channels.reader import read_channels
 from iagraph.formats.channels.variables import candidates
 from iagraph.formats.containers.array_reader import holds_arrays, read_variables
@@ -11,12 +18,11 @@ from iagraph.formats.containers.nesting import with_path
 from iagraph.formats.containers.safe_files import PathLike, about
 from iagraph.formats.containers.text import read_text
 from iagraph.formats.containers.versioned_json import has_format, parse_document
-from iagraph.formats.topology.gain_stacks import names_only_nodes
+from iagraph.formats.topology.gain_stacks import has_only_flags, names_only_nodes
 from iagraph.formats.topology.graph_files import Topology
 from iagraph.formats.topology.load_and_save import parse_topology, topology_in
 from iagraph.model.channels import Channels
 from iagraph.model.reading.options import Reading
-from iagraph.support.errors import InputError
 
 
 def read_any(path: PathLike, reading: Reading) -> Topology | Channels:
@@ -37,33 +43,29 @@ def read_any(path: PathLike, reading: Reading) -> Topology | Channels:
             )
         if name == "A" and getattr(variables["A"], "ndim", 0) == 2:
             found = {}
+        if (found and isinstance(variables.get("axes"), str)) or not names_only_nodes(reading.axes):
+            return read_channels(variables, file, reading)
+        if reading.gains is not None:
+            return topology_in(variables, reading)
         if all(_is_topology(x, reading) for x in found.values()) and (
             reading.has_gains or not reading.axes
         ):
+            for name, array in found.items():
+                if len(found) == 1 and looks_like_channels(array):
+                    raise question(name, array, variables, reading)
             return topology_in(variables, reading)
-        try:
-            return read_channels(variables, file, reading)
-        except InputError as error:
-            if (
-                len(found) == 1
-                and (unit := _unit_of_stack(*found.values()))
-                and "--axes" in str(error)
-            ):
-                raise InputError(f"{error}. If it holds path gains, give --gains {unit}") from None
-            raise
+        for name, array in found.items() if len(found) == 1 else ():
+            if looks_like_gains(array, reading):
+                raise question(name, array, variables, reading)
+            note_large_entries(array, reading)
+        return read_channels(variables, file, reading)
 
 
 def _is_topology(array: Any, reading: Reading) -> bool:
-    """A real matrix is one of links if it has only 0 and 1. With a threshold or a unit, it holds
+    """A real matrix is one of links if it has only 0 and 1. With a threshold, it holds
     gains, and so does a stack of such matrices."""
     if not isinstance(array, np.ndarray) or array.dtype.kind not in "biuf":
         return False
     if reading.has_gains:
-        return names_only_nodes(reading.axes) and (array.ndim <= 3 or reading.axes is not None)
-    return array.ndim == 2 and bool(((array == 0) | (array == 1)).all())
-
-
-def _unit_of_stack(array: Any) -> str | None:
-    if getattr(array, "ndim", 0) != 3 or array.dtype.kind not in "iuf":
-        return None
-    return "linear" if (array >= 0).all() else "db" if (array <= 0).all() else None
+        return has_axes_of_gains(array, reading.axes)
+    return array.ndim == 2 and has_only_flags(array)

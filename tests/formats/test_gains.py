@@ -176,7 +176,7 @@ def test_a_positive_square_matrix_is_not_taken_for_channels(cli):
     assert "--gains linear" in question
     assert "--axes rx,tx" in question
     assert "--gains linear" in cli("check", *source, "--threshold-db", -100, status=2).err
-    assert "blocks" in cli("check", *source, "--axes", "rx,tx").err
+    assert "blocks" in cli("check", *source, "--axes", "rx,tx,rx_ant,tx_ant").err
     network = ia.load_network(source[0], gains="linear", threshold_db=-100, **SIZES)
     assert (network.num_pairs, network.num_links) == (8, 7)
     assert ia.check_feasibility(network)

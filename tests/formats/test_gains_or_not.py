@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 from scipy.io import savemat
+from scipy.sparse import csc_array
 
 import iagraph as ia
-from tests.formats.test_gains import SIZES, as_matrix
+from tests.formats.test_containers import cells, followed
+from tests.formats.test_gains import FLAGS, SIZES, as_matrix, written
 
 G = np.array(
     [
@@ -63,3 +65,97 @@ def test_a_symmetric_matrix_has_no_labels(tmp_path):
         assert load(tmp_path, "30,9,5\n9,30,7\n5,7,30", gains="db").num_pairs == 3
     with pytest.raises(ia.InputError, match="write a word"):
         load(tmp_path, ",9,5\n9,,7\n5,7,", gains="db")
+
+
+IABOX = {"nT": [2] * 4, "nR": [2] * 4, "D": np.eye(4)}
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ({"G": G, "A": A}, ""),
+        ({"G": G, "A": A}, "--gains db --threshold-db -100"),
+        ({"G": LINEAR, "A": A}, ""),
+        ({"sim": {"G": G, "A": A} | IABOX}, "--threshold-db -100"),
+        ({"pos": REAL[:4, :2], "G": G}, "--gains db"),
+        ({"G": G, "H": np.ones((4, 4, 2, 2)) * 1j}, "--gains db"),
+        ({"layouts": cells([G, G + 1])}, "--gains db"),
+        ({"G": csc_array(LINEAR)}, ""),
+        (LINEAR, "--axes rx,tx"),
+        (LINEAR.T, "--axes tx,rx"),
+        (np.array([LINEAR] * 4), "--axes batch,rx,tx --select batch=0"),
+        (np.array([[LINEAR] * 2] * 2), "--gains linear"),
+    ],
+)
+def test_hints_lead_to_the_gains(capsys, tmp_path, content, options):
+    command = "convert", saved(tmp_path, content), tmp_path / "n.json", *FLAGS, *options.split()
+    followed(capsys, list(map(str, command)))
+    assert as_matrix(ia.load_network(tmp_path / "n.json")) == pytest.approx(G)
+
+
+def test_gains_beside_links(cli, tmp_path):
+    question = cli("check", saved(tmp_path, {"G": G, "A": A}), *FLAGS, status=2).err
+    assert "matrix G" in question
+    assert "--variable A" in question
+    script = load(tmp_path, f"G = {G.tolist()}\nA = {A.tolist()}", threshold_db=-100)
+    assert (as_matrix(script) == G).all()
+
+
+@pytest.mark.parametrize(
+    ("array", "options", "axes"),
+    [
+        (REAL, FLAGS, "rx,tx,rx_ant,tx_ant"),
+        (REAL, (*FLAGS, "--axes", "rx,tx"), "rx,tx,rx_ant,tx_ant"),
+        (REAL, (*FLAGS, "--axes", "tx,rx"), "tx,rx,rx_ant,tx_ant"),
+        (REAL[:3].reshape(3, 3, 2), ("--streams", 1), "rx,tx,rx_ant"),
+    ],
+)
+def test_a_threshold_does_not_turn_channels_into_gains(cli, tmp_path, array, options, axes):
+    command = "convert", saved(tmp_path, array), tmp_path / "h.npz", *options, "--threshold-db", -10
+    assert f"--axes {axes}" in cli(*command, status=2).err
+    cli(*command, "--axes", axes)
+    block = ia.load_channels(tmp_path / "h.npz")[0, 1]
+    if array.ndim == 3:
+        assert (block.ravel() == array[0, 1]).all()
+    else:
+        assert (block == (array.T if axes[0] == "t" else array)[:2, 2:4]).all()
+
+
+def test_ratios_in_db_are_not_taken_for_channels(cli, tmp_path):
+    source = saved(tmp_path, G + 100), *FLAGS
+    assert "--gains db" in cli("check", *source, status=2).err
+    assert "its gains are in dB" in cli("check", *source, "--threshold-db", 0).err
+    without_direct = saved(tmp_path, (G + 100) * (1 - np.eye(4)))
+    assert "--gains db" in cli("check", without_direct, *FLAGS).err
+    assert "--gains" not in cli("check", saved(tmp_path, REAL), *FLAGS).err
+
+
+@pytest.mark.parametrize("kind", ["npy", "numbered edges", "named edges"])
+def test_powers_are_not_taken_for_db_at_any_threshold(tmp_path, kind):
+    for powers in LINEAR * 1e10, LINEAR:
+        with pytest.raises(ia.InputError, match="--gains linear"):
+            ia.load_network(written(tmp_path, kind, powers), threshold_db=0, **SIZES)
+    with pytest.warns(UserWarning, match="--gains linear"):
+        network = ia.load_network(written(tmp_path, kind, G + 140), threshold_db=40, **SIZES)
+    assert sorted(network.links.rx_tx()) == LINKS
+
+
+@pytest.mark.parametrize(("link", "kind"), [("uplink", "matrix"), ("downlink", "npy")])
+def test_hints_lead_to_the_gains_of_cells(capsys, tmp_path, link, kind):
+    path, out = written(tmp_path, kind, LINEAR[:, :2]), tmp_path / "n.json"
+    followed(capsys, list(map(str, ["convert", path, out, *FLAGS, "--cells", f"{link}:0,0,1,1"])))
+    gains = as_matrix(network := ia.load_network(out))
+    assert (gains.T if link == "uplink" else gains) == pytest.approx(G[:, :2])
+    options = {"gains": "linear", "axes": "tx,rx" if link == "uplink" else None}
+    assert ia.load_network(path, direct=network.direct, **options, **SIZES) == network
+
+
+def test_python_is_told_of_the_unit(tmp_path):
+    with pytest.raises(ia.InputError, match=r"the matrix has .* --gains linear"):
+        ia.load_network(saved(tmp_path, LINEAR), **SIZES)
+
+
+def test_four_axes_hold_channels_though_only_two_are_named(cli, tmp_path):
+    source = saved(tmp_path, abs(REAL).reshape(3, 3, 2, 2)), "--streams", 1, "--axes", "tx,rx"
+    assert "weak links" in cli("check", *source, "--threshold-db", -10).err
+    assert "rx_ant=2" in cli("check", *source).err

@@ -40,7 +40,7 @@ def from_blocks(matrix: Any, options: dict[str, Any], reading: Reading) -> Chann
             f"--axes {x}" for x in two_axes_that_fit(matrix.shape, options["direct"])
         )
         raise InputError(
-            f"a {matrix.shape[0]} x {matrix.shape[1]} matrix is read in blocks; give "
+            f"the {matrix.shape[0]} x {matrix.shape[1]} matrix is read in blocks; give "
             f"--tx-antennas and --rx-antennas, or name its two axes with {fitting or '--axes'}"
         )
     require_at_most(matrix.size, MAX_CHANNEL_ENTRIES, "channel entries")

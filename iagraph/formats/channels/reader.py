@@ -125,9 +125,7 @@ def _from_variables(variables: Mapping[str, Any], path: Path, reading: Reading) 
         if np.ndim(lists["rx"]) == 0 and options["direct"] is None:
             lists["rx"] = reading.streams
         nodes = {axis: len(values) for axis, values in lists.items() if np.ndim(values)}
-        matlab = path.suffix.lower() == ".mat" or (
-            array.ndim == 2 and reading.axes in ("rx,tx", "tx,rx")
-        )
+        matlab = path.suffix.lower() == ".mat" or _ends_in_antennas(reading.axes, array.ndim)
         try:  # an array may also be padded beyond the most antennas that a node has
             trial = replace(reading, said=[], doubts=[])
             arrange(array, trial, options["direct"], nodes | known, matlab)
@@ -170,7 +168,18 @@ def _in_blocks(reading: Reading, options: dict[str, Any]) -> bool:
     if reading.axes is None:
         return True
     sized = options["tx_antennas"] is not None or options["rx_antennas"] is not None
-    return sized and reading.axes.count(",") == 1 and set(parse_axes(reading.axes)) == set(CORE)
+    return sized and _nodes_first(reading.axes)
+
+
+def _ends_in_antennas(axes: str | None, ndim: int) -> bool:
+    """Whether the array has all of these axes but those of the antennas, which come last."""
+    return axes is not None and {*parse_axes(axes)[ndim:]} == {*CORE[2:]}
+
+
+def _nodes_first(axes: str | None) -> bool:
+    """Whether they are rx and tx in either order, perhaps followed by their antennas."""
+    names = () if axes is None else parse_axes(axes)
+    return {*names} == {*CORE} and {*names[:2]} == {*CORE[:2]}
 
 
 def _compare_with_links(

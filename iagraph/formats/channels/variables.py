@@ -6,7 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from iagraph.formats.containers.nesting import are_parts, contents, is_cells, nested_arrays
+from iagraph.formats.channels.or_gains import looks_like_gains, question
+from iagraph.formats.containers.nesting import (
+    are_parts,
+    contents,
+    is_cells,
+    nested_arrays,
+    variable_option,
+)
 from iagraph.formats.topology.iabox import IABOX_NAMES
 from iagraph.model.reading.options import Reading
 from iagraph.support.errors import InputError
@@ -75,14 +82,15 @@ def channel_variable(variables: Mapping[str, Any], reading: Reading) -> tuple[st
         others = [x for x in inner if x != name] if isinstance(inner, dict) else []
         raise InputError(
             f"{name} is neither an array of numbers nor a cell array of full matrices"
-            + (f"; inside it is --variable {' or '.join(others)}" if others else "")
+            + (f"; inside it is {' or '.join(map(variable_option, others))}" if others else "")
         )
-    if reading.axes is None and "axes" not in variables and looks_like_gains(array):
-        unit = "db" if (array < 0).any() else "linear"
-        raise InputError(
-            f"does this real, square matrix hold path gains or channels? For gains, give --gains "
-            f"{unit}, and perhaps --threshold-db. For blocks of channels, give --axes rx,tx"
-        )
+    if (
+        reading.axes is None
+        and "axes" not in variables
+        and array.ndim == 2
+        and looks_like_gains(array, reading)
+    ):
+        raise question(name, array, variables, reading)
     return name, array
 
 
@@ -96,12 +104,6 @@ def _choice(found: dict[str, Any]) -> str:
     real, imaginary = sorted(found, key=lambda name: "im" in name.lower())
     joining = f"if {real} is the real part and {imaginary} the imaginary part, give --variable"
     return f"{joining} {real}+{imaginary}. Otherwise {picking}"
-
-
-def looks_like_gains(array: Any) -> bool:
-    """Channels have entries of both signs."""
-    square = array.ndim == 2 and array.shape[0] == array.shape[1] > 1 and array.dtype.kind in "iuf"
-    return bool(square and not ((array > 0).any() and (array < 0).any()))
 
 
 def _is_numeric(array: Any) -> bool:

@@ -6,6 +6,7 @@ takes that field from every cell on the way, and gives one cell array with the a
 """
 
 import re
+import shlex
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -30,6 +31,11 @@ def contents(variables: Mapping[str, Any]) -> str:
         return f" ({size}{' cells' if is_cells(value) else ''})" if size else ""
 
     return listing([name + shape(value) for name, value in variables.items()]) or "none"
+
+
+def variable_option(path: str) -> str:
+    """The option as a shell needs it, for a hint."""
+    return f"--variable {shlex.quote(path)}"
 
 
 def with_path(variables: Mapping[str, Any], path: str | None) -> dict[str, Any]:

@@ -1,15 +1,67 @@
-"""One matrix of gains from an array that may hold many layouts."""
+"""One matrix of gains from a file that may hold other arrays, and many layouts."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from iagraph.formats.channels.axes import EXTRA, parse_axes, picked_index
+from iagraph.formats.containers.nesting import (
+    contents,
+    first_cell,
+    is_cells,
+    nested_arrays,
+    variable_option,
+)
+from iagraph.formats.topology.iabox import IABOX_NAMES, lookup
 from iagraph.model.reading.options import Reading
 from iagraph.support.errors import InputError
 
 
 def names_only_nodes(axes: str | None) -> bool:
     return axes is None or (
-        not ("_ant" in axes or {*parse_axes(axes)} & {"part", "paths"}) and "," in axes
+        not ("_ant" in axes.lower() or {*parse_axes(axes)} & {"part", "paths"}) and "," in axes
+    )
+
+
+def is_real(array: Any) -> bool:
+    return getattr(array, "ndim", 0) >= 2 and array.dtype.kind in "biuf"
+
+
+def has_only_flags(array: Any) -> bool:
+    """Whether every entry is 0 or 1. It may be sparse."""
+    return bool((array != 0).sum() == (array == 1).sum())
+
+
+def gain_variable(variables: Mapping[str, Any]) -> str:
+    """The variable that holds the gains. An A of 0 and 1 gives way to any that could."""
+    found = {
+        name: x
+        for name, x in variables.items()
+        if is_real(x) and sum(n > 1 for n in x.shape) > 1
+        if name.rpartition(".")[2] not in IABOX_NAMES
+    }
+    if (links := lookup(variables, "A")) is not None:
+        found = (
+            {name: x for name, x in found.items() if {*links.shape} <= {*x.shape}}
+            if is_real(links)
+            else {}
+        )
+        if not (found and has_only_flags(links)):
+            return "A"
+    if len(found) == 1:
+        return next(iter(found))
+    if found:
+        likely = min(found, key=lambda name: len({*found[name].shape}) == found[name].ndim)
+        raise InputError(
+            f"several variables could be the gains: {contents(found)}; pick one, as with "
+            f"{variable_option(likely)}"
+        )
+    hint = "If it holds channels, leave out --gains; in Python, load_channels reads them"
+    for name, cells in nested_arrays(variables).items():
+        if is_cells(cells) and cells.size and all(map(is_real, cells.flat)):
+            first = variable_option(first_cell(variables, name))
+            hint = f"If each cell is a layout, pick one with {first}"
+    raise InputError(
+        f"gains need a matrix of real numbers, and it has: {contents(variables)}. {hint}"
     )
 
 
@@ -26,7 +78,7 @@ def one_layout(array: Any, reading: Reading) -> Any:
     if len(names) != len(shape) or {*names} - {*extra} != {"rx", "tx"}:
         raise InputError(
             f"gains of the shape {shape} need the names of their axes, such as --axes "
-            f"{'batch,' if len(shape) > 2 else ''}rx,tx"
+            + ",".join([*EXTRA[: len(shape) - 2], "rx", "tx"])
         )
     for name in {*(reading.select or ())} - {*extra}:
         raise InputError(f"there is no extra axis {name!r} to select from in {','.join(names)}")

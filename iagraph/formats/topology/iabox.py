@@ -10,11 +10,12 @@ import numpy as np
 
 from iagraph.formats.containers import versioned_json
 from iagraph.formats.containers.matlab_common import Unread
+from iagraph.formats.containers.nesting import variable_option
 from iagraph.model.builders import nonzero_entries, ranks_of
 from iagraph.model.extension import Extension
 from iagraph.model.links import Links, full_ranks, is_crossed, link_keys
 from iagraph.model.network import Network
-from iagraph.model.reading.gains import matrix_in_db, threshold_of, with_gains
+from iagraph.model.reading.gains import likely_unit, matrix_in_db, threshold_of, with_gains
 from iagraph.model.reading.options import Reading
 from iagraph.support.arrays import count, counts
 from iagraph.support.errors import InputError
@@ -201,6 +202,34 @@ def plain_matrices(variables: Mapping[str, Any]) -> list[str]:
     ]
 
 
+def _require_matrix(matrix: Any, direct: Links | None, reading: Reading) -> None:
+    """It must have the nodes of the direct links, and whole numbers unless it holds gains."""
+    if 0 in getattr(matrix, "shape", ()):
+        raise InputError("its matrix of links is empty, so it has no nodes")
+    if getattr(matrix, "ndim", 0) != 2 or matrix.dtype.kind not in "biuf":
+        raise InputError("the links must be a matrix of real numbers, with a row a receiver")
+    rows, columns = matrix.shape
+    if direct is None and rows != columns:
+        raise InputError(
+            f"the matrix has {rows} rows and {columns} columns, and pairs need a square one; for "
+            "cells, give --cells"
+        )
+    if (given := reading.direct) is not None:
+        tx, rx = (np.max(x, initial=-1) + 1 for x in given.ends)
+        if rx > rows or tx > columns:
+            turned = f"; transpose it, or give --axes {'rx,tx' if reading.turned else 'tx,rx'}"
+            raise InputError(
+                f"the matrix has {rows} receivers and {columns} transmitters, but --cells has "
+                f"{rx} and {tx}{turned if rx <= columns and tx <= rows else ''}"
+            )
+    entries = matrix.tocsr().data if hasattr(matrix, "tocsr") else matrix
+    if not reading.has_gains and ((entries < 0) | ((entries > 0) & (entries < 1))).any():
+        raise InputError(
+            "the matrix has entries other than 0 and 1; if they are path gains, give --gains "
+            f"{likely_unit(entries)}"
+        )
+
+
 def read_iabox(variables: Mapping[str, Any], reading: Reading, **names: Any) -> Network:
     require_version(variables)
     streams, direct = streams_of(variables)
@@ -227,39 +256,30 @@ def read_iabox(variables: Mapping[str, Any], reading: Reading, **names: Any) -> 
         raise InputError(
             f"it has no matrix A of links, and they may be in {' or '.join(unread)}; "
             + (
-                f"say so with --variable {usable[0]}"
+                f"say so with {variable_option(usable[0])}"
                 if usable
                 else "save them as A(rx, tx), with 1 for a link"
             )
             + ". In Python, load_channels reads channels"
         )
+    for name, value in variables.items():
+        if name.rpartition(".")[2] == "A" and value is not matrix:
+            reading.said.append(f"ignored links: {name}")
     gains = None
-    if 0 in getattr(matrix, "shape", ()):
-        raise InputError("its matrix of links is empty, so it has no nodes")
     if matrix is None:
         reading.refuse("a file without a matrix A of links", "threshold_db", "gains", "variable")
-    elif getattr(matrix, "ndim", 0) != 2 or matrix.dtype.kind not in "biuf":
-        raise InputError("A must be a matrix of real numbers, with a row a receiver")
-    elif direct is None and matrix.shape[0] != matrix.shape[1]:
-        raise InputError(
-            f"the matrix has {matrix.shape[0]} rows and {matrix.shape[1]} columns, and pairs "
-            "need a square one; for cells, give --cells"
-        )
-    elif reading.has_gains:
-        gains = matrix_in_db(matrix, reading)
-        matrix = gains >= threshold_of(reading)
+    else:
+        _require_matrix(matrix, direct, reading)
+        if reading.has_gains:
+            gains = matrix_in_db(matrix, reading)
+            matrix = gains >= threshold_of(reading)
     names = names_of_variables(variables) or names
 
     if matrix is not None:
+        turn = -1 if reading.turned else 1
+        said = "a matrix of links, {} x {}, rows {} and columns {}"
         reading.said.insert(
-            0,
-            "a {1} x {0} matrix of links, rows transmitters and columns receivers".format(
-                *matrix.shape
-            )
-            if reading.turned
-            else "a {} x {} matrix of links, rows receivers and columns transmitters".format(
-                *matrix.shape
-            ),
+            0, said.format(*matrix.shape[::turn], *("receivers", "transmitters")[::turn])
         )
         for key, size in zip(("rx_antennas", "tx_antennas"), matrix.shape, strict=True):
             sizes[key] = np.full(size, sizes[key]) if np.ndim(sizes[key]) == 0 else sizes[key]
@@ -277,7 +297,10 @@ def read_iabox(variables: Mapping[str, Any], reading: Reading, **names: Any) -> 
     links = nonzero_entries(ranks if matrix is None else matrix, "A", shape)[1]
     links = links.take(~np.isin(link_keys(links), link_keys(direct)))
     if matrix is not None and (links.rank > 1).any():
-        raise InputError("A must hold only 0 and 1; ranks go in the variable `ranks`")
+        raise InputError(
+            "the matrix of links must hold only 0 and 1; ranks go in the variable `ranks`, and "
+            "gains need --gains"
+        )
     links = links.with_rank(None)
     if ranks is not None:
         ranked = nonzero_entries(ranks, "ranks", shape)[1]

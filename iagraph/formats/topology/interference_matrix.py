@@ -62,6 +62,13 @@ def read_interference(text: str, reading: Reading) -> Network:
             for name, cells in variables.items()
             if name not in IABOX_NAMES and (len(cells) != 1 or len(cells[0][1]) != 1)
         }
+        if (
+            reading.has_gains
+            and len(others) == 1
+            and _are_flags(variables.get("A"), variables[min(others)])
+        ):
+            reading.said.append("ignored links: A")
+            del variables["A"]
         if "A" not in variables and len(others) == 1:
             reading.said.append(f"links from {next(iter(others))}")
             variables["A"] = variables.pop(others.pop())
@@ -76,6 +83,13 @@ def read_interference(text: str, reading: Reading) -> Network:
     if cells is not None:
         found["A"] = _numbers(cells, "the matrix", reading)
     return read_iabox(found, reading, **names)
+
+
+def _are_flags(links: Rows | None, gains: Rows) -> bool:
+    """Whether the first matrix has only 0 and 1, and as many rows as the second."""
+    if links is None or len(links) != len(gains):
+        return False
+    return all(re.fullmatch(r"(?i)[01](\.0*)?|true|false", x) for _, cells in links for x in cells)
 
 
 def _grid(text: str) -> Rows:

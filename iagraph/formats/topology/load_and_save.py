@@ -11,12 +11,17 @@ import numpy as np
 from iagraph.formats.containers.array_reader import holds_arrays, read_variables
 from iagraph.formats.containers.array_writer import save_variables
 from iagraph.formats.containers.matlab_text import is_bracketed
-from iagraph.formats.containers.nesting import contents, with_path
+from iagraph.formats.containers.nesting import contents, variable_option, with_path
 from iagraph.formats.containers.safe_files import PathLike, about, replacing
 from iagraph.formats.containers.text import read_text
 from iagraph.formats.containers.versioned_json import has_format, parse_document, to_json
 from iagraph.formats.topology.edge_list import read_edge_list, sibling, write_edge_list
-from iagraph.formats.topology.gain_stacks import names_only_nodes, one_layout
+from iagraph.formats.topology.gain_stacks import (
+    gain_variable,
+    is_real,
+    names_only_nodes,
+    one_layout,
+)
 from iagraph.formats.topology.graph_files import Topology, read_gml
 from iagraph.formats.topology.graphml import read_graphml, write_graphml
 from iagraph.formats.topology.iabox import iabox_variables, lookup, plain_matrices, read_iabox
@@ -36,6 +41,7 @@ from iagraph.formats.topology.network_json import (
 )
 from iagraph.formats.topology.node_link import read_node_link, write_node_link
 from iagraph.model.extension import Extension, as_extension
+from iagraph.model.links import Links
 from iagraph.model.network import Network
 from iagraph.model.notation import parse_notation
 from iagraph.model.reading.gains import at_threshold
@@ -68,6 +74,7 @@ def load_network(
     select: Mapping[str, int] | None = None,
     gains: str | None = None,
     axes: str | None = None,
+    direct: Links | None = None,
 ) -> Topology:
     """Return the `Network` of a file in any format, or a `ConstraintGraph` if it has only weights.
 
@@ -82,6 +89,7 @@ def load_network(
     select : one network of many, as in `{"problem": 0}` or `{"batch": 0}`
     gains : the unit of the file's gains, "db" or "linear". Without a threshold, all are links.
     axes : those of an array of gains, such as "batch,rx,tx"
+    direct : who serves whom in a matrix, if transmitter k does not serve receiver k
     """
     reading = Reading(
         tx_antennas,
@@ -93,6 +101,7 @@ def load_network(
         variable=variable,
         gains=gains,
         axes=axes,
+        direct=direct,
     )
     reading.select = select
     reading.extension = None if extension is None else as_extension(extension)
@@ -108,14 +117,18 @@ def load_network(
 def topology_in(variables: dict[str, Any], reading: Reading) -> Network:
     reading.refuse("a topology in a binary file", "node_table", "encoding")
     arrays = [name for name, value in variables.items() if hasattr(value, "shape")]
-    if reading.has_gains and len(usable := plain_matrices(variables)) == 1 and "A" not in variables:
-        reading.variable = reading.variable or usable[0]
-    if len(arrays) == 1 and reading.variable is None and "A" not in variables:
+    alone = len(arrays) == 1 and (is_real(variables[arrays[0]]) or not reading.has_gains)
+    if reading.variable is None and alone:
         variables = {"A" if name in arrays else name: x for name, x in variables.items()}
+    elif reading.variable is None and reading.has_gains:
+        reading.variable = gain_variable(variables)
+        reading.said.append(f"gains from the variable {reading.variable}")
     matrix = lookup(variables, name := reading.variable or "A")
-    if not (reading.has_gains and getattr(matrix, "ndim", 0) >= 2):
+    if reading.has_gains and matrix is not None and not is_real(matrix):
+        gain_variable({name: matrix})  # which says what it holds instead
+    if not (reading.has_gains and is_real(matrix) and names_only_nodes(reading.axes)):
         reading.refuse("a topology in a binary file", "axes", "select")
-    elif names_only_nodes(reading.axes) and matrix.dtype.kind in "biuf":
+    else:
         own = {x: y for x, y in variables.items() if y is not matrix}
         variables = own | {name: (matrix := one_layout(matrix, reading))}
     if getattr(matrix, "ndim", 0) > 2:
@@ -125,7 +138,7 @@ def topology_in(variables: dict[str, Any], reading: Reading) -> Network:
         raise InputError(
             f"a topology needs the variables nT, nR, D and A; it has: {contents(variables)}"
             + (
-                f". If the links are in one of these, say so: --variable {usable[0]}"
+                f". If the links are in one of these, say so: {variable_option(usable[0])}"
                 if usable
                 else ""
             )

@@ -13,6 +13,7 @@ from iagraph.support.limits import MAX_DENSE_PAIRS, require_at_most
 
 MOST_WEAK_PATHS = 200_000
 _FAR_BELOW = -30.0  # dB
+_LOUDEST = 300.0  # dB; a larger number is surely a linear power
 _NO_PATH = -999.0  # dB; files use such numbers in place of -Inf
 
 
@@ -20,6 +21,11 @@ def threshold_of(reading: Reading) -> float:
     """Without a threshold, every path is a link."""
     given = reading.threshold_db
     return math.nextafter(_NO_PATH, 0) if given is None else real(given, "threshold_db")
+
+
+def likely_unit(values: Any) -> str:
+    """For a hint."""
+    return "db" if (values < 0).sum() else "linear"
 
 
 def in_db(values: Any, reading: Reading) -> Floats:
@@ -48,12 +54,17 @@ def matrix_in_db(matrix: Any, reading: Reading) -> Floats:
 def with_gains(network: Any, gains: Gains | Floats, reading: Reading) -> Any:
     """The network with the gains of its links, and those of the strongest other paths."""
     db = gains.db if isinstance(gains, Gains) else gains
-    if reading.gains is None and threshold_of(reading) < 0 and not (db < 0).any():
+    if reading.gains is None and not (db < 0).any():
         doubt = (
             "no gain is below 0 dB. If these are linear powers, give --gains linear. If they are "
             "losses in dB, change their sign, and if they are gains in dB, give --gains db"
         )
-        if not isinstance(gains, Gains) or ((db > 0) & (db < 1)).any():
+        fractions = ((db > 0) & (db < 1)).any()
+        if threshold_of(reading) < 0:
+            misread = fractions or not isinstance(gains, Gains)
+        else:
+            misread = (db > _LOUDEST).any() or (fractions and not (db >= 1).any())
+        if misread:
             raise InputError(doubt)
         reading.doubts.append(doubt)
     listed = np.r_[link_keys(network.links), link_keys(network.direct)]
