@@ -1,5 +1,9 @@
 """Labels, links, gains and real channels are told apart, or the user is asked."""
 
+import json
+from functools import partial
+
+import networkx as nx
 import numpy as np
 import pytest
 from scipy.io import savemat
@@ -159,3 +163,36 @@ def test_four_axes_hold_channels_though_only_two_are_named(cli, tmp_path):
     source = saved(tmp_path, abs(REAL).reshape(3, 3, 2, 2)), "--streams", 1, "--axes", "tx,rx"
     assert "weak links" in cli("check", *source, "--threshold-db", -10).err
     assert "rx_ant=2" in cli("check", *source).err
+
+
+@pytest.mark.parametrize("kind", ["graphml", "gml", "json", "networkx"])
+@pytest.mark.parametrize(("key", "unit"), [("gain_db", None), ("gain", "linear")])
+def test_edges_of_graphs_have_gains(tmp_path, kind, key, unit):
+    values = np.ndenumerate(LINEAR.T if unit else G.T)
+    graph = nx.DiGraph([(t, r, {key: float(x)}) for (t, r), x in values])
+    read = partial(ia.load_network, path := tmp_path / f"g.{kind}", **SIZES)
+    if kind == "networkx":
+        read = partial(ia.Network.from_networkx, graph, **SIZES)
+    elif kind == "json":
+        path.write_text(json.dumps(nx.node_link_data(graph, edges="links")))
+    else:
+        getattr(nx, f"write_{kind}")(graph, path)
+    network = read(threshold_db=-100, gains=unit)
+    assert sorted(network.links.rx_tx()) == LINKS
+    assert as_matrix(network) == pytest.approx(G)
+    with pytest.warns(UserWarning, match="--threshold-db or --gains"):
+        assert read().num_links == 12
+
+
+def test_a_topology_of_channels_says_what_it_lacks(cli, tmp_path):
+    path = saved(tmp_path, np.sqrt(LINEAR)[:, :, None, None] * 1j)
+    done = cli("convert", path, tmp_path / "n.json", "--streams", 1, "--threshold-db", -100)
+    assert "not their path loss" in done.err
+
+
+@pytest.mark.parametrize(
+    "text", ["-70,,-90\n-85,-72,\n,-88,-68", "-7,NaN\n-8,-7", "tx,rx,gain\n0,1,\n"]
+)
+def test_a_missing_gain_is_told_of_minus_infinity(tmp_path, text):
+    with pytest.raises(ia.InputError, match="-Inf"):
+        load(tmp_path, text, threshold_db=-100)

@@ -117,3 +117,43 @@ def test_cells_take_ranks_and_an_extension():
     assert network.extension.slots == 3
     network = ia.Network.from_cells(2, 1, 3, 3, 1, ranks=[[2, 0], [1, 3]])
     assert (network.links.rx_tx(), network.direct.rank.tolist()) == ([(1, 0)], [2, 3])
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "links"),
+    [
+        ("type", "both", BOTH_WAYS),
+        ("type", "Two-way", BOTH_WAYS),
+        ("bidirectional", "1", BOTH_WAYS),
+        ("bidirectional", "0", ONE_WAY),
+        ("direction", "both", BOTH_WAYS),
+        ("direction", "one way", ONE_WAY),
+    ],
+)
+def test_other_words_for_a_direction(tmp_path, column, value, links):
+    for text in f"tx,rx,{column}\n1,0,{value}\n", node_link(links != ONE_WAY, **{column: value}):
+        assert sorted(load(tmp_path, "n.txt", text).links.rx_tx()) == links
+
+
+@pytest.mark.parametrize(
+    ("column", "value"),
+    [("weight", "0.000e+00"), ("Weight", "-0.0"), ("is_link", "0"), ("interference", "0")],
+)
+def test_other_words_for_an_edge_that_is_off(tmp_path, column, value):
+    for text in f"tx,rx,{column}\n1,0,{value}\n", node_link(True, **{column: value}):
+        with pytest.raises(ia.InputError, match="give it rank 0"):
+            load(tmp_path, "n.txt", text)
+    text = f"tx,rx,{column},rank\n0,0,{value},\n1,0,1,\n0,1,{value},0\n"
+    links = load(tmp_path, "n.txt", text).links
+    assert links.take(links.rank > 0).rx_tx() == ONE_WAY
+
+
+def test_an_unknown_direction_is_refused(tmp_path):
+    with pytest.raises(ia.InputError, match=r"line 2: unknown direction 'up'.*both"):
+        load(tmp_path, "n.txt", "tx,rx,direction\n1,0,up\n")
+
+
+@pytest.mark.parametrize("column", ["path_gain", "gain_linear", "pathloss_db", "RSRP (dBm)"])
+def test_a_column_that_may_hold_gains_gives_a_warning(tmp_path, column):
+    with pytest.warns(UserWarning, match="may hold path gains.*gain_db"):
+        assert load(tmp_path, "n.csv", f"tx,rx,{column}\n1,0,-80\n").links.rx_tx() == ONE_WAY

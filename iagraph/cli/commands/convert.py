@@ -62,7 +62,10 @@ def convert(
         if snr_db is not None:
             found = found.cut(snr_db)
         return _write(found, out, None, lossy, reading.streams)
-    return _write(source.topology_of(found, reading, snr_db), out, format, lossy)
+    _write(source.topology_of(found, reading, snr_db), out, format, lossy)
+    if isinstance(found, ia.Channels) and not lossy:
+        note(f"Warning: {out} has the links but not their path loss; .npz keeps the channels.")
+    return None
 
 
 def _require_nothing_lost(file: Path, found: Any, reading: Any, lossy: bool) -> None:

@@ -19,15 +19,12 @@ from iagraph.formats.topology.table_columns import (
 from iagraph.formats.topology.to_nodes_and_edges import edge_records, labelled
 from iagraph.model.network import Network
 from iagraph.model.reading.from_nodes_and_edges import (
-    GAIN,
     NODE_KEYS,
-    WEAK,
     assemble,
-    is_direct,
     number,
     side_of,
+    weighed,
 )
-from iagraph.model.reading.gains import in_db, threshold_of
 from iagraph.model.reading.labels import (
     SWITCHES,
     Attributes,
@@ -40,7 +37,7 @@ from iagraph.model.reading.labels import (
     sides_of,
 )
 from iagraph.model.reading.options import Reading
-from iagraph.model.reading.typed_values import decibels, looks_numeric, whole_number
+from iagraph.model.reading.typed_values import looks_numeric, whole_number
 from iagraph.support.errors import InputError
 from iagraph.support.printing import listing
 
@@ -195,25 +192,20 @@ def _refuse_totals(nodes: list[Node], table: Table) -> None:
 
 
 def _edges(table: Table, reading: Reading, labels_are_pairs: bool) -> Iterator[Edge]:
-    for place, data in table():
-        _require_ends(place, data)
-        if reading.has_gains and "gain_db" not in data:
-            raise InputError(f"{place}: it has no gain; name that column gain or gain_db")
-        if reading.has_gains:
-            try:
-                data[GAIN] = float(in_db(decibels(data["gain_db"], "gain_db"), reading))
-                weak = data[GAIN] < threshold_of(reading)
-                data[WEAK] = weak and data["tx"] != data["rx"] and not is_direct(data)
-            except InputError as error:
-                raise InputError(f"{place}: {error}") from None
-        elif "gain_db" in data:
-            raise InputError(
-                f"{place}: it has gains; say which are links with --threshold-db, or give their "
-                "unit with --gains"
-            )
-        yield place, data["tx"], data["rx"], data
-        if labels_are_pairs and data["tx"] != data["rx"] and _goes_both_ways(place, data):
-            yield place, data["rx"], data["tx"], data
+    def listed() -> Iterator[Edge]:
+        for place, data in table():
+            _require_ends(place, data)
+            if "gain_db" in data and not reading.has_gains:
+                raise InputError(
+                    f"{place}: it has gains; say which are links with --threshold-db, or give "
+                    "their unit with --gains"
+                )
+            yield place, data["tx"], data["rx"], data
+
+    for place, u, v, data in weighed(listed(), reading):
+        yield place, u, v, data
+        if labels_are_pairs and u != v and _goes_both_ways(place, data):
+            yield place, v, u, data
 
 
 def _require_ends(place: str, data: Attributes) -> None:

@@ -162,7 +162,7 @@ def parse_topology(text: str, path: Path | None, reading: Reading) -> Topology:
     if suffix == ".gml" or re.match(
         r"(?:\s*(?:#|Creator |Version ).*\n)*\s*graph\s*\[", text[:2000]
     ):
-        reading.refuse("this format", "node_table", "threshold_db", "gains", *_FOR_MATRICES)
+        reading.refuse("this format", "node_table", *_FOR_MATRICES)
         return read_gml(text, reading)
     if start not in "{<($\\" and suffix not in (".json", ".graphml"):
         if (
@@ -174,12 +174,12 @@ def parse_topology(text: str, path: Path | None, reading: Reading) -> Topology:
             return model
         reading.refuse("a matrix", "node_table")
         return read_interference(text, reading)
-    reading.refuse("this format", "node_table", "gains", *_FOR_MATRICES)
+    reading.refuse("this format", "node_table", *_FOR_MATRICES)
     if start == "<" or suffix == ".graphml":
         model = read_graphml(text, reading)
     elif start != "{" and suffix != ".json":
         m, n, d = np.array(parse_notation(text, reading.streams is None)).T
-        model = Network(m, n, d, extension=reading.extension)
+        model = _thresholded(Network(m, n, d, extension=reading.extension), reading)
         if path:
             reading.said.append("notation")
     elif "nodes" in (document := parse_document(text)):
@@ -192,10 +192,7 @@ def parse_topology(text: str, path: Path | None, reading: Reading) -> Topology:
         else:
             model = read_network(document, reading.extension)
         reading.said.append("iagraph's JSON")
-    if not getattr(model, "gains_db", None):
-        reading.refuse("a file without gains", "threshold_db")
-    elif reading.threshold_db is not None:
-        model = at_threshold(model, reading)
+        model = _thresholded(model, reading)
     if not isinstance(model, Network):
         reading.refuse(
             "a graph that holds only weights", "tx_antennas", "rx_antennas", "streams", "extension"
@@ -206,6 +203,16 @@ def parse_topology(text: str, path: Path | None, reading: Reading) -> Topology:
     }
     given = {key: value for key, value in given.items() if value is not None}
     return model.replace(**given) if given else model
+
+
+def _thresholded(model: Topology, reading: Reading) -> Topology:
+    """For our own formats, whose gains are always in dB."""
+    reading.refuse("this format", "gains")
+    if not getattr(model, "gains_db", None):
+        reading.refuse("a file without gains", "threshold_db")
+    elif reading.threshold_db is not None:
+        model = at_threshold(model, reading)
+    return model
 
 
 def _losses(model: Topology, kind: str) -> list[str]:

@@ -1,14 +1,12 @@
 """The columns of an edge list and of its node table, with the other names that they go by."""
 
 from iagraph.model.reading.from_nodes_and_edges import EDGE_KEYS, NODE_KEYS
+from iagraph.model.reading.labels import DIRECTION_KEYS, GAIN_KEYS
 
 EDGE_ALIASES = dict.fromkeys(["source", "from", "transmitter", "src"], "tx")
-EDGE_ALIASES |= dict.fromkeys(["target", "to", "receiver", "dst"], "rx") | {
-    "gain": "gain_db",
-    "gain_(db)": "gain_db",
-    "gain_[db]": "gain_db",
-}
-EDGE_COLUMNS = "tx", "rx", *EDGE_KEYS, "gain_db", "directed", "type"
+EDGE_ALIASES |= dict.fromkeys(["target", "to", "receiver", "dst"], "rx")
+EDGE_ALIASES |= dict.fromkeys(GAIN_KEYS, "gain_db")
+EDGE_COLUMNS = "tx", "rx", *EDGE_KEYS, "gain_db", *DIRECTION_KEYS
 NODE_ALIASES = dict.fromkeys(["node", "id"], "name") | dict.fromkeys(
     ["side", "type", "role"], "bipartite"
 )

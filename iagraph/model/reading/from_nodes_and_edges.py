@@ -2,7 +2,7 @@
 
 import json
 from array import array
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import lru_cache
 from typing import Any, TypeAlias
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from iagraph.model.builders import ranks_of
 from iagraph.model.links import Gains, Links, link_keys
-from iagraph.model.reading.gains import with_gains
+from iagraph.model.reading.gains import in_db, threshold_of, with_gains
 from iagraph.model.reading.labels import (
     Attributes,
     Edge,
@@ -21,7 +21,14 @@ from iagraph.model.reading.labels import (
 )
 from iagraph.model.reading.options import Reading
 from iagraph.model.reading.serving import UNSET, served_network
-from iagraph.model.reading.typed_values import decimal, flag, trimmed, whole_number
+from iagraph.model.reading.typed_values import (
+    NO_PATH,
+    decibels,
+    decimal,
+    flag,
+    trimmed,
+    whole_number,
+)
 from iagraph.model.weighted.graph import ConstraintGraph
 from iagraph.model.weighted.node_names import names_in
 from iagraph.support.arrays import Ints, count, real
@@ -66,6 +73,24 @@ def side_of(label: Hashable, data: Attributes) -> int:
 
 def is_direct(data: Attributes) -> bool:
     return "direct" in data and flag(str(data["direct"]), "direct") > 0
+
+
+def weighed(edges: Iterable[Edge], reading: Reading) -> Iterator[Edge]:
+    """The edges, with their `GAIN` in dB and whether they are `WEAK`, if gains are asked for. An
+    edge from a label to itself is the direct link of a pair."""
+    for place, u, v, data in edges:
+        try:
+            interferes = u != v and not is_direct(data)
+            if reading.has_gains:
+                if "gain_db" not in data:
+                    raise InputError(f"this edge has no value for gain or gain_db; {NO_PATH}")
+                data[GAIN] = float(in_db(decibels(str(data["gain_db"]), "its gain"), reading))
+                data[WEAK] = interferes and data[GAIN] < threshold_of(reading)
+            if interferes and not data.get(WEAK):
+                require_switched_on(data)
+        except InputError as error:
+            raise type(error)(f"{place}: {error}") from None
+        yield place, u, v, data
 
 
 def _node(label: Hashable, data: Attributes) -> Attributes:
@@ -122,8 +147,6 @@ def _columns(edges: Iterable[Edge], index: _Index) -> tuple[Ints, Gains]:
             if u not in index or v not in index:
                 missing = v if u in index else u
                 raise InputError(f"unknown node {missing!r}{lookalike(missing, index)}")
-            if data:
-                require_switched_on(data)
             (side, t), (other_side, r) = index[u], index[v]
             if side == other_side:
                 raise InputError(

@@ -7,17 +7,35 @@ from difflib import get_close_matches
 from typing import Any, TypeAlias
 
 from iagraph.model.reading.options import Reading
-from iagraph.model.reading.typed_values import flag
-from iagraph.support.errors import InputError
+from iagraph.model.reading.typed_values import flag, is_off
+from iagraph.support.errors import InputError, choose
 
 Attributes: TypeAlias = dict[str, Any]
 Node: TypeAlias = tuple[str, Hashable, Attributes]  # its place in the file, its label
 Edge: TypeAlias = tuple[str, Hashable, Hashable, Attributes]
 
 _PREFIXED = re.compile(r"([tr])x?[ _-]?([0-9]{1,18})", re.I)
-DIRECTION_KEYS = "directed", "type", "Type"  # the last two are Gephi's
-_BOTH_WAYS = {"undirected": True, "mutual": True, "bidirectional": True, "directed": False}
-SWITCHES = "weight", "active", "enabled", "connected", "link", "interferes"
+_TWO_WAY = "undirected", "mutual", "bidirectional", "symmetric", "both", "both_ways", "two_way"
+_BOTH_WAYS = dict.fromkeys(_TWO_WAY, True)
+_BOTH_WAYS |= dict.fromkeys(["directed", "unidirectional", "forward", "one_way"], False)
+_DIRECTION_FLAGS = "directed", "undirected", "bidirectional", "two_way"
+DIRECTION_KEYS = *_DIRECTION_FLAGS, "direction", "type", "Type"  # the last two are Gephi's
+_STATES = (
+    "active",
+    "enabled",
+    "connected",
+    "link",
+    "edge",
+    "interferes",
+    "interfering",
+    "interference",
+    "interferer",
+    "present",
+    "exists",
+)
+SWITCHES = {"weight", *(start + x for x in _STATES for start in ("", "is_", "has_"))} - {"edge"}
+GAIN_KEYS = "gain_db", "gain", "gain_(db)", "gain_[db]"
+_LIKE_GAINS = re.compile(r"(?i)gain|loss|atten|power|rsrp|rss|si?nr|(^|[\W_])(inr|dbm?)($|[\W_])")
 _EXTENSION_KEYS = {"extension", "extensions", "numextensions", "slots", "real", "acs", "improper"}
 _TELLING = {*SWITCHES, *_EXTENSION_KEYS, "gain", "gain_db", "pathloss", "path_loss"}
 _TELLING |= {"rank", "beams", "null_space", "antennas", "streams", "direction"}
@@ -71,15 +89,22 @@ def is_total(label: object) -> bool:
 
 def goes_both_ways(data: Attributes) -> bool | None:
     """What an edge says of its own direction; None if it says nothing."""
-    if "directed" in data:
-        return not flag(str(data["directed"]), "directed")
-    return _BOTH_WAYS.get(str(data.get("type", data.get("Type"))).lower())
+    for key in _DIRECTION_FLAGS:
+        if key in data:
+            return bool(flag(str(data[key]), key)) == _BOTH_WAYS[key]
+    if "direction" in data:
+        return choose("direction", _word(data["direction"]), _BOTH_WAYS)
+    return _BOTH_WAYS.get(_word(data.get("type", data.get("Type"))))
+
+
+def _word(value: object) -> str:
+    return re.sub(r"[\s-]+", "_", str(value).lower())
 
 
 def require_switched_on(data: Attributes) -> None:
     """An edge of weight 0, or one that is marked as not active, may not be meant as a link."""
     for key, value in data.items():
-        if key.lower() in SWITCHES and re.fullmatch(r"(?i)0([.,]0*)?|false|no|off", str(value)):
+        if key.lower() in SWITCHES and is_off(str(value)) and not is_off(str(data.get("rank"))):
             raise InputError(
                 f"this edge has {key} {value}, but every edge is read as a link; remove the edge, "
                 "or give it rank 0"
@@ -106,6 +131,14 @@ def check_keys(keys: Collection[str], known: Collection[str], kind: str, reading
     notes = reading.doubts if {key.lower() for key in ignored} & _TELLING else reading.said
     if ignored and (note := f"ignored {kind}s: {', '.join(ignored)}") not in notes:
         notes.append(note)
+    of_edges = "direct" in known and not reading.has_gains
+    for key in filter(_LIKE_GAINS.search, ignored if of_edges else ()):
+        doubt = (
+            f"every edge is a link, though {key} may hold path gains. They are read under the name "
+            "gain or gain_db, with --threshold-db or --gains, and a loss needs its sign changed"
+        )
+        if doubt not in reading.doubts:
+            reading.doubts.append(doubt)
 
 
 def with_checked_keys(

@@ -11,9 +11,11 @@ from iagraph.model.reading.from_nodes_and_edges import (
     SHOWN_NAME,
     SIDES,
     assemble,
+    weighed,
 )
 from iagraph.model.reading.labels import (
     DIRECTION_KEYS,
+    GAIN_KEYS,
     Attributes,
     Edge,
     Node,
@@ -25,6 +27,7 @@ from iagraph.model.reading.options import Reading
 from iagraph.support.errors import InputError
 
 _OWN_DIRECTION = "an edge that says whether it is directed overrules that"
+_GAIN_ALIASES = dict.fromkeys([*GAIN_KEYS, "gain_dB", "Gain", "gaindb"], "gain_db")
 _PAIR_KEYS = "tx_antennas", "rx_antennas"
 _PAIR_ALIASES = {
     "M": "tx_antennas",
@@ -45,7 +48,11 @@ def assemble_graph(
     """`about` has the attributes of the whole graph, and says whether it is `directed`."""
     listed = _sided(_named([(place, x, _present(data)) for place, x, data in nodes], reading))
     edges = ((place, u, v, _present(data)) for place, u, v, data in edges)
-    edges = with_checked_keys(edges, (*EDGE_KEYS, *DIRECTION_KEYS), reading)
+    known = [*EDGE_KEYS, *DIRECTION_KEYS]
+    if reading.has_gains:
+        known.append("gain_db")
+        edges = ((place, u, v, _renamed(data, _GAIN_ALIASES)) for place, u, v, data in edges)
+    edges = weighed(with_checked_keys(edges, known, reading), reading)
     note_graph_keys(about, reading)
     if listed and not any("bipartite" in data for _, _, data in listed):
         listed, edges = (
@@ -64,6 +71,8 @@ def network_of_graph(
     tx_antennas: Any = None,
     rx_antennas: Any = None,
     streams: Any = None,
+    threshold_db: float | None = None,
+    gains: str | None = None,
 ) -> Any:
     if not (hasattr(graph, "nodes") and hasattr(graph, "is_directed")):
         raise InputError(f"expected a networkx graph, not {type(graph).__name__}")
@@ -73,7 +82,14 @@ def network_of_graph(
         )
     tx_antennas, rx_antennas = (antennas if x is None else x for x in (tx_antennas, rx_antennas))
     reading, (nodes, edges, about) = (
-        Reading(tx_antennas, rx_antennas, streams, from_file=False),
+        Reading(
+            tx_antennas,
+            rx_antennas,
+            streams,
+            threshold_db=threshold_db,
+            gains=gains,
+            from_file=False,
+        ),
         graph_parts(graph),
     )
     listed = list(nodes)

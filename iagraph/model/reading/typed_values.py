@@ -10,6 +10,7 @@ from iagraph.support.errors import InputError
 _NUMBER = re.compile(r"[+-]?(?:[0-9]{1,40}(?:\.[0-9]{0,40})?|\.[0-9]{1,40})(?:e[+-]?[0-9]{1,3})?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _TRUTHS = {"true": 1, "false": 0, "yes": 1, "no": 0}
+NO_PATH = "for no path, write -Inf, or 0 among linear gains"
 _INVISIBLE = " \t\r\n\u00a0\u202f\u3000\u200b\ufeff"
 
 
@@ -64,4 +65,13 @@ def decimal(cell: str, name: str) -> float:
 
 def decibels(cell: str, name: str) -> float:
     """A gain, with -Inf for no link."""
-    return -math.inf if _normal(cell) == "-inf" else decimal(cell, name)
+    try:
+        return -math.inf if _normal(cell) == "-inf" else decimal(cell, name)
+    except InputError as error:
+        raise InputError(f"{error}; {NO_PATH}") from None
+
+
+def is_off(cell: str) -> bool:
+    """Whether it is 0 in any spelling, or a word for false."""
+    text = _normal(cell).replace(",", ".")
+    return float(text) == 0 if _NUMBER.fullmatch(text) else text in ("false", "no", "off")
