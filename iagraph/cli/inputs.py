@@ -160,12 +160,13 @@ class Input:
                     f"--select takes AXIS=INDEX or AXIS=all, once for an axis, not {item!r:.40}"
                 )
             select[axis] = int(index)
-        direct = None
+        direct, uplink = None, False
         if self.cells is not None:
             link, _, stations = self.cells.partition(":")
             if link not in ("downlink", "uplink"):
                 raise InputError("--cells must start with 'downlink:' or 'uplink:'")
-            direct = cell_links(number_list(stations, "--cells"), link == "uplink")
+            uplink = link == "uplink"
+            direct = cell_links(number_list(stations, "--cells"), uplink)
         sizes = {
             key: numbers(getattr(self, key), f"--{key.replace('_', '-')}")
             for key in ("tx_antennas", "rx_antennas", "streams")
@@ -179,7 +180,7 @@ class Input:
         if self.extensions is not None or self.real:
             slots = 1 if self.extensions is None else self.extensions
             options["extension"] = ia.Extension(slots, self.slots or "independent", self.real)
-        return Reading(**sizes, **options, select=select or None, direct=direct)
+        return Reading(**sizes, **options, select=select or None, direct=direct, uplink=uplink)
 
     def read(
         self, every_draw: bool = False

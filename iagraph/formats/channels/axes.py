@@ -19,8 +19,11 @@ PRESETS = {
     "sionna-cir": ("rx", "rx_ant", "tx", "tx_ant", "paths", "time"),
     "deepmimo": ("rx", "rx_ant", "tx_ant", "freq"),  # the users of one base station
 }
+_DEEPMIMO_UPLINK = "tx", "tx_ant", "rx_ant", "freq"  # the same array, when the users send
 _USUAL = CORE, ("rx_ant", "tx_ant", "rx", "tx"), ("rx", "rx_ant", "tx", "tx_ant")
-_USUAL += PRESETS["sionna-rt"], PRESETS["sionna-phy"], PRESETS["deepmimo"]  # type: ignore[assignment]
+_USUAL += PRESETS["sionna-rt"], PRESETS["sionna-phy"]  # type: ignore[assignment]
+_MOST_SPELT_USERS = 32  # in a hint
+TRANSPOSED = "its matrices are taken for the downlink's, and are transposed"
 _MOST_GUESSED_ANTENNAS = 16  # on the last axis of three, which more often counts draws
 
 
@@ -34,38 +37,48 @@ def arrange(
     """
     axes, select, shape = reading.axes, reading.select or {}, array.shape
     split = array.dtype.kind == "f" and shape[:1] == (2,) and "batch" not in select
+    uplink = reading.is_uplink(direct)
+    deepmimo = _DEEPMIMO_UPLINK if uplink else PRESETS["deepmimo"]
 
     def fitted(
-        names: tuple[str, ...], exactly: bool = False, may_batch: bool = False
+        names: tuple[str, ...], exact: tuple[str, ...] = (), may_batch: bool = False
     ) -> tuple[str, ...] | None:
+        """On the sides in `exact`, every node must have a direct link."""
         more = len(shape) - len(names) - (split and len(names) > 4)
-        if more == 1 and names in PRESETS.values() and "batch" not in names and may_batch:
+        if (
+            more == 1
+            and names in (*PRESETS.values(), deepmimo)
+            and "batch" not in names
+            and may_batch
+        ):
             names = "batch", *names
         if split and len(shape) == len(names) + 1 and len(names) > 4:
             names = "part", *names  # as Sionna returns them by default
         if len(shape) != len(names) and not (
-            matlab and len(shape) < len(names) and (axes or (len(names) == 4 and "tx" in names))
+            matlab and len(shape) < len(names) and (axes or {*names} == {*CORE})
         ):
             return None
         sizes = dict.fromkeys((*CORE, *names), 1) | dict(zip(names, shape, strict=False))
         if direct is None:
             nodes = sizes["rx"] == sizes["tx"]
         else:
-            spare = [
-                sizes[name] - np.max(x, initial=-1) - 1
+            spare = {
+                name: sizes[name] - np.max(x, initial=-1) - 1
                 for name, x in zip(("tx", "rx"), direct.ends, strict=True)
-            ]
-            nodes = min(spare) >= 0 and not (exactly and max(spare))
+            }
+            nodes = min(spare.values()) >= 0 and not any(spare[name] for name in exact)
         return names if nodes and all(sizes[name] == size for name, size in known.items()) else None
 
-    fitting = [*filter(None, (fitted(x, True) for x in _USUAL))] or [
-        *filter(None, map(fitted, _USUAL))
-    ]
+    fitting = [*filter(None, (fitted(x, ("tx", "rx")) for x in (*_USUAL, deepmimo)))]
+    if not fitting:  # a base station may be idle, but --cells lists every user
+        users = () if reading.direct is None else ("tx" if uplink else "rx",)
+        fitting = [*filter(None, (fitted(x, users) for x in (*_USUAL, deepmimo)))]
+    preset = isinstance(axes, str) and axes.strip().lower() == "deepmimo"
     fitting = [x for x in fitting if "part" in x] or fitting
     if axes is None:
         _require_room(fitting, shape, direct, reading.streams)
         names, why = _guessed(fitting, shape, reading, bool(known.keys() - {"rx", "tx"}))
-    elif (given := fitted(parse_axes(axes), may_batch=True)) is not None:
+    elif (given := fitted(deepmimo if preset else parse_axes(axes), may_batch=True)) is not None:
         names, why = given, "as given"
     else:
         hint = " or ".join(_hint(names, shape) for names in fitting if len(names) == len(shape))
@@ -77,11 +90,14 @@ def arrange(
             if direct is None
             else "as many rx and tx as --cells has"
         )
-        raise InputError(
-            f"--axes {axes} needs {lack}, but the shape is {shape}"
-            + (f"; {hint} would fit" if hint else "")
-        )
+        hint = f"; {hint} would fit" if hint else ""
+        if direct is None and count_ == len(shape):
+            lengths = dict(zip(parse_axes(axes), shape, strict=True))
+            hint += f"; {cells_hint(lengths.get('rx', 1), lengths.get('tx', 1))}"
+        raise InputError(f"--axes {axes} needs {lack}, but the shape is {shape}{hint}")
 
+    if (preset or axes is None) and names[-len(deepmimo) :] == _DEEPMIMO_UPLINK:
+        reading.doubts.append(TRANSPOSED)
     names += tuple(name for name in CORE if name not in names)
     array = array.reshape(shape + (1,) * (len(names) - len(shape)))
     sizes = dict(zip(names, array.shape, strict=True))
@@ -116,6 +132,16 @@ def arrange(
     reading.extra_axes = {name: sizes[name] for name in extra}
     reading.draws = picked.reshape(-1, *picked.shape[-4:])
     return reading.draws[0]
+
+
+def cells_hint(receivers: int, transmitters: int) -> str:
+    """For nodes that are not pairs."""
+    users = max(receivers, transmitters)
+    if min(receivers, transmitters) > 1 or users > _MOST_SPELT_USERS:
+        return "for cells, give each user's base station with --cells"
+    link = "downlink" if receivers > transmitters else "uplink"
+    stations = ",".join("0" for _ in range(users))
+    return f"for the users of one base station, give --cells {link}:{stations}"
 
 
 def _hint(names: tuple[str, ...], shape: tuple[int, ...]) -> str:

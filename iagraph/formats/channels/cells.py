@@ -7,7 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from iagraph.formats.channels.axes import CORE, EXTRA, parse_axes, picked_index
+from iagraph.formats.channels.axes import (
+    CORE,
+    EXTRA,
+    TRANSPOSED,
+    cells_hint,
+    parse_axes,
+    picked_index,
+)
 from iagraph.formats.containers.array_writer import cell_array
 from iagraph.model.channels import Channels
 from iagraph.model.links import Links
@@ -81,14 +88,19 @@ def from_cells(name: str, cells: Any, options: dict[str, Any], reading: Reading)
     return read(first, reading)
 
 
+def has_one_station(name: str, cells: Any) -> bool:
+    """Whether its name says that this row of cells holds users."""
+    return bool(_USERS.search(name)) and cells.ndim == 2 and len(cells) == 1
+
+
 def _usual_orders(name: str, direct: Links | None, reading: Reading) -> tuple[Axes, Axes]:
     """Where each station holds its users, a matrix has a row for each antenna of the user."""
     if not _USERS.search(name):
         return CORE, _TURNED
-    if direct is None or len(set(direct.rx)) == len(direct):
+    if not reading.is_uplink(direct):
         return _TURNED, CORE
     if reading.axes is None:
-        reading.doubts.append("its matrices are taken for the downlink's, and are transposed")
+        reading.doubts.append(TRANSPOSED)
     return ("rx", "tx", "tx_ant", "rx_ant"), _TURNED
 
 
@@ -127,6 +139,11 @@ def _from_grid(
         raise InputError(
             f"--axes {reading.axes} does not fit a cell array, which is rx,tx or tx,rx"
         )
+    if options["direct"] is None and cells.shape[0] != cells.shape[1]:
+        raise InputError(
+            f"pairs need a square of cells, not {cells.shape[0]} x {cells.shape[1]}; "
+            + cells_hint(max(cells.shape), min(cells.shape))
+        )
     fitting, errors = {}, []
     for axes in dict.fromkeys(filter(None, (wanted, *usual))):
         try:
@@ -156,11 +173,13 @@ def _by_user(cells: Any, direct: Links | None, reading: Reading) -> Any:
     """`H{user, cell, station}` or `H{station, user, cell}` as `H{rx, tx}`. The users are numbered
     along the first of their two axes, and then along the second."""
     if direct is None:
+        square = cells.shape[0] == cells.shape[1]
         raise InputError(
-            f"cells of the shape {cells.shape} may be H{{user, cell, station}}; give each user's "
-            "base station with --cells"
+            f"its cells have the shape {cells.shape}. If an axis counts subcarriers, name it, as "
+            f"in --axes {'rx,tx,freq' if square else 'freq,rx,tx'}. If they are H{{user, cell, "
+            "station}, give each user's base station with --cells"
         )
-    users, uplink = len(direct), len(set(direct.rx)) < len(direct)
+    users, uplink = len(direct), reading.is_uplink(direct)
     first, last = (math.prod(x) == users for x in (cells.shape[:2], cells.shape[1:]))
     if not (first or last):
         raise InputError(

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from iagraph.formats.channels.axes import CORE, arrange, parse_axes
-from iagraph.formats.channels.cells import from_cells
+from iagraph.formats.channels.cells import from_cells, has_one_station
 from iagraph.formats.channels.layouts import from_array, from_blocks
 from iagraph.formats.channels.variables import channel_variable
 from iagraph.formats.containers import versioned_json
 from iagraph.formats.containers.array_reader import ARRAY_ENDINGS, read_variables
-from iagraph.formats.containers.nesting import first_cell, with_path
+from iagraph.formats.containers.nesting import first_cell, variable_option, with_path
 from iagraph.formats.containers.safe_files import PathLike, about
 from iagraph.formats.topology.iabox import (
     extension_of,
@@ -153,13 +153,14 @@ def _from_cells(
         return from_cells(name, cells, options, reading)
     except InputError as error:
         one_station = options["direct"] is not None and "--select" in str(error)
+        one_station = one_station or has_one_station(name, cells)
         in_a_row = cells.size == max(cells.shape) > 1 and not one_station
         if not (in_a_row or (cells is not variables.get(name) and cells.ndim > 2)):
             raise
         raise InputError(
-            f"if the cells of {name} are separate drops, pick one with --variable "
-            f"'{first_cell(variables, name)}'. They are not read as the links of one network, "
-            f"since {error}"
+            f"if the cells of {name} are separate drops, pick one with "
+            f"{variable_option(first_cell(variables, name))}. They are not read as the links of "
+            f"one network, since {error}"
         ) from None
 
 

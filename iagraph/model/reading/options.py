@@ -33,6 +33,7 @@ class Reading:
     direct: Links | None = None
     extension: Extension | None = None
     gains: str | None = None
+    uplink: bool = False  # which `direct` does not show if each cell has one user
     turned: bool = False  # whether the rows of a matrix were found to be the transmitters
     from_file: bool = True
     every_draw: bool = False  # an extra axis that is not selected then counts the `draws`
@@ -49,6 +50,10 @@ class Reading:
     @property
     def has_gains(self) -> bool:
         return self.gains is not None or self.threshold_db is not None
+
+    def is_uplink(self, direct: Links | None) -> bool:
+        """Whether the transmitters of these direct links are the users."""
+        return direct is not None and (self.uplink or len(set(direct.rx)) < len(direct))
 
     def sizes(self, found: Mapping[str, Any]) -> dict[str, Any]:
         """Antennas and streams: those given as options, else those that the file has."""

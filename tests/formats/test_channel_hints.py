@@ -1,0 +1,59 @@
+"""Cells in the uplink, halves of complex arrays, and hints that can be followed."""
+
+import re
+import shlex
+
+import numpy as np
+import pytest
+from scipy.io import savemat
+
+import iagraph as ia
+from tests.formats.test_containers import ONE, TREE, H, cells
+
+USERS = H[:, 0, :, :, :1]  # as DeepMIMO gives one station: user, its antenna, station's, subcarrier
+
+
+def converted(cli, path, *options):
+    done = cli("convert", path, path.with_name("out.npz"), *options)
+    return ia.load_channels(path.with_name("out.npz")).to_array(), done.err
+
+
+def hint(cli, path, option, *options):
+    """The first value for this option that the refusal names, as a shell would split it."""
+    message = cli("convert", path, path.with_name("out.npz"), *options, status=2).err
+    return shlex.split(re.findall(rf"{option} (?:'[^']+'|[\w.+:,]*\w)", message)[0])
+
+
+@pytest.mark.parametrize("axes", [(), ("--axes", "deepmimo")])
+@pytest.mark.parametrize("antennas", [3, 4])
+def test_one_station_in_the_uplink(cli, tmp_path, axes, antennas):
+    np.save(path := tmp_path / "h.npy", USERS[:, :, :antennas])
+    found, said = converted(cli, path, "--cells", "uplink:0,0,0", *axes)
+    assert np.array_equal(found[0], USERS[:, :, :antennas, 0].swapaxes(1, 2))
+    assert "transposed" in said
+
+
+def test_a_guess_has_just_the_users_of_the_cells(cli, tmp_path):
+    np.save(path := tmp_path / "h.npy", np.ones((5, 5, 4, 4)) * 1j)
+    assert "--axes" in cli("align", path, "--cells", "uplink:0,0,1", status=2).err
+
+
+def test_an_uplink_with_one_user_in_each_cell(cli, tmp_path):
+    savemat(path := tmp_path / "a.mat", {"bs": TREE})
+    found, _ = converted(cli, path, "--select", "freq=1", "--cells", "uplink:0,1,2")
+    assert np.array_equal(found, ONE.transpose(1, 0, 3, 2))
+
+
+def test_one_station_is_told_of_cells(cli, tmp_path):
+    np.save(array := tmp_path / "h.npy", USERS)
+    savemat(tree := tmp_path / "a.mat", {"bs": TREE[:, :1]})
+    for path, options in (array, ("--axes", "deepmimo")), (tree, ("--select", "freq=0")):
+        found, _ = converted(cli, path, *options, *hint(cli, path, "--cells", *options))
+        assert np.array_equal(found[:, 0], USERS[..., 0])
+
+
+def test_a_third_axis_of_cells_is_told_of_subcarriers(cli, tmp_path):
+    grid = cells((H[r, t, ..., f] for r, t, f in np.ndindex(3, 3, 5)), (3, 3, 5))
+    savemat(path := tmp_path / "a.mat", {"H": grid})
+    found, _ = converted(cli, path, *hint(cli, path, "--axes"), "--select", "freq=1")
+    assert np.array_equal(found, ONE)
