@@ -8,7 +8,7 @@ import pytest
 from scipy.io import savemat
 
 import iagraph as ia
-from tests.formats.test_containers import ONE, TREE, H, cells
+from tests.formats.test_containers import ONE, TREE, H, by_link, cells, write
 
 USERS = H[:, 0, :, :, :1]  # as DeepMIMO gives one station: user, its antenna, station's, subcarrier
 
@@ -57,3 +57,45 @@ def test_a_third_axis_of_cells_is_told_of_subcarriers(cli, tmp_path):
     savemat(path := tmp_path / "a.mat", {"H": grid})
     found, _ = converted(cli, path, *hint(cli, path, "--axes"), "--select", "freq=1")
     assert np.array_equal(found, ONE)
+
+
+@pytest.mark.parametrize(
+    ("name", "variables", "options"),
+    [
+        ("a.h5", {"run 1/H-matrix": ONE, "run 2/H-matrix": 2 * ONE}, ()),
+        ("a.h5", {"H": abs(ONE), "H_real": ONE.real, "H_imag": ONE.imag}, ()),
+        ("a.h5", {"H_REAL": ONE.real, "H_IMAG": ONE.imag}, ("--variable", "H_IMAG")),
+        ("a.h5", {"H/real": ONE.real, "H/imag": ONE.imag}, ("--variable", "/H/real")),
+        (
+            "a.mat",
+            {"x_re": cells([ONE.real] * 2), "x_im": cells([ONE.imag] * 2)},
+            ("--variable", "x_re{2}"),
+        ),
+        ("a.mat", {"res": {"H": cells([2 * ONE, ONE])}}, ("--variable", "res(2).H")),
+    ],
+)
+def test_the_variable_of_a_hint_is_the_whole_array(cli, tmp_path, name, variables, options):
+    write(path := tmp_path / name, variables)
+    assert np.array_equal(converted(cli, path, *hint(cli, path, "--variable", *options))[0], ONE)
+
+
+def test_parts_are_joined_in_capitals_and_inside_cells(tmp_path):
+    links = cells(({"re": x.real, "im": x.imag} for x in by_link(ONE).flat), (3, 3))
+    for variables in (
+        {"H_REAL": ONE.real, "H_IMAG": ONE.imag},
+        {"H_I": ONE.real, "H_Q": ONE.imag},
+        {"L": links},
+    ):
+        savemat(path := tmp_path / "a.mat", variables)
+        assert np.array_equal(ia.load_channels(path).to_array(), ONE)
+    with pytest.raises(ia.InputError, match=r"only half.* L\.re\+L\.im"):
+        ia.load_channels(path, variable="L.re")
+
+
+@pytest.mark.parametrize("names", [("amp", "phi"), ("mag", "ph"), ("H", "H_imag")])
+def test_no_hint_offers_half_an_array(tmp_path, names):
+    halves = (ONE.real, ONE.imag) if "H" in names else (abs(ONE), np.angle(ONE))
+    write(path := tmp_path / "a.h5", dict(zip(names, halves, strict=True)))
+    with pytest.raises(ia.InputError, match=r"H\+H_imag" if "H" in names else "magnitude") as error:
+        ia.load_channels(path)
+    assert "pick one" not in str(error.value)

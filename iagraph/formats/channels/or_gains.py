@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from iagraph.formats.channels.axes import CORE, parse_axes
+from iagraph.formats.containers.nesting import variable_option
 from iagraph.model.reading.gains import likely_unit
 from iagraph.model.reading.options import Reading
 from iagraph.support.errors import InputError
@@ -47,7 +48,7 @@ def question(name: str, array: Any, variables: Mapping[str, Any], reading: Readi
         f"does {subject} hold path gains or channels? For gains, give --gains "
         f"{likely_unit(array)}{threshold}. For channels, name the antennas among the axes, as in "
         f"--axes {','.join(axes)}"
-        + (f". For the links alone, give --variable {links[0]}" if links else "")
+        + (f". For the links alone, give {variable_option(links[0])}" if links else "")
     )
 
 

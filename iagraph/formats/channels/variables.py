@@ -13,12 +13,14 @@ from iagraph.formats.containers.nesting import (
     is_cells,
     nested_arrays,
     variable_option,
+    with_joined_parts,
 )
 from iagraph.formats.topology.iabox import IABOX_NAMES
 from iagraph.model.reading.options import Reading
 from iagraph.support.errors import InputError
 
 _ABOUT_CHANNELS = {*IABOX_NAMES, "tx_antennas", "rx_antennas"}
+_PHASE = re.compile(r"(?i)phase|angle|(?<![a-z])(arg|ph|phi|theta)(?![a-z])")
 
 
 def candidates(variables: Mapping[str, Any]) -> dict[str, Any]:
@@ -26,7 +28,7 @@ def candidates(variables: Mapping[str, Any]) -> dict[str, Any]:
     the complex ones come first."""
     if found := {name: variables[name] for name in _likely(variables)}:
         return found
-    nested = nested_arrays(variables)
+    nested = with_joined_parts(nested_arrays(variables), by_path=True)
     found = {name: nested[name] for name in _likely(nested)}
     return {name: x for name, x in found.items() if any(map(np.iscomplexobj, x.flat))} or found
 
@@ -95,15 +97,28 @@ def channel_variable(variables: Mapping[str, Any], reading: Reading) -> tuple[st
 
 
 def _choice(found: dict[str, Any]) -> str:
-    """Two real arrays may be the halves of one complex array."""
-    picking = f"pick one with --variable {next(iter(found))}"
+    """Two real arrays may be the halves of one complex array. A magnitude has no negative entry,
+    and a real or imaginary part has some."""
+    likely = next((name for name, x in found.items() if np.iscomplexobj(x)), next(iter(found)))
+    picking = f"pick one with {variable_option(likely)}"
     if len(found) != 2 or not are_parts(*found.values()):
         return picking
-    if any(re.search("(?i)phase|angle|arg", name) for name in found):
-        return "if they are its magnitude and phase, save the complex array instead"
+    signed = [_has_negatives(x) for x in found.values()]
+    if any(map(_PHASE.search, found)) or signed[0] != signed[1]:
+        return (
+            "if they are its magnitude and phase, save the complex array instead. Otherwise name "
+            "the channels with --variable"
+        )
+    if not any(signed):
+        return picking
     real, imaginary = sorted(found, key=lambda name: "im" in name.lower())
-    joining = f"if {real} is the real part and {imaginary} the imaginary part, give --variable"
-    return f"{joining} {real}+{imaginary}. Otherwise {picking}"
+    joining = f"if {real} is the real part and {imaginary} the imaginary part, give "
+    joining += variable_option(f"{real}+{imaginary}")
+    return joining if "imag" in imaginary.lower() else f"{joining}. Otherwise {picking}"
+
+
+def _has_negatives(array: Any) -> bool:
+    return any(map(_has_negatives, array.flat)) if is_cells(array) else bool((array < 0).any())
 
 
 def _is_numeric(array: Any) -> bool:

@@ -16,7 +16,18 @@ from iagraph.support.errors import InputError, unknown
 from iagraph.support.printing import listing
 
 _STEP = re.compile(r"\.(\w+)|[{(]([0-9]{1,9}(?: *, *[0-9]{1,9})*|:?)[})]")
-_PART_NAMES = ("real", "imag"), ("Real", "Imag"), ("re", "im"), ("Re", "Im"), ("r", "i"), ("R", "I")
+_PART_NAMES = [
+    (case(real), case(imaginary))
+    for real, imaginary in [
+        ("real", "imag"),
+        ("real", "imaginary"),
+        ("re", "im"),
+        ("r", "i"),
+        ("i", "q"),
+    ]
+    for case in (str.lower, str.title, str.upper)
+]
+_PICKED = re.compile(r"(?:[{(][0-9, :]*[})])+$")  # the cells that end a path
 
 
 def is_cells(value: Any) -> bool:
@@ -40,20 +51,48 @@ def variable_option(path: str) -> str:
 
 def with_path(variables: Mapping[str, Any], path: str | None) -> dict[str, Any]:
     """The variables, with real and imaginary parts joined and with `path` among them."""
-    found = dict(variables)
-    for real, imaginary, whole in _parts(variables):
-        if path in (real, imaginary):
-            raise InputError(f"{path} is only half of a complex array; give --variable {whole}")
-        if whole not in found and real in found and imaginary in found:
-            found[whole] = _joined(found.pop(real), found.pop(imaginary))
-    if path is None or path in found:
+    found = with_joined_parts(variables)
+    if path is None:
         return found
     if not isinstance(path, str):
         raise InputError(f"variable must be a name, not {path!r:.40}")
-    parts = [_reached(variables, x.strip().lstrip("/").replace("/", ".")) for x in path.split("+")]
+    names = (
+        [path]
+        if path in found
+        else [x.strip().lstrip("/").replace("/", ".") for x in path.split("+")]
+    )
+    if len(names) == 1:
+        _require_whole(variables, names[0])
+    if path in found:
+        return found
+    parts = [_reached(variables, name) for name in names]
     if len(parts) > 2 or (len(parts) == 2 and not are_parts(*parts)):
         raise InputError(f"{path} must join two real arrays of one shape")
     return found | {path: parts[0] if len(parts) == 1 else _joined(*parts)}
+
+
+def with_joined_parts(variables: Mapping[str, Any], by_path: bool = False) -> dict[str, Any]:
+    """A whole array is named by the stem of its parts if that is free, or else by their path."""
+    found = dict(variables)
+    for name in variables:
+        for real, imaginary, stem in _parts(name):
+            if are_parts(found.get(real), found.get(imaginary)):
+                whole = f"{real}+{imaginary}" if by_path or stem in found else stem
+                found[whole] = _joined(found.pop(real), found.pop(imaginary))
+    return found
+
+
+def _require_whole(variables: Mapping[str, Any], path: str) -> None:
+    name = _PICKED.sub("", path)
+    for real, imaginary, _ in _parts(name):
+        halves = [x + path[len(name) :] for x in (real, imaginary)]
+        try:
+            halved = are_parts(*(_reached(variables, x) for x in halves))
+        except InputError:
+            continue
+        if halved:
+            whole = variable_option("+".join(halves))
+            raise InputError(f"{path} is only half of a complex array; give {whole}")
 
 
 def nested_arrays(variables: Mapping[str, Any]) -> dict[str, Any]:
@@ -73,6 +112,8 @@ def nested_arrays(variables: Mapping[str, Any]) -> dict[str, Any]:
 
 def first_cell(variables: Mapping[str, Any], path: str) -> str:
     """The path with the first of its outermost cells picked."""
+    if "+" in path:
+        return "+".join(first_cell(variables, x) for x in path.split("+"))
     start = min((x for x in variables if f"{path}.".startswith(f"{x}.")), key=len, default=path)
     start = start if is_cells(variables.get(start)) else path
     return f"{start}{{1}}{path[len(start) :]}"
@@ -85,18 +126,19 @@ def are_parts(first: Any, second: Any) -> bool:
     return real and first.shape == second.shape and first.ndim > 1
 
 
-def _parts(variables: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
-    """The names of a real part, of its imaginary part and of the whole."""
-    for name in variables:
-        for real, imaginary in _PART_NAMES:
-            stems = [(name.removesuffix(real), ""), ("", name.removeprefix(real))]
-            for before, after in stems[: 1 + (len(real) > 1)]:
-                other = before + imaginary + after
-                whole = (before + after).strip("._") or "H"
-                named = name == before + real + after and (len(real) > 1 or whole[0] in "Hh")
-                named = named and whole not in variables
-                if named and are_parts(variables[name], variables.get(other)):
-                    yield name, other, whole
+def _parts(name: str) -> Iterator[tuple[str, str, str]]:
+    """The names of a real part, of its imaginary part and of the whole, if this could be either
+    part. One letter tells too little, unless it ends a name that starts with H."""
+    last = name.rfind(".") + 1
+    for pair in _PART_NAMES:
+        for part in pair:
+            stems = [(name.removesuffix(part), "")]
+            if len(part) > 1:
+                stems += [(name[:k], name[k:].removeprefix(part)) for k in (0, last)]
+            for before, after in stems:
+                whole = (before + after.lstrip("._")).strip("._") or "H"
+                if name == before + part + after and (len(part) > 1 or whole[0] in "Hh"):
+                    yield before + pair[0] + after, before + pair[1] + after, whole
 
 
 def _joined(real: Any, imaginary: Any) -> Any:
@@ -110,6 +152,12 @@ def _joined(real: Any, imaginary: Any) -> Any:
 def _reached(variables: Mapping[str, Any], path: str) -> Any:
     starts = [x for x in variables if path.startswith(x) and path[len(x) :][:1] in ".{("]
     if not starts:
+        turned = re.sub(r"[{(]([0-9, ]+)[})](\.\w+)", r"\2{\1}", path, count=1)
+        if turned != path and is_cells(variables.get(turned.partition("{")[0])):
+            raise InputError(
+                f"there is no {path}; in this file, each field holds a cell for every structure, "
+                f"so give {variable_option(turned)}"
+            )
         raise unknown("variable", path, [*variables, *nested_arrays(variables)])
     place = len(name := max(starts, key=len))
     value = variables[name]
