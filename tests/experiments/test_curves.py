@@ -126,3 +126,20 @@ def test_the_command_takes_the_draws_of_a_file(cli, tmp_path):
 def test_bad_input(changes):
     with pytest.raises(ia.InputError):
         ia.rate_curves(**{"H": PAIRS, "streams": 1} | changes)
+
+
+def test_a_folder_does_not_carry_on_with_an_edited_solver(tmp_path):
+    def curve(amplitude, folder):
+        (code := tmp_path / "own.py").write_text(
+            "import iagraph as ia\n"
+            f"def still(problem, tx, rx): yield ia.Iterate({amplitude} * tx, rx, -1.0)\n"
+            "MINE = ia.Solver('mine', still, aligns=False)\n"
+        )
+        options = {"draws": 2, "rng": 0, "snr_db": [0], "folder": tmp_path / folder}
+        found = ia.rate_curves(ia.Network.parse("(2x2,1)^2"), solvers=f"{code}:MINE", **options)
+        return found.mean[f"{code}:MINE"][0]
+
+    assert curve(1, "first") == curve(1, "first") > 0.1
+    with pytest.raises(ia.InputError, match=r"source code.*use a new folder"):
+        curve(0.001, "first")
+    assert curve(0.001, "second") < 0.001

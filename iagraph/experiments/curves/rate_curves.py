@@ -23,6 +23,7 @@ from iagraph.solvers.solve import SOLVERS, as_solver
 from iagraph.support.arrays import Floats, Ints, Seed, count, generator, real, reals
 from iagraph.support.blas_threads import one_blas_thread
 from iagraph.support.errors import InputError, unknown
+from iagraph.support.runtime.plug_ins import source_digest, source_file
 
 _COMPILED = "max-sinr", "min-leakage", "wmmse"
 _TASKS, _LARGEST_TASK = 16, 25  # at least so many tasks, of at most so many draws
@@ -72,7 +73,8 @@ def rate_curves(
     powers_db : each transmitter's power, above that which `snr_db` stands for
     estimation_error : filters are designed on an estimate and rated on the truth. This is the
         power of the error, as a part of each link's mean power.
-    folder : keeps the draws that have ended, so that the same call with the same seed carries on
+    folder : keeps the draws that have ended, so that the same call with the same seed carries on.
+        A solver that is named as `file.py:name` or `module:name` must not have been edited.
     jobs, scheduler : workers on this machine, by default one a core; or a Dask scheduler's address
     progress : is told how many draws are done, and of how many
 
@@ -155,6 +157,9 @@ def _schemes(
 def _described(plan: _Plan, source: Draws) -> dict[str, Any]:
     plain = {key: np.asarray(x).tolist() for key, x in vars(plan).items() if key != "schemes"}
     schemes = [[name, x and x.max_iterations] for name, x in plan.schemes.items()]
+    for scheme, name in zip(schemes, plan.schemes, strict=True):
+        if ":" in name and source_file(name):
+            scheme.append(f"source code {source_digest(name)}")
     return plain | {"schemes": schemes, "draws": source.size, "channels": source.fingerprint()}
 
 

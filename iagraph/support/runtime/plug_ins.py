@@ -1,19 +1,51 @@
 """Find a user's own code from `module:name` or `file.py:name`."""
 
+import hashlib
 import os
 import sys
 from collections.abc import Callable
 from functools import cache
 from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
 from runpy import run_path
 from typing import Any
 
+_DIGEST_LENGTH = 16
+
+
+def source_file(name: str) -> Path | None:
+    """The file of its module. None if there is none, which loading it then explains."""
+    module = name.rpartition(":")[0]
+    if not module.endswith(".py"):
+        _search_here()
+        try:
+            module = getattr(find_spec(module), "origin", None) or ""
+        except Exception:  # finding a module runs the user's packages round it
+            return None
+    return Path(module) if os.path.isfile(module) else None
+
+
+def source_digest(name: str) -> str:
+    """It changes when the file of its module is edited."""
+    path = source_file(name)
+    return hashlib.sha256(path.read_bytes() if path else b"").hexdigest()[:_DIGEST_LENGTH]
+
+
+def theirs(name: str) -> Any:
+    """The object, or None if the module has no such name. An edited `file.py` is run again."""
+    return _loaded(name, source_digest(name))
+
+
+def _search_here() -> None:
+    if os.getcwd() not in sys.path:
+        sys.path.append(os.getcwd())
+
 
 @cache
-def theirs(name: str) -> Any:
-    """The object, or None if the module has no such name."""
+def _loaded(name: str, digest: str) -> Any:
     module, _, inner = name.rpartition(":")
-    sys.path.append(os.getcwd())
+    _search_here()
     return (run_path(module) if module.endswith(".py") else vars(import_module(module))).get(inner)
 
 
