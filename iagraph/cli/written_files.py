@@ -9,8 +9,10 @@ from typing import Any
 
 from iagraph.cli.inputs import words
 from iagraph.support.errors import InputError
+from iagraph.support.runtime.plug_ins import source_file
 
 _FILES = "out", "certificate", "proof", "report", "plot"
+_PLUG_INS = "method", "methods", "checker", "solver", "solvers", "refine"
 _OUT_IS_A_FOLDER = "compare", "simulate"
 _OUT_IS_A_NETWORK = "convert", "generate", "design", "repair"
 
@@ -44,7 +46,9 @@ def guarding(name: str, values: Mapping[str, Any]) -> Iterator[None]:
     inputs = [values.get("node_table")]
     if not (name == "convert" and is_same_file(sources[0], values["out"])):  # it checks that itself
         inputs += [*sources, *(_node_table_of(x) for x in sources if x.name)]
-    inputs += [x.rpartition(":")[0] for x in words(values.get("methods") or values.get("solvers"))]
+    for given in map(values.get, _PLUG_INS):
+        names = words([given] if isinstance(given, str) else given)
+        inputs += [source_file(x) for x in names if ":" in x]
     with protecting(*filter(None, inputs)):
         for path in outputs:
             if name not in _OUT_IS_A_FOLDER or path.parent != out:  # which is yet to be made

@@ -4,7 +4,9 @@ import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
+from scipy.io import savemat
 
 import iagraph as ia
 from iagraph.formats.containers import safe_files
@@ -110,3 +112,55 @@ def test_a_closed_pipe_does_not_change_the_status(arguments, status):
     done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE, check=False)
     os.close(writer)
     assert (done.returncode, b"Error" in done.stderr) == (status, False)
+
+
+LINKS = np.triu(np.ones((3, 3)))
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "options"),
+    [
+        ("n.txt", "p edge 2 1\ne 1 2\np edge 3 1\ne 1 3\n", "--select problem=0"),
+        ("n.m", "{[2,3],[],1}\n{2,3,1}\n", "--select problem=1"),
+        ("n.mat", {"s1": {"A": LINKS}, "s2": {"A": LINKS.T}}, "--variable s1.A"),
+        ("n.mat", {"A": LINKS, "B": LINKS.T}, "--variable B"),
+        ("n.json", NETWORK.replace(gains_db=-80 * LINKS), "--format node-link"),
+    ],
+)
+def test_the_rest_of_a_file_is_not_rewritten_away(cli, folder, name, content, options):
+    if isinstance(content, str):
+        (folder / name).write_text(content)
+    elif isinstance(content, dict):
+        savemat(name, content)
+    else:
+        ia.save(content, name)
+        cli("convert", name, name, "--rx-antennas", 3)
+    before, command = contents(folder), f"convert {name} {name} {SIZES} {options}".split()
+    assert "more than the network" in cli(*command, status=2).err
+    assert contents(folder) == before
+    cli(*command, "--lossy")
+
+
+SOLVER = """import iagraph as ia
+def still(problem, tx, rx):
+    yield ia.Iterate({} * tx, rx, -1.0)
+MINE = ia.Solver("mine", still, aligns=False)
+"""
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "curves a.json --solvers own_solver:MINE --draws 2 --out own_solver.py",
+        "solve a.json --solver own_solver.py:MINE --out code.json",
+        "align a.json --solver own_solver:MINE --out code.json",
+        "check a.json --method own_solver.py:still --certificate code.json",
+    ],
+)
+def test_a_plug_in_is_an_input(cli, folder, monkeypatch, command):
+    monkeypatch.syspath_prepend(folder)
+    (folder / "own_solver.py").write_text(SOLVER.format(1))
+    os.symlink("own_solver.py", "code.json")
+    before = contents(folder)
+    assert "replace the input" in cli(*command.split(), status=2).err
+    assert contents(folder) == before

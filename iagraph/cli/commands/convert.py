@@ -57,7 +57,7 @@ def convert(
 
     found, reading = source.read()
     if is_same_file(source.source, out):
-        _require_nothing_lost(out, found, reading, lossy)
+        _require_nothing_lost(out, found, reading, format, lossy)
     if isinstance(found, ia.Channels) and format is None and out.suffix.lower() in ARRAY_ENDINGS:
         if snr_db is not None:
             found = found.cut(snr_db)
@@ -68,11 +68,16 @@ def convert(
     return None
 
 
-def _require_nothing_lost(file: Path, found: Any, reading: Any, lossy: bool) -> None:
+def _require_nothing_lost(
+    file: Path, found: Any, reading: Any, format: str | None, lossy: bool
+) -> None:
     """A network may be rewritten in place, if the file holds nothing else or the user allows it."""
     if isinstance(found, ia.Channels):
         raise InputError(f"{file}: writing it would replace the channels; name another file")
-    if not lossy and (reading.has_gains or "ignored " in reading.how):
+    as_json = (format or file.suffix.lower().lstrip(".")) == "json"
+    gains = reading.has_gains or (getattr(found, "gains_db", None) and not as_json)
+    others = "ignored " in reading.how or any(size > 1 for size in reading.extra_axes.values())
+    if not lossy and (gains or others):
         raise InputError(
             f"{file}: it holds more than the network, which rewriting it would lose; name another "
             "file, or give --lossy"
