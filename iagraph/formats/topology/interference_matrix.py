@@ -17,7 +17,7 @@ from iagraph.formats.topology.to_nodes_and_edges import labelled
 from iagraph.model.network import Network
 from iagraph.model.reading.labels import is_total, pair_numbers, sides_of
 from iagraph.model.reading.options import Reading
-from iagraph.model.reading.typed_values import decibels, flag, looks_numeric, trimmed, whole_number
+from iagraph.model.reading.typed_values import decibels, flag, looks_numeric, whole_number
 from iagraph.support.errors import InputError
 from iagraph.support.limits import MAX_DENSE_PAIRS, require_at_most
 
@@ -295,15 +295,6 @@ def write_script(network: Network) -> Iterator[str]:
 def write_interference(network: Network) -> Iterator[str]:
     """The interference matrix alone, with the nodes' names."""
     labels = [label for label, _ in labelled(network)]
-    for label in (x for x in (*network.tx_names, *network.rx_names) if isinstance(x, str)):
-        if (
-            label.startswith(_COMMENT_STARTS)
-            or label != trimmed(label)
-            or re.search("[\r\n]", label)
-        ):
-            raise InputError(
-                f"the format 'matrix' cannot keep the name {label!r}; rename the node, or use .json"
-            )
     matrix = _dense(iabox_variables(network)["A"])
     body = (
         [label, *row.tolist()] for label, row in zip(labels[network.num_tx :], matrix, strict=True)

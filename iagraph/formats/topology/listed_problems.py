@@ -18,20 +18,24 @@ _HEADER = re.compile(rf"p\s+(?:edges?|col|arcs?)\s+({_NUMBER})\s+({_NUMBER})")
 _RECEIVER = re.compile(rf"\(\s*({_NUMBER})\s*\|\s*(-|∅|{_NUMBER}(?:[\s,]+{_NUMBER})*|)\s*\)[\s,;]*")
 _KNOWN = rf"\[[0-9\s,]*\]|{_NUMBER}"
 _CELL = re.compile(rf"(?:\w+\s*=\s*)?\{{((?:[\s,;]*(?:{_KNOWN})(?![0-9]))+)[\s,;]*\}}[\s,;]*")
+_CELL_START = re.compile(r"(?:\s*+[#%].*+)*+\s*(?:\w+\s*=\s*)?\{\s*[\[0-9#%]")
 _COMMENT = re.compile(r"\s*(?:$|[#%]|c(?:\s|$))")
-_SNIFFED = 10_000  # characters
+_WAYS = {"e": "edges go both ways", "a": "arcs go only from the pair that interferes"}
+_REMARK = re.compile(r"[#%].*")  # at the end of a line
+_LINE_START = re.compile(r"(?m)^.{1,10000}")
 
 
 def read_listed(text: str, reading: Reading) -> Network | None:
     """None if the text is of neither kind."""
-    if re.match(r"\s*(?:\w+\s*=\s*)?\{\s*[\[0-9]", text) and not _CELL.sub("", text).strip():
-        text = "\n".join(map(_as_receivers, _CELL.findall(text)))
-    first = next((x.strip() for x in text[:_SNIFFED].splitlines() if not _COMMENT.match(x)), "")
+    if _CELL_START.match(text) and not _CELL.sub("", bare := _REMARK.sub("", text)).strip():
+        text = "\n".join(map(_as_receivers, _CELL.findall(bare)))
+    starts = (match[0] for match in _LINE_START.finditer(text))
+    first = next((_REMARK.sub("", x).strip() for x in starts if not _COMMENT.match(x)), "")
     if not (is_graph := bool(_HEADER.fullmatch(first))) and not _RECEIVER.match(first):
         return None
     reading.refuse("this format", "node_table", "threshold_db", "gains")
     problems: list[Problem] = []
-    for number, line in enumerate(map(str.strip, text.splitlines()), 1):
+    for number, line in enumerate(map(str.strip, _REMARK.sub("", text).splitlines()), 1):
         if not _COMMENT.match(line):
             start = _HEADER.fullmatch(line) if is_graph else _RECEIVER.match(line)
             if not problems or (start and (is_graph or int(start[1]) == 1)):
@@ -81,7 +85,8 @@ def _dimacs(lines: Problem, reading: Reading) -> tuple[int, set[tuple[int, int]]
         raise InputError(
             f"line {lines[0][0]} promises {promised:,} edges, but {len(lines) - 1:,} follow"
         )
-    reading.said.append("a DIMACS graph, whose edges go both ways")
+    kinds = sorted({line[0] for _, line in lines[1:]}, reverse=True) or ["e"]
+    reading.said.append(f"a DIMACS graph, whose {' and whose '.join(_WAYS[x] for x in kinds)}")
     return size, links
 
 

@@ -45,11 +45,15 @@ from iagraph.model.links import Links
 from iagraph.model.network import Network
 from iagraph.model.notation import parse_notation
 from iagraph.model.reading.gains import at_threshold
+from iagraph.model.reading.labels import is_total
 from iagraph.model.reading.options import Reading
+from iagraph.model.reading.typed_values import looks_numeric
+from iagraph.model.weighted.node_names import is_named
 from iagraph.support.errors import InputError, unknown
 
 FORMATS = "json", "node-link", "graphml", "csv", "mat", "m", "matrix", "notation"
 _FOR_MATRICES = "axes", "direct"
+_WORDS = re.compile(r"\w+(?: \w+)*")
 BY_ENDING = {
     ".json": "json",
     ".graphml": "graphml",
@@ -234,6 +238,29 @@ def _notation(network: Network) -> str | None:
     return network.replace(null_spaces=None, left_null_spaces=None).notation
 
 
+def _require_same_matrix(network: Network, text: str, file: Path) -> None:
+    """Names can look like numbers, comments or the other side, so the text is read back."""
+    if not (is_named(network.tx_names) or is_named(network.rx_names)):
+        return
+    names = [*network.tx_names, *network.rx_names]
+    reading = Reading(1, 1, 0, direct=network.direct.with_rank(None))
+    try:
+        back = parse_topology(text.replace("\r\n", "\n"), file.with_suffix(".csv"), reading)
+    except InputError:
+        back = None
+    if isinstance(back, Network) and (back.num_tx, back.num_rx) == (network.num_tx, network.num_rx):
+        pairs = zip(names, [*back.tx_names, *back.rx_names], strict=True)
+        lost = [name for name, read in pairs if isinstance(name, str) and name != read]
+        if not lost and {*back.links.rx_tx()} == {*network.links.rx_tx()}:
+            return
+    else:
+        lost = [
+            x for x in map(str, names) if not _WORDS.fullmatch(x) or looks_numeric(x) or is_total(x)
+        ]
+    what = f"name {lost[0]!r}" if lost else "names of these nodes"
+    raise InputError(f"the format 'matrix' cannot keep the {what}; rename the node, or use .json")
+
+
 def save_topology(model: Topology, path: PathLike, kind: str | None, lossy: bool) -> None:
     with about(path) as file:
         if kind is None and file.suffix.lower() not in BY_ENDING:
@@ -275,7 +302,11 @@ def save_topology(model: Topology, path: PathLike, kind: str | None, lossy: bool
         lines = [f"{_notation(model)}\n"]
     elif kind == "json":
         lines = [to_json(write_network(model, with_gains=True))]
+    elif kind == "m":
+        lines = write_script(model)
     else:
-        lines = write_script(model) if kind == "m" else write_interference(model)
+        lines = list(write_interference(model))
+        with about(path):
+            _require_same_matrix(model, "".join(lines), file)
     with replacing(path) as output:
         output.writelines(map(str.encode, lines))
