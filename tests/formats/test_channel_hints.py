@@ -84,6 +84,7 @@ def test_parts_are_joined_in_capitals_and_inside_cells(tmp_path):
     for variables in (
         {"H_REAL": ONE.real, "H_IMAG": ONE.imag},
         {"H_I": ONE.real, "H_Q": ONE.imag},
+        {"csi_i": ONE.real, "csi_q": ONE.imag},
         {"L": links},
     ):
         savemat(path := tmp_path / "a.mat", variables)

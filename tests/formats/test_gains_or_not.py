@@ -196,3 +196,8 @@ def test_a_topology_of_channels_says_what_it_lacks(cli, tmp_path):
 def test_a_missing_gain_is_told_of_minus_infinity(tmp_path, text):
     with pytest.raises(ia.InputError, match="-Inf"):
         load(tmp_path, text, threshold_db=-100)
+
+
+def test_links_that_are_read_as_gains_give_a_warning(tmp_path):
+    with pytest.warns(UserWarning, match="only 0 and 1"):
+        ia.load_network(saved(tmp_path, {"A": A}), gains="db", **SIZES)

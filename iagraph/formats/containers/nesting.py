@@ -128,7 +128,7 @@ def are_parts(first: Any, second: Any) -> bool:
 
 def _parts(name: str) -> Iterator[tuple[str, str, str]]:
     """The names of a real part, of its imaginary part and of the whole, if this could be either
-    part. One letter tells too little, unless it ends a name that starts with H."""
+    part. One letter tells too little, unless the name starts with H or is like csi_q."""
     last = name.rfind(".") + 1
     for pair in _PART_NAMES:
         for part in pair:
@@ -137,7 +137,9 @@ def _parts(name: str) -> Iterator[tuple[str, str, str]]:
                 stems += [(name[:k], name[k:].removeprefix(part)) for k in (0, last)]
             for before, after in stems:
                 whole = (before + after.lstrip("._")).strip("._") or "H"
-                if name == before + part + after and (len(part) > 1 or whole[0] in "Hh"):
+                quadrature = pair[1] in "qQ" and before.endswith(("_", "."))
+                telling = len(part) > 1 or whole[0] in "Hh" or quadrature
+                if name == before + part + after and telling:
                     yield before + pair[0] + after, before + pair[1] + after, whole
 
 

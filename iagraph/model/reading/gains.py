@@ -98,6 +98,8 @@ def _note(gains: Gains, network: Any, reading: Reading) -> None:
         reading.doubts.append(
             "each 0 is taken for 0 dB, far above all other gains; for no path, write -Inf"
         )
+    if reading.gains == "db" and len(others) and (others == 1).all():
+        reading.doubts.append("it has only 0 and 1; if these mark links, leave out --gains")
     positive = 0 < own.sum() < len(own) and (gains.db > 0).all()
     if positive and np.median(gains.db[own]) < np.median(gains.db[~own]):
         reading.doubts.append(
