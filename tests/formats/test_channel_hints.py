@@ -35,7 +35,8 @@ def test_one_station_in_the_uplink(cli, tmp_path, axes, antennas):
 
 def test_a_guess_has_just_the_users_of_the_cells(cli, tmp_path):
     np.save(path := tmp_path / "h.npy", np.ones((5, 5, 4, 4)) * 1j)
-    assert "--axes" in cli("align", path, "--cells", "uplink:0,0,1", status=2).err
+    refusal = cli("align", path, "--cells", "uplink:0,0,1", status=2).err
+    assert "and the 3 users of --cells; name them with --axes" in refusal
 
 
 def test_an_uplink_with_one_user_in_each_cell(cli, tmp_path):

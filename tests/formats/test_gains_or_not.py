@@ -201,3 +201,11 @@ def test_a_missing_gain_is_told_of_minus_infinity(tmp_path, text):
 def test_links_that_are_read_as_gains_give_a_warning(tmp_path):
     with pytest.warns(UserWarning, match="only 0 and 1"):
         ia.load_network(saved(tmp_path, {"A": A}), gains="db", **SIZES)
+
+
+@pytest.mark.parametrize("spelling", ["{:.3f}", "{:.2e}"])
+def test_numeric_labels_are_compared_as_numbers(tmp_path, spelling):
+    ids = [101, 102, 103, 107]
+    network = load(tmp_path, labelled("", map(spelling.format, ids), ids, G), threshold_db=-100)
+    assert (as_matrix(network) == G).all()
+    assert network.rx_names[3] == "107 rx"

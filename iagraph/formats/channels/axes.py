@@ -198,8 +198,11 @@ def _guessed(
         said = (
             "it is not clear which axis is which in" if fitting else "no usual order of axes fits"
         )
+        users = ""
+        if not fitting and reading.direct is not None:
+            users = f" and the {len(reading.direct)} users of --cells"
         raise InputError(
-            f"{said} the shape {shape}; name them with --axes, from "
+            f"{said} the shape {shape}{users}; name them with --axes, from "
             f"{', '.join(CORE + EXTRA + COMBINED)}. An axis that is left out has length 1"
         )
     names = fitting[0]

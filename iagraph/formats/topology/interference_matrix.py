@@ -17,12 +17,13 @@ from iagraph.formats.topology.to_nodes_and_edges import labelled
 from iagraph.model.network import Network
 from iagraph.model.reading.labels import is_total, pair_numbers, sides_of
 from iagraph.model.reading.options import Reading
-from iagraph.model.reading.typed_values import decibels, flag, looks_numeric, whole_number
+from iagraph.model.reading.typed_values import decibels, decimal, flag, looks_numeric
 from iagraph.support.errors import InputError
 from iagraph.support.limits import MAX_DENSE_PAIRS, require_at_most
 
 _PLACEHOLDERS = "", "-", "x", "nan", "inf"  # on the diagonal, which is ignored
 _PLAIN_FROM, _LONGEST_ROW = 64, 2**20  # columns; characters
+_LONGEST_ID = 40  # digits
 _BARE = re.compile(r"[-+.0-9eE,;\t \r]+\n")
 _FRACTION = re.compile(r"0?\.0*[1-9][0-9]*|[1-9][0-9.]*[eE]-0*[1-9][0-9]*")
 _COMMENT_STARTS = "%", "# ", "sep="
@@ -140,18 +141,19 @@ def _is_data(cells: list[str]) -> bool:
 
 def _are_ids(cells: list[str]) -> bool:
     """Whether they are different whole numbers, and so many that 0 and 1 would not do."""
-    if len(cells) < 2 or not all(map(_is_whole, cells)):
-        return False
-    ids = {whole_number(cell, "a label") for cell in cells}
-    return len(ids) == len(cells) and max(ids) > 1
+    ids = {x for x in map(_as_id, cells) if x is not None}
+    return len(ids) == len(cells) > 1 and max(ids) > 1
 
 
-def _is_whole(cell: str) -> bool:
+def _as_id(cell: str) -> int | None:
+    """Its value if that is a whole number from 0, in any spelling."""
+    if cell.isascii() and cell.isdigit() and len(cell) <= _LONGEST_ID:
+        return int(cell)
     try:
-        whole_number(cell, "a label")
+        value = decimal(cell, "a label")
     except InputError:
-        return False
-    return True
+        return None
+    return int(value) if value >= 0 and value.is_integer() else None
 
 
 def _has_numeric_labels(grid: Rows, reading: Reading) -> bool:
@@ -160,13 +162,16 @@ def _has_numeric_labels(grid: Rows, reading: Reading) -> bool:
     (corner, *top), column = table[0], [cells[0] for cells in table[1:]]
     if len({*map(len, table)}) > 1 or not (_are_ids(top) and _are_ids(column)):
         return False
-    if top != column and not reading.has_gains:
+    same = [*map(_as_id, top)] == [*map(_as_id, column)]
+    if not same and not reading.has_gains:
         return not looks_numeric(corner)
-    alike = reading.has_gains and any(_is_whole(x) for cells in table[1:] for x in cells[1:])
+    alike = reading.has_gains and any(
+        _as_id(x) is not None for cells in table[1:] for x in cells[1:]
+    )
     blank = all(x[k].lower() in _PLACEHOLDERS for k, x in enumerate(table[: len(top) + 1]))
     if not (looks_numeric(corner) or (blank and alike)):
         return True
-    if alike and top != column:
+    if alike and not same:
         return False
     question = (
         "its first row and column may be labels or entries. If they are labels, write a word such "
@@ -191,7 +196,8 @@ def _unlabelled(grid: Rows, reading: Reading) -> tuple[Rows, dict[str, Any]]:
         counting and not looks_numeric(top[0]) and [cells[0] for _, cells in grid[1:]] == top[1:]
     )
     if not labels and _has_numeric_labels(grid, reading):
-        labels = True
+        labels, top = True, [top[0], *(str(_as_id(x)) for x in top[1:])]
+        grid = [grid[0], *((line, [str(_as_id(x[0])), *x[1:]]) for line, x in grid[1:])]
     elif _is_data(top) and not (
         counting and len(grid) == width - labels + 1 and (labels or width > 2)
     ):
