@@ -54,5 +54,6 @@ def test_the_questions_of_the_readme(cli, command, tmp_path, monkeypatch):
 def test_example(script, tmp_path, monkeypatch, capsys):
     """Each example ends by asserting what it has shown."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("sys.argv", [str(script)])
     runpy.run_path(str(script), run_name="__main__")
     assert capsys.readouterr().out

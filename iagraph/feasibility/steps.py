@@ -175,6 +175,7 @@ def _by_null_spaces(network: Network, steps: Method, effort: Effort) -> Feasibil
     from iagraph.feasibility.beams.structure import Structure
 
     structure = Structure(network)
+    structure.find_kinds(effort.budget.with_grace())
     general = structure.generalised
     try:
         certificate = _as_generic(general, steps, effort)

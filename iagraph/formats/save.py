@@ -24,7 +24,7 @@ def save(value: Any, path: PathLike, *, format: str | None = None, lossy: bool =
 
     An earlier file stays whole until the new one is. A topology's `format` may also be named:
     "json", "node-link", "graphml", "csv", "mat", "m", "matrix" or "notation". One that cannot
-    hold all of it is refused, unless `lossy`.
+    hold all of it is refused, unless `lossy`. Returns nothing.
     """
     if isinstance(value, Network) or hasattr(value, "tx_freedoms") or hasattr(value, "edges"):
         from iagraph.formats.topology.load_and_save import save_topology
@@ -68,6 +68,7 @@ def save_proof(result: Any, path: PathLike) -> None:
     It takes a result of properness or feasibility, a design, a repair, or degrees of freedom. The
     referee checks the file before it is written. If the result rests on something weaker than a
     proof, the file says so, and a warning does too. An undecided result raises `InputError`.
+    Returns nothing.
     """
     from iagraph.proofs.checking import proof_of
 

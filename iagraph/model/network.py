@@ -219,7 +219,8 @@ class Network(Shown):
 
         Either each node has a side, `bipartite` 0 or 1, or each is a pair and an arrow goes from
         the pair that interferes to the one that hears it. `sizes` are `antennas` (or
-        `tx_antennas` and `rx_antennas`) and `streams`, for a graph that lacks them.
+        `tx_antennas` and `rx_antennas`) and `streams`, for a graph that lacks them. With
+        `threshold_db` or `gains`, as `load_network` takes them, the edges' `gain_db` are read too.
         """
         network: Network = network_of_graph(cls, graph, **sizes)
         return network

@@ -189,7 +189,7 @@ def align(
             plan, bound = Plan(network, (0,) * network.num_pairs, (), (), None, "paper"), None
         else:
             plan, bound = stage_one(network, rng=rng, checker=checker), None
-        baseline = partial(_solved_in, channels, plan, solver, snr_db)
+        baseline = partial(_solved_in, channels, plan, solver, snr_db, budget=allowed)
         if quick:
             problem_of = partial(Problem.build, channels, snr_db=snr_db, cut=cut)
             found = [zero_forcing(problem_of, network, demand, allowed, rng, tell)]
@@ -206,6 +206,15 @@ def align(
                 claims = fitting(channels, demand.caps, np.array(better.streams))
                 found, network = [better], network.replace(streams=claims)
                 bound = None if bound is None or better.total_verified > bound else bound
+            if not allowed.remaining and not channels.structured:  # the search was cut short
+                problem_of = partial(Problem.build, channels, snr_db=snr_db, cut=search.cut)
+                ranks = by_ranks(search.cut, network.streams)
+                forced = zero_forcing(
+                    problem_of, ranks, demand, allowed.with_grace(), refining, tell
+                )
+                if demand.score(forced.streams) > demand.score(found[-1].streams):
+                    found.append(forced)
+                    bound = None if bound is None or forced.total_verified > bound else bound
             if snr_db is not None:
                 found.append(with_better_rate(found[-1], allowed, refining, tell))
             plan = _plan_of(network, found[-1])
@@ -239,10 +248,16 @@ def paper_solution(
 
 
 def _solved_in(
-    channels: Channels, plan: Plan, solver: str | Solver, snr_db: float | None, rng: Seed
+    channels: Channels,
+    plan: Plan,
+    solver: str | Solver,
+    snr_db: float | None,
+    rng: Seed,
+    budget: Budget | None = None,
 ) -> Solution:
-    spaces: dict[str, Any] = {"tx_spaces": plan.tx_spaces, "rx_spaces": plan.rx_spaces}
-    return solve(channels, plan.streams, solver, rng, snr_db=snr_db, starts=2, **spaces)
+    options: dict[str, Any] = {"tx_spaces": plan.tx_spaces, "rx_spaces": plan.rx_spaces}
+    options["time_limit"] = None if budget is None else budget.with_grace().limit
+    return solve(channels, plan.streams, solver, rng, snr_db=snr_db, starts=2, **options)
 
 
 def claiming_network(

@@ -60,29 +60,33 @@ def is_sound(solution: Solution) -> bool:
 
 def _larger_plans(solution: Solution, problem: Problem) -> Iterator[Ints]:
     """Plans with one stream more that every link has room for: the most even, and then others."""
+    from scipy.sparse import csr_array
+
     channels, caps, now = problem.cut_channels, problem.streams, np.array(solution.streams)
-    links, steps = channels.nonzero, np.eye(len(caps), dtype=np.int64)
+    links, pairs = channels.nonzero, np.arange(len(caps))
     room = channels.tx_antennas[links.tx] + channels.rx_antennas[links.rx]
     room = room - np.linalg.matrix_rank(channels.stack, 1e-6 * channels.norms)
-    competing = competing_pairs(links, channels.direct).astype(np.int64)
+    # A row for each link and each node, with the pairs that take its room.
+    rows = [competing_pairs(links, channels.direct)]
+    for ends, side in zip(channels.direct.ends, (problem.tx, problem.rx), strict=True):
+        rows.append(np.arange(len(side.dims))[:, None] == ends)
+    taking, room = (
+        csr_array(np.vstack(rows), dtype=int),
+        np.r_[room, problem.tx.dims, problem.rx.dims],
+    )
 
-    def one_more(streams: Ints) -> list[Ints]:
-        trials = (streams + steps[p] for p in np.argsort(streams, kind="stable"))
-        return [
-            x for x in trials if (x <= caps).all() and (competing @ x <= room).all() and fits(x)
-        ]
-
-    def fits(streams: Ints) -> bool:
-        sides = zip(channels.direct.ends, (problem.tx, problem.rx), strict=True)
-        return all((np.bincount(ends, streams, len(x.dims)) <= x.dims).all() for ends, x in sides)
+    def one_more(streams: Ints) -> Iterator[Ints]:
+        spare = room - taking @ streams
+        blocked = (streams >= caps) | ((spare <= 0) @ taking > 0) | (spare < 0).any()
+        order = np.argsort(streams, kind="stable")
+        return (streams + (pairs == pair) for pair in order[~blocked[order]])
 
     even = 0 * now
-    while even.sum() <= now.sum() and (more := one_more(even)):
-        even = more[0]
+    while even.sum() <= now.sum() and (more := next(one_more(even), None)) is not None:
+        even = more
     if even.sum() > now.sum():
         yield even
     yield from (x for x in one_more(now) if (x != even).any())
     for pair in np.argsort(-now, kind="stable")[: np.count_nonzero(now)]:  # move one, and add one
-        yield from (
-            y for x in one_more(now - steps[pair]) for y in one_more(x) if y[pair] < now[pair]
-        )
+        moved = one_more(now - (pairs == pair))
+        yield from (y for x in moved for y in one_more(x) if y[pair] < now[pair])

@@ -25,7 +25,7 @@ from iagraph.solvers.pair_view import PairView
 from iagraph.solvers.problem import Problem
 from iagraph.solvers.solution import Solution, measure
 from iagraph.solvers.transceivers import transceivers
-from iagraph.support.arrays import Complexes, Seed, count, generator, real
+from iagraph.support.arrays import Complexes, Ints, Seed, count, generator, real
 from iagraph.support.blas_threads import one_blas_thread
 from iagraph.support.budget import Budget
 from iagraph.support.errors import InputError, choose
@@ -103,17 +103,24 @@ def solve(
         if solver.fallback is not None and free and last.leakage < _NO_LEAKAGE:
             solver = replace(solver.fallback, max_iterations=solver.max_iterations)
     if has_fallback and not last.aligned and over_slots_applies(problem):
-        solutions.append(holding_solution(problem, rng, 1))
+        solutions.append(holding_solution(problem, rng, 1, budget))
     if not (solver.aligns or solver.drops):
         return max(solutions, key=lambda solution: solution.rates().sum())
     best = max(solutions, key=lambda solution: (solution.total_verified, -solution.leakage))
     if not solver.drops:
         return best
-    more = grown(best, problem, lambda x: holding_solution(problem.with_streams(x), rng, starts))
-    return replace(more, solver=solver.name)
+
+    def attempt(more: Ints) -> Solution | None:
+        if not budget.remaining:
+            return None
+        return holding_solution(problem.with_streams(more), rng, starts, budget)
+
+    return replace(grown(best, problem, attempt), solver=solver.name)
 
 
-def holding_solution(problem: Problem, rng: np.random.Generator, starts: int) -> Solution:
+def holding_solution(
+    problem: Problem, rng: np.random.Generator, starts: int, budget: Budget
+) -> Solution:
     """For structured channels: the closed form over slots where it applies, or else Gauss-Newton
     with the direct links held."""
     if over_slots_applies(problem):
@@ -121,7 +128,8 @@ def holding_solution(problem: Problem, rng: np.random.Generator, starts: int) ->
         if solution.aligned:
             return solution
     for _ in range(starts):
-        if (solution := solve_from(problem, HELD_DIRECT_LINKS, *problem.random_start(rng))).aligned:
+        solution = solve_from(problem, HELD_DIRECT_LINKS, *problem.random_start(rng), budget=budget)
+        if solution.aligned or not budget.remaining:
             break
     return solution
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from iagraph.support.arrays import real
 
 MAX_ENTRIES = 150_000_000  # 1.2 GB
+_GRACE = 0.5  # seconds
 _BUSY_STEPS, _BUSY_ROWS = 300_000_000, 6000
 
 
@@ -53,6 +54,11 @@ class Budget:
         other = copy(self)
         other.seconds, other.end = seconds, time.monotonic() + seconds
         return other
+
+    def with_grace(self) -> "Budget":
+        """The same budget with a little time at least, for a step without which there is no answer
+        at all, and which is quick on all but large inputs."""
+        return self if self.remaining > _GRACE else self.lasting(_GRACE)
 
     def check(self) -> None:
         if not self.remaining:

@@ -7,6 +7,7 @@ import iagraph as ia
 from iagraph.planning import sizes
 from iagraph.planning.design import sized
 from iagraph.planning.design.converse.question import Question
+from iagraph.planning.design.options import node_options
 from iagraph.planning.design.quick import search
 from iagraph.planning.design.quick.exchanges import exchanged
 from iagraph.solvers.more_streams import grow_and_shed
@@ -198,3 +199,46 @@ def test_the_proof_file_says_that_only_the_bound_is_unproved(only_quick, cli, tm
     only_quick()
     assert "unproved bound" in cli("design", "(4x4,1)^9", "--proof", tmp_path / "p.json").err
     assert "is: unproved bound." in cli("verify", tmp_path / "p.json", status=1).out
+
+
+@pytest.fixture
+def no_grace(monkeypatch):
+    monkeypatch.setattr("iagraph.support.budget._GRACE", 0)
+
+
+def test_null_spaces_are_not_looked_at_without_time(no_grace):
+    network = ia.scenarios.ring_model(4, 1, 2, 2, tx_antennas=4, rx_antennas=4, rng=0)
+    assert "time limit" in ia.check_feasibility(network, rng=0, time_limit=0).reason
+    hurried = ia.most_streams(network, 2, rng=0, time_limit=0)
+    assert hurried.value <= ia.most_streams(network, 2, rng=0).value <= hurried.bound
+
+
+def test_options_without_time_bound_those_with_time(no_grace):
+    """A node that was not looked at must allow all that its true patterns do."""
+    network = ia.scenarios.ring_model(4, 1, 2, 2, tx_antennas=4, rx_antennas=4, rng=1)
+    caps = np.full(4, 2)
+    hurried = node_options(network, caps, Budget(0))
+    for rough, fine in zip(hurried, node_options(network, caps, Budget()), strict=True):
+        assert not any(rough.tables) or not rough.special
+        assert (rough.ranks[fine.streams] <= fine.ranks).all()
+        assert (rough.freedoms[fine.streams, :1] >= fine.freedoms).all()
+
+
+def test_adding_streams_over_slots_stops_in_time():
+    channels = ia.random_channels(ia.Network.parse("(2x3,6)^3", 5), 0)
+    assert ia.solve(channels, 6, "rank-minimisation", rng=0, time_limit=0).iterations <= 1
+
+
+def test_a_search_that_is_cut_short_falls_back_on_zero_forcing(no_grace):
+    """Three pairs that each null all their links can have a stream each."""
+    channels = ia.random_channels(ia.Network.parse("(3x3,1)^6"), 0)
+    found = ia.align(channels, 1, rng=0, time_limit=0)
+    assert verified_by_definition(channels, found) == found.streams
+    assert found.total_verified >= 3
+
+
+def test_a_dense_design_starts_from_the_quick_search(monkeypatch):
+    monkeypatch.setattr(sized, "_TERMS_A_SECOND", 0)
+    design = ia.most_streams(ia.Network.parse("(20x20,1)^6"), rng=0)
+    assert not design._optimum.by_program
+    assert design.value >= 6 * 5  # (MxN,d)^K is feasible if M + N >= (K + 1)d

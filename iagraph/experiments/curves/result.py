@@ -85,7 +85,7 @@ class RateCurves(Report):
         ]
 
     def save(self, path: PathLike) -> None:
-        """Write `rows` as CSV."""
+        """Write `rows` as CSV. Returns nothing."""
         save_rows(self.rows(), path)
 
     def plot(self, ax: Axes | None = None) -> Axes:

@@ -25,6 +25,7 @@ from iagraph.model.network import Network
 from iagraph.model.subspaces.link_spaces import FloatLinkSpaces, LinkSpaces
 from iagraph.model.subspaces.subspace import RTOL, Subspace, from_orthonormal
 from iagraph.proofs.certificate import FeasibilityCertificate, Undecided, Verdict
+from iagraph.support.budget import Budget
 from iagraph.support.printing import plural
 
 MAX_USERS = 10  # of one base station, with explicit null spaces on their direct links
@@ -115,6 +116,11 @@ class Spaces:
         lines = all(space.dim == space.ambient - 1 for space in self.spaces)
         return (all(self.general) and (streams == 1 or lines)) or self.rigid
 
+    @property
+    def is_known(self) -> bool:
+        """Whether the slow part of `kind` has been done."""
+        return "_looks_random" in vars(self)
+
     def kind(self, streams: int) -> str:
         if self._looks_random or self.acts_as_generic(streams):
             return "general"
@@ -155,6 +161,13 @@ class Structure:
         """Of each node that has streams and explicit null spaces."""
         used = ((node, x, self.streams[node]) for node, x in self.spaces.items())
         return {node: spaces.kind(streams) for node, spaces, streams in used if streams}
+
+    def find_kinds(self, budget: Budget) -> None:
+        """Work `kinds` out now, which can take long, and raise `OverBudget` if time runs out."""
+        for node, spaces in self.spaces.items():
+            if self.streams[node] and not spaces.is_known:
+                budget.check()
+                spaces.kind(self.streams[node])
 
     def is_assumed(self, node: int, streams: int) -> bool:
         """Whether the node is taken as generic on the strength of general position alone."""

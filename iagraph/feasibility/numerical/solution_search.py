@@ -135,9 +135,14 @@ def _attempt(network: Network, rule: str, seed: int, effort: Effort) -> Finding 
     effort.budget.check()
     channels = witness_channels(network, rule, seed)
     if not network.model.is_counted:
-        solution = holding_solution(Problem.build(channels, network.streams), effort.rng, 1)
+        solution = holding_solution(
+            Problem.build(channels, network.streams), effort.rng, 1, effort.budget
+        )
     else:
-        solution = solve(channels, network.streams, rng=effort.rng, starts=1, tolerance=1e-28)
+        limit = effort.budget.limit
+        solution = solve(
+            channels, network.streams, rng=effort.rng, starts=1, tolerance=1e-28, time_limit=limit
+        )
     effort.budget.spent["solver iterations"] += solution.iterations
     if not convincing(network, solution):
         return None

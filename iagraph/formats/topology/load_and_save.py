@@ -183,6 +183,7 @@ def parse_topology(text: str, path: Path | None, reading: Reading) -> Topology:
         model = read_graphml(text, reading)
     elif start != "{" and suffix != ".json":
         m, n, d = np.array(parse_notation(text, reading.streams is None)).T
+        d = d if reading.streams is None else 0 * d  # which are replaced below
         model = _thresholded(Network(m, n, d, extension=reading.extension), reading)
         if path:
             reading.said.append("notation")

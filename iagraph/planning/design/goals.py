@@ -76,7 +76,11 @@ def most_streams(
         lambda: stream_space(question, options_for(network, caps, budget), budget),
         budget,
         rng,
-        lambda: _evenly(network, least, caps * (worth > 0)) if network.model.is_counted else None,
+        lambda: (
+            _evenly(network, least, caps * (worth > 0), budget)
+            if network.model.is_counted
+            else None
+        ),
         progress,
     )
     given = {
@@ -120,14 +124,15 @@ def stream_space(question: Question, options: list[Options] | None, budget: Budg
     return Space(question, program, any(x.assumed for x in options), cautious)
 
 
-def _evenly(network: Network, least: Ints, caps: Ints) -> Ints:
+def _evenly(network: Network, least: Ints, caps: Ints, budget: Budget) -> Ints:
     """Streams dealt out in turn for as long as the network stays proper, within a bounded effort.
 
     On dense networks the program's relaxation is weak, and it may not find as much in time.
     """
     streams, tries = least.copy(), min(2_000_000 // (network.num_links + 1), 2000)
     turns = deque(np.flatnonzero(caps > least)[:tries].tolist())
-    while turns and (tries := tries - 1) >= 0:
+    budget = budget.with_grace()
+    while turns and (tries := tries - 1) >= 0 and budget.remaining:
         streams[pair := turns.popleft()] += 1
         try:
             fits = check_properness(
@@ -166,11 +171,14 @@ def antenna_space(
 ) -> tuple[Question, Callable[[], Space]]:
     """With `growing`, these nodes may gain antennas, and no node loses any."""
     structure = Structure(given := modelled(network))
-    network = structure.generalised
-    if given.coincidences.found or network.null_spaces or network.left_null_spaces:
+    streams = structure.streams
+    if given.coincidences.found or any(
+        d and structure.is_special(v, d) for v, d in enumerate(streams)
+    ):
         raise InputError(
             "explicit null spaces or matrices fix the antennas, so these cannot be designed"
         )
+    network = structure.generalised
     deficient = network.direct.rank < full_ranks(network, network.direct)
     if (deficient & (network.direct.rank * network.extension.size < network.streams)).any():
         raise InputError("a direct link has less rank than streams, which no antenna can mend")

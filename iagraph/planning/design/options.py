@@ -42,8 +42,8 @@ class Options:
 
 def node_options(network: Network, caps: Ints, budget: Budget) -> list[Options]:
     """Of each node, transmitters first, when each pair may have up to `caps` streams. Past the
-    budget, no more patterns are listed."""
-    structure, found = Structure(network), []
+    budget, no more patterns are listed, and further null spaces count as not understood."""
+    structure, found, looking = Structure(network), [], budget.with_grace()
     for end, size in enumerate((network.num_tx, network.num_rx)):
         most = sum_by(network.direct.ends[end], caps, size).tolist()
         pairs_at = group_by(network.direct.ends[end], size)
@@ -52,16 +52,18 @@ def node_options(network: Network, caps: Ints, budget: Budget) -> list[Options]:
             users = network.direct.ends[1 - end][pairs_at[index]].tolist()
             # The options of one node share their columns, so all have patterns or none has.
             antennas, tables = structure.antennas[node], list[Node | None]([None])
-            special = structure.is_special(node, top := min(most[index], antennas))
+            top, spaces = min(most[index], antennas), structure.spaces.get(node)
+            unseen = spaces is not None and not (spaces.is_known or looking.remaining)
+            special = unseen or structure.is_special(node, top)
             for d in range(1, top + 1):
-                listed = budget.remaining and (d <= 2 or antennas <= MAX_BEAMS)
+                listed = budget.remaining and not unseen and (d <= 2 or antennas <= MAX_BEAMS)
                 if others and not special:
                     tables.append(Node.generic(antennas, d, len(others)))
                 elif others and listed:
                     tables.append(structure.table(node, others, [(users, d)], d))
                 else:
                     tables.append(None)
-            found.append(_joined(structure, node, links, others, users, tables))
+            found.append(_joined(structure, node, links, others, users, tables, unseen))
     return found
 
 
@@ -72,8 +74,11 @@ def _joined(
     others: list[int],
     users: list[int],
     tables: list[Node | None],
+    unseen: bool,
 ) -> Options:
-    antennas, special = structure.antennas[node], structure.is_special(node, len(tables) - 1)
+    """`unseen` says that there was no time to look at the node's null spaces."""
+    antennas, top = structure.antennas[node], len(tables) - 1
+    special = unseen or structure.is_special(node, top)
     seen = np.full(len(links), antennas)
     if special:
         hidden = [space.dim for space in structure.spaces[node].spaces]
@@ -92,9 +97,9 @@ def _joined(
             freedoms.append(table.freedoms if own else table.freedoms[:, [0] * len(budgets)])
     streams, pattern = ragged_range(np.array([len(x) for x in ranks]))
     columns = seen, np.vstack(ranks), budgets, np.vstack(freedoms)
-    beams, direct = structure.spaces[node].beams if special else None, None
+    beams, direct = structure.spaces[node].beams if special and not unseen else None, None
     if beams is not None:
         rows = np.vstack([beams.seen, np.ones(antennas, bool)])
         direct = rows[structure.numbers(node, users)].max(axis=0, initial=False)
-    assumed = len(links) > 0 and structure.is_assumed(node, len(tables) - 1)
+    assumed = len(links) > 0 and not special and structure.is_assumed(node, top)
     return Options(links, tables, streams, pattern, *columns, special, beams, direct, assumed)

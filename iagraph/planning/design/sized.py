@@ -19,6 +19,8 @@ from iagraph.support.arrays import Ints, Seed, generator
 from iagraph.support.budget import Budget
 
 QUICK_FROM, PROGRAM_UP_TO = 65, 400  # pairs; in between, the program starts from the quick design
+_QUICK_FROM_TERMS = 10_000  # dense networks and many streams make the program large too
+_TERMS_A_SECOND = 15_000  # that can be built, with as much time left to solve them
 _TIME_FOR_A_START, _TIME_FOR_A_BOUND = 0.3, 0.15
 
 
@@ -32,9 +34,12 @@ def best_design(
 ) -> Design:
     """`space` and `guess` are called only if the integer program is used."""
     network, rng = question.network, generator(rng)
-    if network.model is not ChannelModel.GENERIC or network.num_pairs < QUICK_FROM:
+    levels = int(question.most.max(initial=0)) + 1 if question.change == "streams" else 2
+    terms = network.num_links * levels**2  # about as many as the program has
+    is_small = network.num_pairs < QUICK_FROM and terms < _QUICK_FROM_TERMS
+    if network.model is not ChannelModel.GENERIC or is_small:
         return optimise(space(), budget, rng, guess(), progress)
-    alone = network.num_pairs > PROGRAM_UP_TO
+    alone = network.num_pairs > PROGRAM_UP_TO or terms > _TERMS_A_SECOND * budget.remaining
     quick = _quick_design(
         question, budget if alone else budget.part(_TIME_FOR_A_START), rng, progress
     )

@@ -49,7 +49,9 @@ def structured_search(search: Search) -> int:
             return None
         search.budget.spend(_ATTEMPTS, 1)
         search.tell(f"solving for {streams.sum()}")
-        return keep(holding_solution(problem.with_streams(streams), search.rng, _STARTS))
+        return keep(
+            holding_solution(problem.with_streams(streams), search.rng, _STARTS, search.budget)
+        )
 
     if demand.most.sum() == bound:
         attempt(demand.most)

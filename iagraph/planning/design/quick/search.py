@@ -15,6 +15,7 @@ import numpy as np
 
 from iagraph.feasibility.check import checked
 from iagraph.feasibility.effort import Effort
+from iagraph.feasibility.generic.closed_forms import closed_form
 from iagraph.feasibility.generic.rank_test import proof_or_suspects
 from iagraph.feasibility.generic.reductions import components, peel
 from iagraph.feasibility.result import FeasibilityResult
@@ -278,6 +279,9 @@ def _overloads(ends: Ints, shares: Ints, free: Ints, price: Floats) -> Ints:
 
 def _proof_or_suspects(part: System, effort: Effort) -> Finding | list[System]:
     if part.full_rank:
+        by_theorem = closed_form(part)  # which assumes that the part is proper
+        if by_theorem and by_theorem.feasible and check_properness(part.graph()):
+            return by_theorem
         return proof_or_suspects(part, effort)
     try:
         finding = by_rank(part, effort)
