@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import iagraph as ia
+from iagraph.feasibility.beams.structure import Structure
 from iagraph.planning import sizes
 from iagraph.planning.design import sized
 from iagraph.planning.design.converse.question import Question
@@ -209,6 +210,7 @@ def no_grace(monkeypatch):
 def test_null_spaces_are_not_looked_at_without_time(no_grace):
     network = ia.scenarios.ring_model(4, 1, 2, 2, tx_antennas=4, rx_antennas=4, rng=0)
     assert "time limit" in ia.check_feasibility(network, rng=0, time_limit=0).reason
+    assert not any(x.is_known for x in Structure(network).spaces.values())
     hurried = ia.most_streams(network, 2, rng=0, time_limit=0)
     assert hurried.value <= ia.most_streams(network, 2, rng=0).value <= hurried.bound
 
