@@ -12,9 +12,21 @@ from iagraph.proofs.claims import stated
 from iagraph.referee.claims import judge
 from iagraph.referee.reading import Rejected
 from iagraph.support.proof_files import proof_document
-from tests.helpers import BEAMS, DATA, INPUTS, LOW_RANK, beam_network, system_network
+from tests.helpers import (
+    BEAMS,
+    DATA,
+    INPUTS,
+    LOW_RANK,
+    SYSTEMS,
+    beam_network,
+    heard_matrix,
+    rows_of,
+    system_network,
+    x_network,
+)
 
 parse = ia.Network.parse
+VALID_SYSTEMS = [x for x in SYSTEMS if x.get("deficit", 0) is not None]  # the rest are bad input
 MOST_EDITED = 12  # items of one list
 
 
@@ -67,6 +79,27 @@ def results():
     yield ia.degrees_of_freedom(nx.cycle_graph(5, nx.DiGraph), "symmetric", knowledge="topology")
     yield ia.fewest_antennas(parse("(3x3,2)^2"), rng=0)
     yield from (ia.repair(parse("(2x2,1)^4"), by, rng=0) for by in ("links", "streams", "antennas"))
+
+
+def listed_questions():
+    """For each file of tests/data, a call for each result that it knows."""
+
+    def verdicts(build, rows):
+        return [functools.partial(check, build(row)) for row in rows]
+
+    def dof(network, goal, knowledge="channels"):
+        return functools.partial(ia.degrees_of_freedom, network, goal, knowledge=knowledge, rng=0)
+
+    uneven = [system_network(row | {"streams": 0}) for row in rows_of("dof")]
+    heard = map(heard_matrix, rows_of("topologies"))
+    return {
+        "systems": verdicts(system_network, VALID_SYSTEMS),
+        "low_rank": verdicts(system_network, LOW_RANK),
+        "beams": verdicts(beam_network, BEAMS),
+        "x_networks": verdicts(x_network, rows_of("x_networks")),
+        "dof": [dof(network, goal) for network in uneven for goal in ("sum", "symmetric")],
+        "topologies": [dof(x, "symmetric", "topology") for x in heard],
+    }
 
 
 @functools.cache

@@ -35,19 +35,26 @@ def alone(tmp_path_factory):
     )
 
 
-def test_alone_it_accepts_the_proof_of_every_listed_network(alone, tmp_path):
-    rows = [x for x in helpers.SYSTEMS + helpers.LOW_RANK if x.get("deficit", 0) is not None]
-    networks = [*map(helpers.system_network, rows), *map(helpers.beam_network, helpers.BEAMS)]
-    for k, network in enumerate(networks):
-        ia.save_proof(corpus.check(network), tmp_path / f"{k}.json")
+@pytest.mark.parametrize(
+    "file", ["systems", "low_rank", "beams", "x_networks", "dof", "topologies"]
+)
+def test_alone_it_accepts_the_proof_of_every_listed_network(alone, tmp_path, file):
+    questions = corpus.listed_questions()[file]
+    for k, question in enumerate(questions):
+        ia.save_proof(question(), tmp_path / f"{k}.json")
     script = (
         "import sys; from referee.__main__ import review\n"
         "for k in range(int(sys.argv[2])): print(review([f'{sys.argv[1]}/{k}.json'])[0])"
     )
-    lines = alone("-c", script, tmp_path, len(networks)).stdout.splitlines()
-    assert lines.count("Proved.") == len(networks)
-    claims = [x.endswith(" feasible.") for x in lines if x.startswith("Claim")]
-    assert claims == [row["feasible"] for row in rows + helpers.BEAMS]
+    lines = alone("-c", script, tmp_path, len(questions)).stdout.splitlines()
+    assert lines.count("Proved.") == len(questions)
+    rows = corpus.VALID_SYSTEMS if file == "systems" else helpers.rows_of(file)
+    if file in ("dof", "topologies"):
+        bounds = [x.split()[-1].rstrip(".") for x in lines if "None passes" in x]
+        assert bounds == [row[goal] for row in rows for goal in ("sum", "symmetric") if goal in row]
+    else:
+        claims = [x.endswith(" feasible.") for x in lines if x.startswith("Claim")]
+        assert claims == [row["feasible"] for row in rows]
 
 
 @pytest.mark.parametrize(
