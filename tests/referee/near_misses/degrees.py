@@ -41,6 +41,11 @@ def false_proofs():
 
 
 def _values():
+    # A third entry would make the interfering link count as a direct one, which needs no nulling.
+    one_link, more = network([1, 1], [1, 1], [0, 0], [(0, 3)]), [ONE, ONE, NONE]
+    limits = [(ONE, step("direct rank", pair=pair)) for pair in (0, 1)]
+    claim = {"weights": more, "per_pair": more, "value": [2, 1], "bound": [2, 1]}
+    yield "wrong number", degrees(one_link, layers((ONE, [1] * 4)), limits, **claim)
     yield "do not reach", degrees(value=[3, 2])
     yield "do not reach", degrees(goal="symmetric", per_pair=[ONE, NONE])
     both = {"per_pair": [ONE, HALF], "value": [3, 2]}
