@@ -50,11 +50,7 @@ def with_input(command: Callable[..., int | None], each_draw: bool = True) -> Ca
         else:
             show(f"\n== Summary of {len(runs):,} runs")
             for name, parts in summary.items():
-                is_count = "mean" not in parts
-                said = ", ".join(
-                    f"{key} in {plural(int(x), 'run')}" if is_count else f"{key} {x:.4g}"
-                    for key, x in parts.items()
-                )
+                said = ", ".join(_figure(key, value) for key, value in parts.items())
                 show(f"{name.replace('_', ' ').capitalize()}: {said}.")
         raise typer.Exit(status)
 
@@ -62,6 +58,11 @@ def with_input(command: Callable[..., int | None], each_draw: bool = True) -> Ca
     wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     wrapper.__annotations__ = {x.name: x.annotation for x in parameters}
     return wrapper
+
+
+def _figure(key: str, value: float) -> str:
+    """An answer that is itself a number, such as 1/2, is kept apart from how often it came."""
+    return f"{key} in {plural(int(value), 'run')}" if key[0].isdigit() else f"{key} {value:.4g}"
 
 
 def _every_problem(given: Input) -> list[tuple[str, Input]]:
